@@ -1,0 +1,64 @@
+// Builds dist/. Each process loads one CommonJS bundle, which starts several times faster than many modules.
+import { execFileSync } from 'node:child_process';
+import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { dirname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { buildSync } from 'esbuild';
+
+const require = createRequire(import.meta.url);
+const root = join(dirname(fileURLToPath(import.meta.url)), '..');
+const dist = join(root, 'dist');
+const { version } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
+
+const BUNDLES = { runtime: 'src/entry/runtime.ts', cli: 'src/entry/cli.ts' };
+const ENTRY_POINTS = { index: 'index', matchers: 'matchers/index', mock: 'mock/index' };
+
+function bundle() {
+  buildSync({
+    absWorkingDir: root,
+    entryPoints: Object.fromEntries(
+      Object.entries(BUNDLES).filter(([, source]) => existsSync(join(root, source))),
+    ),
+    outdir: dist,
+    outExtension: { '.js': '.cjs' },
+    bundle: true,
+    packages: 'external',
+    platform: 'node',
+    target: 'node20.19',
+    format: 'cjs',
+    define: { DEATHTEST_VERSION: JSON.stringify(version) },
+    logLevel: 'warning',
+  });
+}
+
+/** The files that `exports` names. All of them hand out the running copy's functions, if there is one. */
+function writeEntryPoint(name, source) {
+  const names = Object.keys(require(join(dist, 'runtime.cjs')).entryPoint(name, version)).sort();
+  const load = (requireCall) =>
+    `const api = (globalThis[Symbol.for('deathtest.runtime')] ?? ${requireCall}('./runtime.cjs'))` +
+    `.entryPoint('${name}', '${version}');\n`;
+  const assignments = names.map((key) => `exports.${key} = api.${key};\n`).join('');
+  writeFileSync(join(dist, `${name}.cjs`), `'use strict';\n${load('require')}${assignments}`);
+  const requireCall = `process.getBuiltinModule('node:module').createRequire(import.meta.url)`;
+  writeFileSync(
+    join(dist, `${name}.mjs`),
+    `${load(requireCall)}export const { ${names.join(', ')} } = api;\n`,
+  );
+  for (const extension of ['d.cts', 'd.mts']) {
+    writeFileSync(join(dist, `${name}.${extension}`), `export * from './types/${source}.js';\n`);
+  }
+}
+
+function writeTypes() {
+  const tsc = join(dirname(require.resolve('typescript/package.json')), 'bin/tsc');
+  execFileSync(process.execPath, [tsc, '--noCheck', '-p', root], { stdio: 'inherit' });
+  // As CommonJS, one set of declarations serves both `import` and `require`.
+  writeFileSync(join(dist, 'types/package.json'), '{ "type": "commonjs" }\n');
+}
+
+rmSync(dist, { recursive: true, force: true });
+mkdirSync(dist);
+bundle();
+for (const [name, source] of Object.entries(ENTRY_POINTS)) writeEntryPoint(name, source);
+writeTypes();

@@ -1,0 +1,12 @@
+/** The candidate that `name` is most likely a misspelling of. */
+export function nearest(name: string, candidates: readonly string[]): string | undefined {
+  const { closest } = require('fastest-levenshtein') as typeof import('fastest-levenshtein');
+  const lowered = candidates.map((candidate) => candidate.toLowerCase());
+  return candidates[lowered.indexOf(closest(name.toLowerCase(), lowered))];
+}
+
+/** A sentence to append to an error about `name`, with its leading space. */
+export function didYouMean(name: string, candidates: readonly string[]): string {
+  const candidate = nearest(name, candidates);
+  return candidate === undefined ? '' : ` Did you mean ${candidate}?`;
+}

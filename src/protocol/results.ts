@@ -1,0 +1,124 @@
+export interface Location {
+  /** Absolute inside a test's process; relative to the working folder, with `/`, once reported. */
+  file: string;
+  line: number;
+  column?: number;
+}
+
+/** One thing that happened in a test: GoogleTest's TestPartResult. */
+export interface Part {
+  type: 'success' | 'nonFatalFailure' | 'fatalFailure' | 'skip';
+  /** Plain text without colour, active traces included. It does not repeat the location. */
+  message: string;
+  location?: Location;
+  /** The user's frames, innermost first, each without the leading `at`. */
+  stack?: string[];
+}
+
+export function isFailure(part: Part): boolean {
+  return part.type === 'fatalFailure' || part.type === 'nonFatalFailure';
+}
+
+export type Properties = Record<string, string>;
+
+export interface TestInfo {
+  /** `${suite}.${name}`. Unique within `file`. */
+  id: string;
+  suite: string;
+  name: string;
+  /** As written. */
+  title: string;
+  /** The titles of the enclosing suites as written, outermost first. */
+  suiteTitles: string[];
+  /** The test file that was loaded, relative to the working folder, with `/`. Empty if there is none. */
+  file: string;
+  line: number;
+  /** Where `line` is, when a module other than `file` defines the test. */
+  definedIn?: string;
+  valueParam?: string;
+  typeParam?: string;
+  /** Its name starts with `DISABLED_` and it was not asked for: it is counted, and does not run. */
+  disabled?: boolean;
+}
+
+export interface Attempt {
+  parts: Part[];
+  output: string;
+  durationMs: number;
+}
+
+/**
+ * The verdict on a test, or on something outside any test that failed. The latter has an id of its own,
+ * so that every reader of a report sees it as a failed case.
+ */
+export interface TestResult extends TestInfo, Attempt {
+  /** `hook` is an `afterAll` or a file's exit. `run` is the rest, such as a listener that threw. */
+  kind: 'test' | 'load' | 'hook' | 'environment' | 'run';
+  status: 'passed' | 'failed' | 'skipped' | 'todo' | 'disabled';
+  /** From 0. */
+  iteration: number;
+  /** Milliseconds since the epoch. */
+  startedAt: number;
+  /** Leaks, uninteresting mock calls and the like. They do not change the status. */
+  warnings: string[];
+  properties: Properties;
+  /** The failed attempts before this one. */
+  retried: Attempt[];
+  /** It passed, but only on a retry. */
+  flaky: boolean;
+  /** It took longer than the test asked for with `this.slow`. */
+  slow?: boolean;
+}
+
+export interface SuiteInfo {
+  /** The part of an id before the dot. */
+  name: string;
+  file: string;
+  iteration: number;
+  /** How many of its tests will get a verdict, disabled ones aside. */
+  testCount: number;
+  typeParam?: string;
+}
+
+export interface SuiteResult extends SuiteInfo {
+  failed: boolean;
+  durationMs: number;
+  properties: Properties;
+}
+
+export interface ShardIdentity {
+  /** From 1. */
+  index: number;
+  total: number;
+  by: 'test' | 'file';
+  /** A digest of the whole selection and its split, equal in all the shards of one run. */
+  selection: string;
+}
+
+export interface RunInfo {
+  /** The test files, relative to the working folder. */
+  files: string[];
+  startedAt: number;
+}
+
+export interface IterationInfo {
+  /** From 0. */
+  iteration: number;
+  /** Set when the order is shuffled. */
+  seed?: number;
+}
+
+export interface IterationResult extends IterationInfo {
+  durationMs: number;
+}
+
+export interface RunResult extends RunInfo {
+  /** Whether the exit code is 0. */
+  passed: boolean;
+  durationMs: number;
+  iterations: number;
+  properties: Properties;
+  shard?: ShardIdentity;
+  /** The signal that stopped the run before its end. */
+  interruptedBy?: string;
+}

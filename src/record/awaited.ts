@@ -1,0 +1,49 @@
+import { captureOrigin, type Origin } from './failure.js';
+import { currentScope } from './scope.js';
+
+/** `await` calls `then` on a subclass, and not on a plain promise. */
+class WatchedPromise<T> extends Promise<T> {
+  awaited = false;
+
+  static override get [Symbol.species](): PromiseConstructor {
+    return Promise;
+  }
+
+  // biome-ignore lint/suspicious/noThenProperty: this is a promise
+  override then<A = T, B = never>(
+    onValue?: ((value: T) => A | PromiseLike<A>) | null,
+    onError?: ((error: unknown) => B | PromiseLike<B>) | null,
+  ): Promise<A | B> {
+    this.awaited = true;
+    return super.then(onValue, onError);
+  }
+}
+
+/**
+ * Fails the test unless it awaits the result of an async assertion. `name` is what the user called.
+ * Call it synchronously from the assertion, or pass a function that gives the origin.
+ */
+export function mustBeAwaited<T>(name: string, work: Promise<T>, origin?: () => Origin): Promise<T> {
+  const scope = currentScope();
+  if (!scope) return work;
+  const captured = origin ? undefined : captureOrigin();
+  let settled = false;
+  const watched = new WatchedPromise<T>((resolve, reject) => {
+    work.then(
+      (value) => {
+        settled = true;
+        resolve(value);
+      },
+      (error) => {
+        settled = true;
+        reject(error);
+      },
+    );
+  });
+  scope.atPhaseEnd(() => {
+    if (watched.awaited && settled) return;
+    const message = `${name} was not awaited, so its verdict could be lost. Put await in front of it.`;
+    scope.record({ type: 'fatalFailure', message, ...(captured ?? origin?.()) });
+  });
+  return watched;
+}
