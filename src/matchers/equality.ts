@@ -1,0 +1,98 @@
+import { isDeepStrictEqual as nodeIsDeepStrictEqual, types } from 'node:util';
+
+const isDeepStrictEqual = nodeIsDeepStrictEqual;
+const { isMap, isSet, isWeakMap, isWeakSet, isProxy } = types;
+const { getOwnPropertyDescriptor, getOwnPropertyNames, getPrototypeOf, is, keys } = Object;
+const { isArray, from: arrayFrom } = Array;
+const { isView } = ArrayBuffer;
+const objectPrototype = Object.prototype;
+
+export const isPromise: (value: unknown) => value is Promise<unknown> = types.isPromise;
+
+type Members = Record<PropertyKey, unknown>;
+
+/** Nothing can be learnt of its contents, or not without using it up. A mock is a proxy with no keys. */
+function isOpaque(value: object): boolean {
+  if (isPromise(value) || isWeakMap(value) || isWeakSet(value) || value instanceof WeakRef) return true;
+  if (isProxy(value)) return !isArray(value) && keys(value).length === 0;
+  const iterates = Symbol.iterator in value || Symbol.asyncIterator in value;
+  return iterates && typeof (value as Members).next === 'function';
+}
+
+function readGetter(object: object, name: string): unknown {
+  try {
+    const value = (object as Members)[name];
+    return typeof value === 'object' || typeof value === 'function' ? undefined : value;
+  } catch {
+    return undefined;
+  }
+}
+
+/** For an instance whose state is all private, such as `Headers`: what its iterator and getters give away. */
+function showsTheSame(a: object, b: object): boolean {
+  if (Symbol.iterator in a && !deepEqual(arrayFrom(a as unknown[]), arrayFrom(b as unknown[]))) return false;
+  for (let owner = getPrototypeOf(a); owner && owner !== objectPrototype; owner = getPrototypeOf(owner)) {
+    const names = getOwnPropertyNames(owner);
+    for (let index = 0; index < names.length; index++) {
+      const name = names[index] as string;
+      if (getOwnPropertyDescriptor(owner, name)?.get && !is(readGetter(a, name), readGetter(b, name))) {
+        return false;
+      }
+    }
+  }
+  return true;
+}
+
+function collectionsAgree(a: Map<unknown, unknown> | Set<unknown>, b: typeof a, walk: Walk): boolean {
+  let agree = true;
+  a.forEach((value, key) => {
+    if (!b.has(key)) agree &&= !isOpaque(key as object);
+    else if (isMap(b)) agree &&= hiddenStateAgrees(value, (b as Map<unknown, unknown>).get(key), walk);
+  });
+  return agree;
+}
+
+interface Walk {
+  visits: number;
+  seen?: Map<object, Set<unknown>>;
+}
+
+/** Small values, which are most, end before this starts to pay for a record of where it has been. */
+function wasVisited(a: object, b: unknown, walk: Walk): boolean {
+  if (++walk.visits < 200) return false;
+  walk.seen ??= new Map();
+  const partners = walk.seen.get(a);
+  if (partners?.has(b)) return true;
+  walk.seen.set(a, (partners ?? new Set()).add(b));
+  return false;
+}
+
+/** Node finds any two promises, iterators or `Headers` equal. This goes over what it has passed. */
+function hiddenStateAgrees(a: unknown, b: unknown, walk: Walk): boolean {
+  if (typeof a !== 'object' || a === null || a === b || typeof b !== 'object' || b === null) return true;
+  if (wasVisited(a, b, walk)) return true;
+  if (isArray(a)) {
+    for (let index = 0; index < a.length; index++) {
+      if (!hiddenStateAgrees(a[index], (b as unknown[])[index], walk)) return false;
+    }
+    return true;
+  }
+  if (isView(a)) return true;
+  const names = keys(a);
+  if (names.length === 0 && isProxy(a) && isProxy(b)) return false;
+  if (getPrototypeOf(a) !== objectPrototype && !isProxy(a)) {
+    if (isOpaque(a)) return false;
+    if (isMap(a) || isSet(a)) return collectionsAgree(a as Set<unknown>, b as Set<unknown>, walk);
+    if (names.length === 0) return showsTheSame(a, b);
+  }
+  for (let index = 0; index < names.length; index++) {
+    const name = names[index] as string;
+    if (!hiddenStateAgrees((a as Members)[name], (b as Members)[name], walk)) return false;
+  }
+  return true;
+}
+
+export function deepEqual(a: unknown, b: unknown): boolean {
+  if (typeof a !== 'object' || a === null) return is(a, b);
+  return a === b || (isDeepStrictEqual(a, b) && hiddenStateAgrees(a, b, { visits: 0 }));
+}
