@@ -95,7 +95,7 @@ export function whyNotPlain(value: unknown): string | undefined {
 
 export const UNAWAITED = 'which is a promise (is an await missing?)';
 
-function whyIncomparable(actual: unknown, expected: unknown): string {
+export function whyIncomparable(actual: unknown, expected: unknown): string {
   if (typeof actual !== 'object') return '';
   if (isPromise(actual) && !isPromise(expected)) return UNAWAITED;
   return typeof expected === 'string' && actual instanceof Error ? 'which is an error, not a string' : '';
@@ -108,11 +108,14 @@ export function judgeEquality(actual: unknown, expected: unknown): Verdict {
 export function equalTo<T>(expected: T): Matcher<T> {
   const problem = whyNotPlain(expected);
   if (problem) throw new TypeError(problem);
-  return makeMatcher({
+  const matcher: Matcher<T> & { equalTo?: T } = makeMatcher({
     judge: (value) => judgeEquality(value, expected),
     describe: (negated) => `${is(negated)} equal to ${printToString(expected)}`,
     explain: (value) => whyIncomparable(value, expected),
   });
+  // Lets `that` show a diff.
+  matcher.equalTo = expected;
+  return matcher;
 }
 
 /** A plain value means `eq(value)`. Throws a TypeError for a matcher factory that was not called. */

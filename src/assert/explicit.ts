@@ -1,0 +1,74 @@
+import { resolve } from 'node:path';
+import { badArgument } from '../matchers/factory.js';
+import { printToString } from '../print/print.js';
+import type { Location, Part } from '../protocol/results.js';
+import { mustBeAwaited } from '../record/awaited.js';
+import { appendTraces, deliver } from '../record/failure.js';
+import { currentScope } from '../record/scope.js';
+import { callerLocation } from '../record/stack.js';
+import { withTrace } from '../record/trace-context.js';
+import { isThenable, originOf, recordFailure } from './call.js';
+import { lines } from './wording.js';
+
+function textOf(message: unknown): string {
+  return typeof message === 'string' ? message : printToString(message);
+}
+
+function headed(heading: string, message: unknown): string {
+  return lines(heading, message === undefined ? '' : textOf(message));
+}
+
+/** Records a success, which listeners hear. It does not make the test pass. */
+export function succeed(message?: string): void {
+  const text = appendTraces(headed('Succeeded', message));
+  deliver({ type: 'success', message: text, location: callerLocation(succeed) });
+}
+
+/** Records a fatal failure and ends the test. */
+export function fail(message?: string): never {
+  return recordFailure(headed('Failed', message), true, originOf()) as never;
+}
+
+/** Records a failure and goes on. A relative `file` starts from the run's working folder. */
+export function addFailure(message?: string, at?: Pick<Location, 'file' | 'line'>): void {
+  const origin = originOf();
+  let problem = '';
+  if (typeof at?.file === 'string' && Number.isInteger(at.line) && at.line > 0) {
+    origin.location = { file: resolve(currentScope()?.settings.root ?? '', at.file), line: at.line };
+  } else if (at !== undefined) problem = badArgument('addFailure', '{ file, line } second', at).message;
+  recordFailure(lines(headed('Failed', message), problem), false, origin);
+}
+
+function hasRecorded(type: Part['type']): boolean {
+  return currentScope()?.hasRecorded(type) ?? false;
+}
+
+export function hasFatalFailure(): boolean {
+  return hasRecorded('fatalFailure');
+}
+
+export function hasNonFatalFailure(): boolean {
+  return hasRecorded('nonFatalFailure');
+}
+
+export function hasFailure(): boolean {
+  return hasFatalFailure() || hasNonFatalFailure();
+}
+
+/** Adds `message` and this place to every failure that `action` makes, after an `await` too. */
+export function trace<T>(message: unknown, action: () => T): T {
+  if (typeof action !== 'function') throw badArgument('trace', 'a message and then a function', action);
+  const location = callerLocation(trace);
+  const result = withTrace({ message: textOf(message), location }, action);
+  if (!isThenable(result)) return result;
+  return mustBeAwaited('trace', Promise.resolve(result), () => ({ location })) as T;
+}
+
+type Identical<A, B> = (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false;
+
+/** Compiles only if `A` and `B` are the same type. It does nothing at run time. */
+export function staticAssertTypeEq<A, B>(
+  ..._: Identical<A, B> extends true ? [] : [typesDiffer: never]
+): true {
+  return true;
+}

@@ -1,0 +1,96 @@
+const GAP = /(?:\s+|\/\/.*|\/\*[\s\S]*?\*\/)*/y;
+const WORD = /[\p{ID_Continue}$#]+/uy;
+const STRING = /'(?:[^'\\\n]|\\\r\n|\\[\s\S])*'|"(?:[^"\\\n]|\\\r\n|\\[\s\S])*"/y;
+const REGEX = /\/(?:[^/\\[\n]|\\.|\[(?:[^\]\\\n]|\\.)*\])+\/\w*/y;
+const TEMPLATE_TEXT = /(?:[^`\\$]|\\[\s\S]|\$(?!\{))*(?:`|\$\{)/y;
+const PUNCTUATION = /\+\+|--|=>|\.\.\.|[\s\S]/y;
+const BEFORE_OPERAND = /^(?:return|typeof|instanceof|in|of|new|delete|void|throw|case|do|else|yield|await)$/;
+const BEFORE_CONDITION = /^(?:if|while|for|with)$/;
+const CLOSERS: Record<string, string> = { '(': ')', '[': ']', '{': '}' };
+
+interface Scanner {
+  text: string;
+  at: number;
+  /** What must close each open bracket. A backtick stands for `${`, and `if` for a statement's condition. */
+  open: string[];
+  /** The previous token, unless it named a property. */
+  previous: string;
+  /** Whether a slash here would divide. After `}` only a parser could tell. */
+  afterValue: boolean | undefined;
+}
+
+function take(scanner: Scanner, pattern: RegExp): string | undefined {
+  pattern.lastIndex = scanner.at;
+  const token = pattern.exec(scanner.text)?.[0];
+  scanner.at += token?.length ?? 0;
+  return token;
+}
+
+function takeTemplateText(scanner: Scanner): boolean {
+  const text = take(scanner, TEMPLATE_TEXT);
+  scanner.afterValue = text?.endsWith('`');
+  if (!scanner.afterValue) scanner.open.push('`');
+  return text !== undefined;
+}
+
+function takePunctuation(scanner: Scanner, typeArguments: boolean): boolean {
+  const { open, previous, afterValue } = scanner;
+  const touchesPrevious = /\S/.test(scanner.text[scanner.at - 1] ?? ' ');
+  const token = take(scanner, PUNCTUATION);
+  if (token === undefined) return false;
+  scanner.previous = token;
+  // TypeScript's `x!` and JavaScript's `x++` leave a value behind.
+  scanner.afterValue =
+    (token === '!' && touchesPrevious) || token === '++' || token === '--' ? afterValue : false;
+  if (token === '`') return takeTemplateText(scanner);
+  if (token === '<' && afterValue !== true)
+    return /^<\w+>\s*\w+\s*[,).]/.test(scanner.text.slice(scanner.at - 1));
+  if (token === '<' && typeArguments && touchesPrevious) open.push('>');
+  else if (token === '>' && open.at(-1) === '>') open.pop();
+  else if (token === '(' && BEFORE_CONDITION.test(previous)) open.push('if');
+  else if (token in CLOSERS) open.push(CLOSERS[token] as string);
+  else if (')]}'.includes(token)) {
+    const expected = open.pop();
+    if (token === '}' && expected === '`') return takeTemplateText(scanner);
+    scanner.afterValue = token === '}' ? undefined : expected !== 'if';
+    return token === (expected === 'if' ? ')' : expected);
+  }
+  return true;
+}
+
+/** False if the text is not understood, which includes JSX. */
+function takeToken(scanner: Scanner, typeArguments: boolean): boolean {
+  const first = scanner.text[scanner.at];
+  if (first === '/' && scanner.afterValue === undefined) return false;
+  if (first === "'" || first === '"' || (first === '/' && !scanner.afterValue)) {
+    scanner.previous = first;
+    scanner.afterValue = true;
+    return take(scanner, first === '/' ? REGEX : STRING) !== undefined;
+  }
+  const word = take(scanner, WORD);
+  if (word === undefined) return takePunctuation(scanner, typeArguments);
+  scanner.previous = scanner.previous === '.' ? '' : word;
+  scanner.afterValue = !BEFORE_OPERAND.test(scanner.previous);
+  return true;
+}
+
+/**
+ * Splits what follows a call's opening parenthesis into its arguments, without the comments around them.
+ * With `typeArguments`, a `<` that touches a name opens a bracket.
+ */
+export function scanArguments(text: string, typeArguments: boolean): string[] | undefined {
+  const scanner: Scanner = { text, at: 0, open: [], previous: '', afterValue: false };
+  const found: string[] = [];
+  let start: number | undefined;
+  while (true) {
+    const end = scanner.at;
+    take(scanner, GAP);
+    const next = text[scanner.at];
+    if (scanner.open.length === 0 && (next === ',' || next === ')')) {
+      if (start !== undefined) found.push(text.slice(start, end));
+      if (next === ')') return found;
+      start = undefined;
+    } else start ??= scanner.at;
+    if (!takeToken(scanner, typeArguments)) return undefined;
+  }
+}

@@ -1,0 +1,60 @@
+import { diff } from '../print/diff.js';
+import { printToString } from '../print/print.js';
+import { deepEqual } from './equality.js';
+
+const MAX_STEPS = 30;
+const EXCERPT = 30;
+const SHORT = 40;
+
+type Members = Record<string, unknown>;
+
+interface Difference {
+  path: string;
+  actual: unknown;
+  expected: unknown;
+}
+
+function firstDifferentKey(a: unknown, b: unknown): string | number | undefined {
+  if (typeof a !== 'object' || typeof b !== 'object' || !a || !b) return undefined;
+  if (Object.getPrototypeOf(a) !== Object.getPrototypeOf(b)) return undefined;
+  const differs = (key: string | number): boolean => !deepEqual((a as Members)[key], (b as Members)[key]);
+  if (!Array.isArray(a) && !ArrayBuffer.isView(a)) return Object.keys({ ...a, ...b }).find(differs);
+  const length = Math.max((a as unknown[]).length, (b as unknown[]).length);
+  for (let index = 0; index < length; index++) if (differs(index)) return index;
+  return undefined;
+}
+
+function firstDifference(actual: unknown, expected: unknown): Difference {
+  let found: Difference = { path: '', actual, expected };
+  for (let step = 0; step < MAX_STEPS; step++) {
+    const key = firstDifferentKey(found.actual, found.expected);
+    if (key === undefined) break;
+    found = {
+      path: found.path + (/^[a-z_$][\w$]*$/i.test(`${key}`) ? `.${key}` : `[${printToString(key)}]`),
+      actual: (found.actual as Members)[key],
+      expected: (found.expected as Members)[key],
+    };
+  }
+  return found;
+}
+
+function pinpoint({ path, actual, expected }: Difference): string {
+  if (typeof actual === 'string' && typeof expected === 'string' && actual.length + expected.length > SHORT) {
+    let index = 0;
+    while (index < actual.length && actual[index] === expected[index]) index++;
+    const excerpt = (text: string): string => printToString(text.slice(index, index + EXCERPT));
+    return `They first differ at ${path && `${path}, `}index ${index}: ${excerpt(actual)} vs ${excerpt(expected)}`;
+  }
+  const [left, right] = [printToString(actual), printToString(expected)];
+  if (left !== right) return path && `They first differ at ${path}: ${left} vs ${right}`;
+  const alike = path ? `The values at ${path} print alike` : 'They print alike';
+  return `${alike}, but differ in identity, in prototype or in a part that is not shown.`;
+}
+
+/** Lines that show where two unequal values part. Empty when the values alone make that plain. */
+export function explainDifference(actual: unknown, expected: unknown): string {
+  const lines = diff(actual, expected);
+  // A diff that cuts its lines short may have cut the difference off.
+  if (lines && !lines.includes('(cut short)')) return lines;
+  return [lines, pinpoint(firstDifference(actual, expected))].filter(Boolean).join('\n');
+}
