@@ -1,6 +1,7 @@
+import { printToString } from '../print/print.js';
 import { isPromise } from './equality.js';
 import { badArgument } from './factory.js';
-import { type Matcher, type MatcherParts, makeMatcher, UNAWAITED } from './matcher.js';
+import { because, type Matcher, type MatcherParts, makeMatcher, UNAWAITED, type Verdict } from './matcher.js';
 import { mapItems } from './verdict.js';
 
 const { isArray } = Array;
@@ -53,7 +54,20 @@ export function containerMatcher<T>(parts: Required<MatcherParts<readonly T[]>>)
   });
 }
 
-const MAX_LISTED = 10;
+/** Explains the first element that has `verdict`, which is the one that decided it. */
+export function explainDeciding<T>(
+  elements: readonly T[],
+  matcherAt: (index: number) => Matcher<T>,
+  verdict: Verdict,
+): string {
+  const index = elements.findIndex((element, at) => matcherAt(at).judge(element) === verdict);
+  if (index === -1) return '';
+  const element = elements[index] as T;
+  const finding = verdict ? 'matches' : "doesn't match";
+  return `whose element #${index} (${printToString(element)}) ${finding}${because(matcherAt(index), element)}`;
+}
+
+export const MAX_LISTED = 10;
 
 /** The first few of `items`, printed and joined. */
 export function listOf<T>(

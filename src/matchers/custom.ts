@@ -1,0 +1,81 @@
+import { printToString } from '../print/print.js';
+import { asFactory, badArgument, requireCount, requireFunction } from './factory.js';
+import { type Matcher, type MatcherOrValue, makeMatcher, toMatcher } from './matcher.js';
+import { type AssertionResult, notAVerdict, type PredicateResult, reasonOf, verdictOf } from './verdict.js';
+
+function fromPredicate<T>(
+  owner: string,
+  predicate: (value: T) => PredicateResult,
+  describe: (negated: boolean) => string,
+): Matcher<T> {
+  return makeMatcher({
+    judge(value) {
+      const result = predicate(value);
+      const verdict = verdictOf(result);
+      if (verdict === undefined) throw new TypeError(`The predicate of ${owner} gave ${notAVerdict(result)}`);
+      return verdict;
+    },
+    describe,
+    explain: (value) => reasonOf(predicate(value)),
+  });
+}
+
+/** `predicate` gives a boolean or `{ ok, message }`. Any other result is an error, truthy or not. */
+export function truly<T>(predicate: (value: T) => PredicateResult): Matcher<T> {
+  requireFunction('truly', predicate);
+  const name = predicate.name ? `the predicate ${predicate.name}` : 'the given predicate';
+  return fromPredicate(
+    'truly',
+    predicate,
+    (negated) => `${negated ? "doesn't satisfy" : 'satisfies'} ${name}`,
+  );
+}
+
+/** `isDivisibleBy` and `[3]` make "is divisible by 3". */
+function describeByName(name: string, params: unknown[], negated: boolean): string {
+  const words = name.replace(/(?<=[a-z\d])(?=[A-Z])|_/g, ' ').toLowerCase();
+  const printed = params.map((param) => printToString(param)).join(', ');
+  const description =
+    params.length === 0 ? words : `${words} ${params.length === 1 ? printed : `(${printed})`}`;
+  return negated ? `not (${description})` : description;
+}
+
+/**
+ * Makes a matcher factory. `test` gets the value and then the factory's arguments; the `message` of its
+ * result explains the verdict. Without `describe`, the description comes from `name`.
+ */
+export function defineMatcher<T, Params extends unknown[] = []>(
+  name: string,
+  test: (value: T, ...params: Params) => PredicateResult,
+  describe?: (negated: boolean, ...params: NoInfer<Params>) => string,
+): (...params: Params) => Matcher<T> {
+  if (typeof name !== 'string' || name === '') throw badArgument('defineMatcher', 'a name first', name);
+  requireFunction('defineMatcher', test);
+  if (describe !== undefined) requireFunction('defineMatcher', describe);
+  return asFactory(name, (...params: Params): Matcher<T> => {
+    requireCount(name, params, test.length - 1, Infinity);
+    return fromPredicate(
+      name,
+      (value) => test(value, ...params),
+      (negated) => describe?.(negated, ...params) ?? describeByName(name, params, negated),
+    );
+  });
+}
+
+/** A matcher as a predicate, for `filter` and the like. */
+export function matches<T>(matcher: MatcherOrValue<T>): (value: T) => boolean {
+  return toMatcher(matcher).matches;
+}
+
+/** The verdict and its explanation, in the form that `defineMatcher`, `truly` and `expect.true` take. */
+export function explainMatchResult<T>(
+  matcher: MatcherOrValue<NoInfer<T>>,
+  value: T,
+): Required<AssertionResult> {
+  const inner = toMatcher<T>(matcher);
+  return { ok: inner.matches(value), message: inner.explain(value) };
+}
+
+export function describeMatcher<T>(matcher: MatcherOrValue<T>, negated = false): string {
+  return toMatcher(matcher).describe(negated);
+}
