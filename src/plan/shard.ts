@@ -1,0 +1,43 @@
+import { balance } from './balance.js';
+
+/** A test, or without `id` a whole file. */
+export interface ShardUnit {
+  file: string;
+  id?: string;
+}
+
+export interface ShardSplit {
+  /** Each unit's shard, from 0. */
+  shardOf: number[];
+  /** A digest of the units and the split, by which reports are known to be of one run. */
+  selection: string;
+}
+
+/** Every shard computes the whole split, so it depends on nothing but the arguments. */
+export function splitIntoShards<Unit extends ShardUnit>(
+  units: readonly Unit[],
+  total: number,
+  durationOf?: (unit: Unit) => number | undefined,
+): ShardSplit {
+  const weights = durationOf && weigh(units.map((unit) => durationOf(unit)));
+  const shardOf = weights
+    ? balance(weights, Math.min(total, units.length))
+    : units.map((_, index) => index % total);
+  const { createHash } = require('node:crypto') as typeof import('node:crypto');
+  const description = JSON.stringify([total, units.map(({ file, id }) => [file, id]), shardOf]);
+  return { shardOf, selection: createHash('sha256').update(description).digest('hex').slice(0, 16) };
+}
+
+/** Whole microseconds, whose sums are exact. At least one each, so that instant tests spread out too. */
+function weigh(durations: (number | undefined)[]): number[] | undefined {
+  const known = durations.filter(isDuration).sort((a, b) => a - b);
+  const below = known[(known.length - 1) >> 1];
+  const above = known[known.length >> 1];
+  if (below === undefined || above === undefined) return undefined;
+  const median = (below + above) / 2;
+  return durations.map((ms) => Math.max(1, Math.round((isDuration(ms) ? ms : median) * 1000)));
+}
+
+function isDuration(value: number | undefined): value is number {
+  return value !== undefined && Number.isFinite(value) && value >= 0;
+}
