@@ -10,7 +10,8 @@ interface Bin {
 
 const TOLERANCE = 1.05;
 /** The searches stop after a count of steps, never after a time: every machine must reach the same split. */
-const MAX_STEPS = 1_000_000;
+const MAX_PACKING_STEPS = 1_000_000;
+const MAX_EXCHANGES_TRIED = 50_000_000;
 
 /**
  * Gives each weight one of `count` bins, so that the fullest is within 5% of the best possible.
@@ -26,7 +27,7 @@ export function balance(weights: readonly number[], count: number): number[] {
   fillEmptiest(bins, heavy);
   evenOut(bins);
   while (fullest(bins).load > lowerBound * TOLERANCE) {
-    const better = pack(heavy, count, fullest(bins).load / TOLERANCE);
+    const better = pack(heavy, count, Math.floor(fullest(bins).load / TOLERANCE));
     if (!better) break;
     bins = better;
     evenOut(bins);
@@ -67,7 +68,7 @@ function fillEmptiest(bins: Bin[], items: Item[]): void {
 /** Moves or swaps single items between two bins for as long as that brings their loads closer. */
 function evenOut(bins: Bin[]): void {
   let steps = 0;
-  for (let improved = true; improved && steps < MAX_STEPS; ) {
+  for (let improved = true; improved && steps < MAX_EXCHANGES_TRIED; ) {
     improved = false;
     for (const from of bins) {
       for (const to of bins) {
@@ -94,7 +95,7 @@ function exchange(from: Bin, to: Bin): boolean {
   return true;
 }
 
-/** Searches for a split with no bin over `capacity`. The items come heaviest first. */
+/** Searches for a split with no bin over `capacity`, a whole number. The items come heaviest first. */
 function pack(items: Item[], count: number, capacity: number): Bin[] | undefined {
   const bins = emptyBins(count);
   const lightest = items.at(-1)?.weight ?? 0;
@@ -106,7 +107,7 @@ function pack(items: Item[], count: number, capacity: number): Bin[] | undefined
     steps += count;
     const triedLoads = new Set<number>();
     for (const bin of bins) {
-      if (steps > MAX_STEPS) return false;
+      if (steps > MAX_PACKING_STEPS) return false;
       const gap = capacity - bin.load - item.weight;
       const wasted = gap < lightest ? gap : 0;
       if (gap < 0 || wasted > spare || triedLoads.has(bin.load)) continue;
