@@ -1,0 +1,28 @@
+import type { Listener, Notice } from '../../protocol/listener.js';
+import type { Settings } from '../../protocol/settings.js';
+import { inertLines } from './inert.js';
+import { type Paint, painter } from './paint.js';
+
+const LABELS = {
+  note: ['cyan', 'Note:'],
+  warning: ['yellow', 'Warning:'],
+  error: ['red', 'Error:'],
+} as const;
+
+export function noticeLines({ level, message, file }: Notice, paint: Paint = painter(false)): string[] {
+  const [color, label] = LABELS[level];
+  const [first = '', ...rest] = inertLines(file && !message.includes(file) ? `${file}: ${message}` : message);
+  return [`${paint(color, label)} ${first}`, ...rest.map((line) => `  ${line}`)];
+}
+
+/** Shows notices on stderr, for when stdout belongs to a listing or to the user's listener. */
+export function noticeReporter({ list, reporters }: Settings): Listener {
+  // gtest-parallel would take any line on either stream for the name of a suite.
+  const errorsOnly = list && reporters.includes('gtest');
+  return {
+    onNotice(notice) {
+      if (notice.level === 'error' || !errorsOnly)
+        process.stderr.write(`${noticeLines(notice).join('\n')}\n`);
+    },
+  };
+}

@@ -1,0 +1,128 @@
+import type { Listener } from '../../protocol/listener.js';
+import type { RunResult, TestResult } from '../../protocol/results.js';
+import type { Settings } from '../../protocol/settings.js';
+import { countOf, keyOf } from '../text.js';
+import { failureDetails, fullTitleOf, headline, type View, warningLines } from './details.js';
+import { noticeLines } from './notices.js';
+import { flush, printLines } from './output.js';
+import { painter } from './paint.js';
+import { canShowProgress, showProgress } from './progress.js';
+import { RunningTests } from './running.js';
+import { summaryLines } from './summary.js';
+import { Tally } from './tally.js';
+
+function remarksOn(run: RunResult, { repeat, seed }: Settings): string[] {
+  return [
+    ...(run.shard ? [`shard ${run.shard.index} of ${run.shard.total}`] : []),
+    ...(repeat === 1 ? [] : [countOf(run.iterations, 'iteration')]),
+    ...(seed === undefined ? [] : [`seed ${seed}`]),
+  ];
+}
+
+export function prettyReporter(settings: Settings): Listener {
+  const paint = painter(settings.color);
+  const view: View = { paint, root: settings.root, showsOutput: settings.capture };
+  const repeats = settings.repeat !== 1;
+  const tally = new Tally(repeats);
+  const running = new RunningTests();
+  const seeds = new Map<number, number | undefined>();
+  /** The last details shown for each test, so that a repeated failure takes one line. */
+  const shownDetails = new Map<string, string>();
+  const progress = { files: 0, plans: 0, tests: 0, results: 0, environments: '' };
+  let stopProgress: (() => void) | undefined;
+  let atParagraphStart = true;
+
+  function show(lines: string[]): void {
+    if (lines.length === 0) return;
+    printLines(lines);
+    atParagraphStart = lines.at(-1) === '';
+    if (!settings.capture) flush();
+  }
+
+  function stage(): string {
+    const { files, plans, tests, results, environments } = progress;
+    const more = plans < files * settings.repeat || settings.repeat < 0 ? '+' : '';
+    return environments || `${results} of ${tests}${more}`;
+  }
+
+  function newDetails(result: TestResult): string[] {
+    const details = failureDetails(result, view);
+    if (!repeats || details.length === 0) return details;
+    const key = keyOf(result.file, result.id);
+    const text = details.join('\n');
+    if (shownDetails.get(key) === text) return [];
+    shownDetails.set(key, text);
+    return details;
+  }
+
+  function onResult(result: TestResult): void {
+    running.delete(result);
+    tally.add(result, seeds.get(result.iteration));
+    if (result.kind === 'test') progress.results++;
+    const notable = result.status === 'failed' || result.flaky || result.warnings.length > 0;
+    if (!notable && (settings.brief || result.iteration > 0)) return;
+    const iteration = repeats && notable ? paint('dim', ` in iteration ${result.iteration + 1}`) : '';
+    show([headline(result, paint) + iteration, ...warningLines(result, paint), ...newDetails(result)]);
+  }
+
+  function advice(run: RunResult): string[] {
+    if (run.interruptedBy) {
+      const names = running.list().map(({ test }) => `    ${fullTitleOf(test, paint)}`);
+      return [`Interrupted by ${run.interruptedBy}${names.length > 0 ? ' while running:' : '.'}`, ...names];
+    }
+    if (settings.diagnose || ![...tally.failed.values()].some(({ result }) => result.kind === 'test'))
+      return [];
+    return [paint('dim', 'To learn whether a failure depends on an earlier test, add --diagnose.')];
+  }
+
+  const during = (activity: string) => () => {
+    progress.environments = activity;
+  };
+
+  return {
+    onTestProgramStart({ files }) {
+      progress.files = files.length;
+      if (canShowProgress(settings))
+        stopProgress = showProgress({ counts: tally.counts, running, stage }, paint);
+    },
+    onTestIterationStart({ iteration, seed }) {
+      seeds.set(iteration, seed);
+      if (!repeats || settings.brief) return;
+      const total = settings.repeat > 0 ? ` of ${settings.repeat}` : '';
+      show([paint('dim', `Iteration ${iteration + 1}${total}${seed === undefined ? '' : `, seed ${seed}`}`)]);
+    },
+    onEnvironmentsSetUpStart: during('Setting up environments'),
+    onEnvironmentsSetUpEnd: during(''),
+    onEnvironmentsTearDownStart: during('Tearing down environments'),
+    onEnvironmentsTearDownEnd: during(''),
+    onFilePlanned({ tests }) {
+      progress.plans++;
+      progress.tests += tests.length;
+    },
+    onTestStart: (test) => running.add(test),
+    onTestDisabled: onResult,
+    onTestEnd: onResult,
+    onTestIterationEnd: ({ iteration }) => void seeds.delete(iteration),
+    onNotice: (notice) => show(noticeLines(notice, paint)),
+    onTestProgramEnd(run) {
+      stopProgress?.();
+      const passed = run.passed && tally.counts.failed === 0;
+      const summary = summaryLines(
+        {
+          verdict: run.interruptedBy ? 'INTERRUPTED' : passed ? 'PASSED' : 'FAILED',
+          counts: tally.counts,
+          failed: [...tally.failed.values()],
+          flaky: [...tally.flaky.values()],
+          repeats,
+          rerunFlags: settings.rerunFlags,
+          durationMs: run.durationMs,
+          remarks: remarksOn(run, settings),
+          advice: advice(run),
+        },
+        paint,
+      );
+      show(atParagraphStart ? summary : ['', ...summary]);
+      flush();
+    },
+  };
+}
