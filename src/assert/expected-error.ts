@@ -28,7 +28,7 @@ export function checkExpectedError(call: Call): Complaint | undefined {
 function matcherFor(expected: unknown): Matcher<never> {
   if (typeof expected === 'string') return hasSubstr(expected);
   if (isRegExp(expected)) return containsRegex(expected);
-  return isClass(expected) ? a(expected) : toMatcher(expected);
+  return isClass(expected) ? a(expected) : toMatcher<unknown>(expected);
 }
 
 /** A matcher that does not apply to the error itself, as a string matcher does not, gets its message. */

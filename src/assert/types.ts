@@ -3,15 +3,15 @@ import type { Ordered } from '../matchers/order.js';
 import type { TypeMatcher } from '../matchers/values.js';
 import type { PredicateResult } from '../matchers/verdict.js';
 
-type ErrorClass<E> = abstract new (...args: never) => E;
+// biome-ignore lint/suspicious/noExplicitAny: it suits a value of which nothing is known, such as one that was thrown
+type AnyMatcher = Matcher<any>;
 
 /** A class; a RegExp or substring for the message; a matcher; or an equal value. */
-export type ErrorExpectation = ErrorClass<unknown> | RegExp | string | Matcher<never> | object;
+type ErrorExpectation<E> = (abstract new (...args: never) => E) | RegExp | string | AnyMatcher | object;
 
 type Awaitable<T> = PromiseLike<T> | (() => PromiseLike<T>);
 
-/** Nothing is known of an `unknown` value, so any matcher may be tried on it. */
-type AnyMatcherIfUnknown<T> = unknown extends T ? Matcher<never> : never;
+type AnyMatcherIfUnknown<T> = unknown extends T ? AnyMatcher : never;
 
 interface Ordering {
   (actual: number | bigint, bound: number | bigint, message?: string): void;
@@ -68,11 +68,17 @@ export interface Expectations extends CommonAssertions {
     message?: string,
   ): void;
   /** Gives what was thrown, if it passes. */
-  throws<E>(statement: () => unknown, expected: ErrorClass<E>, message?: string): E | undefined;
-  throws(statement: () => unknown, expected?: ErrorExpectation, message?: string): unknown;
+  throws<E = unknown>(
+    statement: () => unknown,
+    expected?: ErrorExpectation<E>,
+    message?: string,
+  ): E | undefined;
   /** Gives the reason, if it passes. */
-  rejects<E>(promise: Awaitable<unknown>, expected: ErrorClass<E>, message?: string): Promise<E | undefined>;
-  rejects(promise: Awaitable<unknown>, expected?: ErrorExpectation, message?: string): Promise<unknown>;
+  rejects<E = unknown>(
+    promise: Awaitable<unknown>,
+    expected?: ErrorExpectation<E>,
+    message?: string,
+  ): Promise<E | undefined>;
   /** Gives the value, if it passes. */
   resolves<T>(promise: Awaitable<T>, message?: string): Promise<T | undefined>;
 }
@@ -96,11 +102,13 @@ export interface Assertions extends CommonAssertions {
     message?: string,
   ): void;
   /** Gives what was thrown. */
-  throws<E>(statement: () => unknown, expected: ErrorClass<E>, message?: string): E;
-  throws(statement: () => unknown, expected?: ErrorExpectation, message?: string): unknown;
+  throws<E = unknown>(statement: () => unknown, expected?: ErrorExpectation<E>, message?: string): E;
   /** Gives the reason. */
-  rejects<E>(promise: Awaitable<unknown>, expected: ErrorClass<E>, message?: string): Promise<E>;
-  rejects(promise: Awaitable<unknown>, expected?: ErrorExpectation, message?: string): Promise<unknown>;
+  rejects<E = unknown>(
+    promise: Awaitable<unknown>,
+    expected?: ErrorExpectation<E>,
+    message?: string,
+  ): Promise<E>;
   /** Gives the value. */
   resolves<T>(promise: Awaitable<T>, message?: string): Promise<T>;
 }

@@ -21,7 +21,8 @@ export interface Matcher<in T> {
   readonly describe: (negated?: boolean) => string;
 }
 
-export type MatcherOrValue<T> = Matcher<T> | T;
+/** `T` comes from the value under test: inferred from `'a'`, it would be too narrow for `string | null`. */
+export type MatcherOrValue<T> = Matcher<T> | NoInfer<T>;
 
 export interface MatcherParts<T> {
   judge(value: T): Verdict;

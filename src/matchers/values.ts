@@ -27,14 +27,14 @@ export const _: Matcher<unknown> = makeMatcher({
 
 /** Deep, strict equality. Without an argument, it matches a pair of equal values. */
 export function eq(): Matcher<Pair<unknown>>;
-export function eq<T>(expected: T): Matcher<T>;
+export function eq<T>(expected: NoInfer<T>): Matcher<T>;
 export function eq(...args: unknown[]): Matcher<never> {
   requireCount('eq', args, 0, 1);
   return args.length === 0 ? relationMatcher('an equal pair', judgeEquality) : equalTo(args[0]);
 }
 
 export function ne(): Matcher<Pair<unknown>>;
-export function ne<T>(other: T): Matcher<T>;
+export function ne<T>(other: NoInfer<T>): Matcher<T>;
 export function ne(...args: unknown[]): Matcher<never> {
   requireCount('ne', args, 0, 1);
   if (args.length === 1) return not(equalTo(args[0]));
@@ -74,7 +74,7 @@ export const gt: Comparison = comparison('gt', '>');
 export const ge: Comparison = comparison('ge', '>=');
 
 /** The very same value, by `Object.is`. */
-export function ref<T>(expected: T): Matcher<T> {
+export function ref<T>(expected: NoInfer<T>): Matcher<T> {
   return makeMatcher({
     judge: (value) => isSame(value, expected),
     describe: (negated) => `${is(negated)} the very same value as ${printToString(expected)}`,
