@@ -5,6 +5,8 @@ import type { TestSettings } from '../protocol/settings.js';
 export interface Scope {
   /** `test` spans `beforeEach`, the body and `afterEach`. `suite` is one `beforeAll` or `afterAll`. */
   readonly kind: 'load' | 'suite' | 'test' | 'statement' | 'environment';
+  /** For a `statement`, the scope of its death assertion. Mocks tell concurrent tests apart by it. */
+  readonly parent?: Scope | undefined;
   readonly settings: TestSettings;
   record(part: Part): void;
   warn(message: string): void;
