@@ -1,0 +1,37 @@
+import { currentScope, type Scope } from '../record/scope.js';
+import { Owner } from './owner.js';
+import { verifyAtEnd, warnOfUnverified } from './verify.js';
+
+const owners = new WeakMap<Scope, Owner>();
+let outside: Owner | undefined;
+
+function makeOwner(scope: Scope): Owner {
+  const owner = new Owner(scope);
+  owners.set(scope, owner);
+  scope.atEnd(() => verifyAtEnd(owner, scope));
+  scope.atLifetimeEnd(() => {
+    owner.ended = true;
+    for (const undo of owner.undo.splice(0).reverse()) undo();
+  });
+  return owner;
+}
+
+function makeOutsideOwner(): Owner {
+  const owner = new Owner(undefined);
+  if (!isUnderRunner()) process.on('exit', () => warnOfUnverified(owner));
+  return owner;
+}
+
+export function isUnderRunner(): boolean {
+  return Symbol.for('deathtest.runtime') in globalThis;
+}
+
+export function ownerOf(scope: Scope | undefined): Owner {
+  if (scope) return owners.get(scope) ?? makeOwner(scope);
+  outside ??= makeOutsideOwner();
+  return outside;
+}
+
+export function currentOwner(): Owner {
+  return ownerOf(currentScope());
+}
