@@ -35,13 +35,13 @@ function differenceFrom(expected: ShardIdentity, { shard, finished }: Source): s
   return 'its tests, filter or timings differ';
 }
 
-/** The gaps among `present`, as "2" or "4 to 7". */
+/** The gaps among `present`, as "2" or "4 to 9". */
 function missingRanges(present: number[], total: number): string[] {
   const bounds = [0, ...present.sort((a, b) => a - b), total + 1];
   return bounds.slice(1).flatMap((next, position) => {
     const first = (bounds[position] as number) + 1;
-    if (first >= next) return [];
-    return first === next - 1 ? `${first}` : `${first} to ${next - 1}`;
+    if (next - first > 3) return `${first} to ${next - 1}`;
+    return Array.from({ length: next - first }, (_, offset) => `${first + offset}`);
   });
 }
 

@@ -1,7 +1,7 @@
 import type { FilePlan } from '../../protocol/listener.js';
 import type { IterationInfo, TestResult } from '../../protocol/results.js';
 import type { Settings } from '../../protocol/settings.js';
-import { countOf, isSkipped } from '../text.js';
+import { countOf, isSkipped, keyOf } from '../text.js';
 import { elapsed, idWithParams, iterationNotes, tagged } from './gtest-lines.js';
 import { painter } from './paint.js';
 
@@ -9,6 +9,10 @@ import { painter } from './paint.js';
 interface Block {
   text: string;
   open: boolean;
+}
+
+function sizeOf(tests: number, suites: number): string {
+  return `${countOf(tests, 'test')} from ${countOf(suites, 'test suite')}`;
 }
 
 /** One iteration's log, put in GoogleTest's order although its files run side by side. */
@@ -22,6 +26,8 @@ export class GtestIteration {
   #disabled = 0;
   #tests = 0;
   #suites = 0;
+  #testsRun = 0;
+  readonly #suitesRun = new Set<string>();
   #unplannedFiles: number;
   #headerTaken = false;
   #blocks: Block[] = [];
@@ -48,6 +54,9 @@ export class GtestIteration {
     else if (isSkipped(result)) this.#skipped.push(result.id);
     else this.#passed++;
     if (result.flaky) this.#flaky.push(result.id);
+    if (result.kind !== 'test' || result.status === 'disabled') return;
+    this.#testsRun++;
+    this.#suitesRun.add(keyOf(result.file, result.suite));
   }
 
   openSuite(key: string): void {
@@ -93,12 +102,8 @@ export class GtestIteration {
 
   #header(): string {
     this.#headerTaken = true;
-    const running = tagged(this.#settings, 'banner', `Running ${this.#sizeOf(this.#tests)}.`);
+    const running = tagged(this.#settings, 'banner', `Running ${sizeOf(this.#tests, this.#suites)}.`);
     return iterationNotes(this.#settings, this.#info) + running;
-  }
-
-  #sizeOf(tests: number): string {
-    return `${countOf(tests, 'test')} from ${countOf(this.#suites, 'test suite')}`;
   }
 
   #list(tag: 'skipped' | 'flaky' | 'failed', names: string[]): string {
@@ -115,7 +120,7 @@ export class GtestIteration {
     const time = elapsed(settings, this.durationMs ?? 0, ' total');
     const disabled = `  YOU HAVE ${countOf(this.#disabled, 'DISABLED TEST').toUpperCase()}`;
     return [
-      tagged(settings, 'banner', `${this.#sizeOf(this.#tests)} ran.${time}`),
+      tagged(settings, 'banner', `${sizeOf(this.#testsRun, this.#suitesRun.size)} ran.${time}`),
       tagged(settings, 'passed', `${countOf(this.#passed, 'test')}.`),
       this.#list('skipped', this.#skipped),
       this.#list('flaky', this.#flaky),

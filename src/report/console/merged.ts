@@ -1,18 +1,12 @@
 import type { Settings } from '../../protocol/settings.js';
-import { type Case, casesOf, type Report } from '../files/report.js';
+import { casesOf, type Report } from '../files/report.js';
 import { countOf } from '../text.js';
 import { failureDetails, headline, warningLines } from './details.js';
 import { noticeLines } from './notices.js';
 import { flush, printLines } from './output.js';
 import { painter } from './paint.js';
-import { summaryLines } from './summary.js';
-import { noCounts, outcomeOf, type Trouble, troubleOf } from './tally.js';
-
-function troublesAmong(cases: Case[], outcome: 'failed' | 'flaky'): Trouble[] {
-  return cases
-    .filter(({ result }) => outcomeOf(result) === outcome)
-    .map(({ result, seed, runs, failedRuns }) => ({ ...troubleOf(result, seed), runs, failedRuns }));
-}
+import { type Summary, summaryLines } from './summary.js';
+import { noCounts, outcomeOf, troubleOf } from './tally.js';
 
 /** Prints what needs attention in a merged report, and its summary. Passed tests are only counted. */
 export function printMerged(
@@ -21,26 +15,29 @@ export function printMerged(
   { root, color, brief }: Pick<Settings, 'root' | 'color' | 'brief'>,
 ): void {
   const paint = painter(color);
-  const cases = casesOf(report.suites);
-  const counts = noCounts();
-  for (const notice of report.notices) {
-    if (!brief || notice.level !== 'note') printLines(noticeLines(notice, paint));
-  }
-  for (const { result } of cases) {
-    counts[outcomeOf(result)]++;
-    if (result.status !== 'failed' && (brief || (!result.flaky && result.warnings.length === 0))) continue;
-    const details = failureDetails(result, { paint, root, showsOutput: true });
-    printLines([headline(result, paint), ...warningLines(result, paint), ...details]);
-  }
-  const summary = {
+  const summary: Summary = {
     verdict: report.passed ? 'PASSED' : 'FAILED',
-    counts,
-    failed: troublesAmong(cases, 'failed'),
-    flaky: troublesAmong(cases, 'flaky'),
+    counts: noCounts(),
+    failed: [],
+    flaky: [],
     repeats: report.iterations > 1,
     rerunFlags: report.rerunFlags,
     durationMs: report.durationMs,
-  } as const;
-  printLines(summaryLines({ ...summary, remarks: [countOf(reportCount, 'report')], advice: [] }, paint));
+    remarks: [countOf(reportCount, 'report')],
+    advice: [],
+  };
+  const remarks = report.notices.flatMap((notice) => noticeLines(notice, paint));
+  for (const { result, seed, runs, failedRuns } of casesOf(report.suites)) {
+    const outcome = outcomeOf(result);
+    summary.counts[outcome]++;
+    if (result.warnings.length > 0) remarks.push(headline(result, paint), ...warningLines(result, paint));
+    if (outcome !== 'failed' && outcome !== 'flaky') continue;
+    const details = failureDetails(result, { paint, root, showsOutput: !brief });
+    summary[outcome].push({ ...troubleOf(result, seed), details, runs, failedRuns });
+  }
+  // What is wrong with the set of reports goes last, where it is seen first.
+  summary.failed.sort((a, b) => Number(a.result.kind === 'run') - Number(b.result.kind === 'run'));
+  printLines(remarks.length > 0 ? [...remarks, ''] : []);
+  printLines(summaryLines(summary, paint));
   flush();
 }

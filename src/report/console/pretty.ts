@@ -1,7 +1,8 @@
 import type { Listener } from '../../protocol/listener.js';
 import type { RunResult, TestResult } from '../../protocol/results.js';
 import type { Settings } from '../../protocol/settings.js';
-import { countOf, keyOf } from '../text.js';
+import { countOf } from '../text.js';
+import { detailPlacer } from './detail-placer.js';
 import { failureDetails, fullTitleOf, headline, type View, warningLines } from './details.js';
 import { noticeLines } from './notices.js';
 import { flush, printLines } from './output.js';
@@ -26,8 +27,7 @@ export function prettyReporter(settings: Settings): Listener {
   const tally = new Tally(repeats);
   const running = new RunningTests();
   const seeds = new Map<number, number | undefined>();
-  /** The last details shown for each test, so that a repeated failure takes one line. */
-  const shownDetails = new Map<string, string>();
+  const detailsNow = detailPlacer(settings, tally);
   const progress = { files: 0, plans: 0, tests: 0, results: 0, environments: '' };
   let stopProgress: (() => void) | undefined;
   let atParagraphStart = true;
@@ -45,24 +45,16 @@ export function prettyReporter(settings: Settings): Listener {
     return environments || `${results} of ${tests}${more}`;
   }
 
-  function newDetails(result: TestResult): string[] {
-    const details = failureDetails(result, view);
-    if (!repeats || details.length === 0) return details;
-    const key = keyOf(result.file, result.id);
-    const text = details.join('\n');
-    if (shownDetails.get(key) === text) return [];
-    shownDetails.set(key, text);
-    return details;
-  }
-
   function onResult(result: TestResult): void {
     running.delete(result);
     tally.add(result, seeds.get(result.iteration));
     if (result.kind === 'test') progress.results++;
     const notable = result.status === 'failed' || result.flaky || result.warnings.length > 0;
-    if (!notable && (settings.brief || result.iteration > 0)) return;
+    const abandoned = settings.failFast && tally.counts.failed > 0 && result.status === 'skipped';
+    if (!notable && (settings.brief || result.iteration > 0 || abandoned)) return;
     const iteration = repeats && notable ? paint('dim', ` in iteration ${result.iteration + 1}`) : '';
-    show([headline(result, paint) + iteration, ...warningLines(result, paint), ...newDetails(result)]);
+    const details = detailsNow(result, failureDetails(result, view));
+    show([headline(result, paint) + iteration, ...warningLines(result, paint), ...details]);
   }
 
   function advice(run: RunResult): string[] {

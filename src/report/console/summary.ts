@@ -24,21 +24,24 @@ export function formatCounts(counts: Counts, paint: Paint): string {
     .join(', ');
 }
 
-function troubleLines(outcome: 'failed' | 'flaky', summary: Summary, paint: Paint): string[] {
-  if (summary[outcome].length === 0) return [];
+function entryLines(trouble: Trouble, outcome: 'failed' | 'flaky', summary: Summary, paint: Paint): string[] {
+  const { result, place, details, seed, runs, failedRuns } = trouble;
   const { color, mark } = OUTCOMES[outcome];
-  const entries = summary[outcome].flatMap(({ result, place, seed, runs, failedRuns }) => {
-    const hasRate = summary.repeats && result.kind === 'test' && failedRuns > 0;
-    const rate = hasRate ? `${outcome} ${failedRuns} of ${runs} runs` : '';
-    const facts = [paint('cyan', inertLine(place)), paint(color, rate)].filter(Boolean).join(', ');
-    const title = fullTitleOf({ ...result, file: '' }, paint);
-    const command = rerunCommand(result, summary.rerunFlags, seed);
-    return [
-      `${paint(color, mark)} ${title}${facts && ` (${facts})`}`,
-      ...(command ? [`    ${command}`] : []),
-    ];
-  });
-  return [paint('bold', outcome === 'failed' ? 'Failures:' : 'Passed only on a retry:'), ...entries, ''];
+  const hasRate = summary.repeats && result.kind === 'test' && failedRuns > 0;
+  const rate = hasRate ? ` ${paint(color, `(${outcome} ${failedRuns} of ${runs} runs)`)}` : '';
+  const command = rerunCommand(result, summary.rerunFlags, seed);
+  return [
+    `${paint(color, mark)} ${fullTitleOf(result, paint)}${rate}`,
+    ...(details.length === 0 && place ? [`    ${paint('cyan', inertLine(place))}`] : details.slice(0, -1)),
+    ...(command ? [...(details.length > 0 ? [''] : []), `    ${command}`] : []),
+    '',
+  ];
+}
+
+function troubleLines(outcome: 'failed' | 'flaky', summary: Summary, paint: Paint): string[] {
+  const entries = summary[outcome].flatMap((trouble) => entryLines(trouble, outcome, summary, paint));
+  const heading = paint('bold', outcome === 'failed' ? 'Failures:' : 'Passed only on a retry:');
+  return entries.length > 0 ? [heading, '', ...entries] : [];
 }
 
 export function summaryLines(summary: Summary, paint: Paint): string[] {

@@ -8,6 +8,8 @@ export interface Trouble {
   /** The first such result, without its output. */
   result: TestResult;
   place: string;
+  /** Lines that were kept back for the summary. */
+  details: string[];
   seed: number | undefined;
   runs: number;
   failedRuns: number;
@@ -23,7 +25,8 @@ export function outcomeOf(result: TestResult): keyof Counts {
 
 export function troubleOf(result: TestResult, seed: number | undefined): Trouble {
   const place = placeOf(result, failuresOf(result)[0]);
-  return { result: { ...result, parts: [], output: '', retried: [] }, place, seed, runs: 0, failedRuns: 0 };
+  const bare = { ...result, parts: [], output: '', retried: [] };
+  return { result: bare, place, details: [], seed, runs: 0, failedRuns: 0 };
 }
 
 /** What a summary needs. Its size does not grow with the number of iterations. */
