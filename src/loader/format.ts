@@ -1,0 +1,56 @@
+// A TypeScript file outside a "type": "module" package runs as CommonJS, as tsc and ts-node have it,
+// unless it could not work that way.
+import { isBuiltin } from 'node:module';
+import { codeOf, declaredFormat, type Format, isInstalled, isTypeScript } from './kinds.js';
+import { outlineOf, staticSpecifiers } from './outline.js';
+import { resolveRequire } from './resolve.js';
+import { hasTopLevelAwait, stripped } from './strip.js';
+
+const REDECLARES_COMMONJS = /^(?:const|let) (?:require|module|exports|__dirname|__filename) =/m;
+const ASSIGNS_EXPORTS = /^(?:module\.exports|exports\.\w+)\b/m;
+const ONLY_IMPORT_RESOLVES = ['ERR_PACKAGE_PATH_NOT_EXPORTED', 'ERR_PACKAGE_IMPORT_NOT_DEFINED'];
+
+const decided = new Map<string, Format>();
+
+/** Undefined when it depends on what the file imports. */
+function ownFormat(file: string): Format | undefined {
+  const known = decided.get(file) ?? declaredFormat(file);
+  if (known) return known;
+  const { code } = stripped(file);
+  const { hasModuleSyntax, importMetas } = outlineOf(file);
+  if (importMetas.length > 0 || hasTopLevelAwait(code)) return 'module';
+  if (!hasModuleSyntax || ASSIGNS_EXPORTS.test(code)) return 'commonjs';
+  return REDECLARES_COMMONJS.test(code) ? 'module' : undefined;
+}
+
+function importNeedsModule(specifier: string, importer: string, seen: Set<string>): boolean {
+  if (isBuiltin(specifier)) return false;
+  if (/^(?:file|data):/.test(specifier)) return true;
+  try {
+    const target = resolveRequire(specifier, importer);
+    if (isTypeScript(target)) return needsModule(target, seen);
+    return !isInstalled(target) && declaredFormat(target) === 'module';
+  } catch (error) {
+    // Any other error comes again when the import runs, and then it has its place.
+    return ONLY_IMPORT_RESOLVES.includes(codeOf(error) ?? '');
+  }
+}
+
+/** The need spreads to importers, since require() can neither wait nor join a cycle of ES modules. */
+function needsModule(file: string, seen: Set<string>): boolean {
+  if (seen.has(file)) return false;
+  seen.add(file);
+  const own = ownFormat(file);
+  const needed = own
+    ? own === 'module'
+    : staticSpecifiers(outlineOf(file)).some((specifier) => importNeedsModule(specifier, file, seen));
+  if (own || needed) decided.set(file, needed ? 'module' : 'commonjs');
+  return needed;
+}
+
+export function formatOf(file: string): Format {
+  const seen = new Set<string>();
+  if (needsModule(file, seen)) return 'module';
+  for (const reached of seen) decided.set(reached, 'commonjs');
+  return 'commonjs';
+}

@@ -1,0 +1,41 @@
+// Teaches import about TypeScript without a thread, which a fork would not inherit.
+import Module, { type LoadFnOutput } from 'node:module';
+import { fileURLToPath } from 'node:url';
+import { isOurs, resolveImport } from './import-steps.js';
+import { hasForeignCompiler } from './require-hooks.js';
+import { moduleSource } from './to-module.js';
+
+/** Node loads this part of itself only to talk to the thread that `module.register` starts. */
+export function hasForeignLoaderThread(): boolean {
+  const { moduleLoadList } = process as unknown as { moduleLoadList: string[] };
+  return moduleLoadList.includes('NativeModule internal/modules/esm/hooks');
+}
+
+export function ourModule(url: string): LoadFnOutput {
+  return { format: 'module', source: moduleSource(fileURLToPath(url)), shortCircuit: true };
+}
+
+/** Another loader has the first say. Node's own type stripping, which shows in the format, has none. */
+function isCompiled({ format }: LoadFnOutput): boolean {
+  return format === 'module' || format === 'commonjs' || format === 'json';
+}
+
+function isRequire({ conditions }: { conditions: Iterable<string> }): boolean {
+  for (const condition of conditions ?? []) if (condition === 'require') return true;
+  return false;
+}
+
+export function installPublicHooks(): void {
+  Module.registerHooks({
+    resolve(specifier, context, next) {
+      if (isRequire(context)) return next(specifier, context);
+      return resolveImport(specifier, context.parentURL, (choice) => next(choice, context));
+    },
+    load(url, context, next) {
+      if (!isOurs(url, context.importAttributes) || isRequire(context)) return next(url, context);
+      if (!hasForeignCompiler() || !hasForeignLoaderThread()) return ourModule(url);
+      const theirs = next(url, context);
+      return isCompiled(theirs) ? theirs : ourModule(url);
+    },
+  });
+}

@@ -1,0 +1,69 @@
+// The steps of an import that are the same however Node lets us hook into it.
+import { fileURLToPath, pathToFileURL } from 'node:url';
+import { isTypeScript, pathOf } from './kinds.js';
+import { isNotFound, isRelative, resolveFirst, resolveLast, tryResolveRequire } from './resolve.js';
+
+/** Who asked for what could not be resolved. Node's error holds no line. */
+export const failedImports = new WeakMap<object, { specifier: string; importer: string }>();
+
+/** JSON that TypeScript imported without `with { type: 'json' }`, which Node would refuse. */
+const plainJson = new Set<string>();
+
+const TYPESCRIPT_URL = /^file:[^?#]*\.(?:[cm]?ts|tsx)(?:$|[?#])/;
+
+export function isTypeScriptUrl(url: string | undefined): boolean {
+  return url !== undefined && TYPESCRIPT_URL.test(url);
+}
+
+/** An import's specifier is a URL: it may be escaped, and carry a query. */
+function redirect(specifier: string, parentUrl: string, find: (request: string) => string | undefined) {
+  const isUrl = isRelative(specifier) || specifier.startsWith('/') || specifier.startsWith('file:');
+  const url = isUrl ? new URL(specifier, parentUrl) : undefined;
+  const file = find(url ? fileURLToPath(url).replace(/\\$/, '/') : specifier);
+  return file && pathToFileURL(file).href + (url ? url.search + url.hash : '');
+}
+
+/** What to ask Node to resolve. */
+export function firstChoice(specifier: string, parentUrl: string | undefined): string {
+  if (!parentUrl || !isTypeScriptUrl(parentUrl)) return specifier;
+  return (
+    redirect(specifier, parentUrl, (request) => resolveFirst(request, fileURLToPath(parentUrl))) ?? specifier
+  );
+}
+
+/** What to ask for after that failed with `error`, which is thrown again if there is nothing else. */
+export function secondChoice(specifier: string, parentUrl: string | undefined, error: unknown): string {
+  const importer = pathOf(parentUrl);
+  if (!parentUrl || !importer) throw error;
+  const find = (request: string) =>
+    (isTypeScript(importer) ? tryResolveRequire(request, importer) : undefined) ??
+    resolveLast(request, importer, error);
+  const url = isNotFound(error) && redirect(specifier, parentUrl, find);
+  if (url) return url;
+  if (error instanceof Error) failedImports.set(error, { specifier, importer });
+  throw error;
+}
+
+export function noteResolved(url: string, parentUrl: string | undefined): void {
+  if (url.endsWith('.json') && isTypeScriptUrl(parentUrl)) plainJson.add(url);
+}
+
+export function resolveImport<Resolved extends { url: string }>(
+  specifier: string,
+  parentUrl: string | undefined,
+  next: (specifier: string) => Resolved,
+): Resolved {
+  let resolved: Resolved;
+  try {
+    resolved = next(firstChoice(specifier, parentUrl));
+  } catch (error) {
+    resolved = next(secondChoice(specifier, parentUrl, error));
+  }
+  noteResolved(resolved.url, parentUrl);
+  return resolved;
+}
+
+/** Whether `moduleSource` is to supply this URL. */
+export function isOurs(url: string, attributes: { type?: string | undefined } | undefined): boolean {
+  return !attributes?.type && (isTypeScriptUrl(url) || plainJson.has(url));
+}

@@ -1,0 +1,5 @@
+export { locateLoadError } from './errors.js';
+export { hasForeignLoaderThread } from './import-hooks.js';
+export { installLoader } from './install.js';
+export { loadFile, loadPreload } from './load.js';
+export { warmLoader } from './warm.js';

@@ -1,0 +1,29 @@
+import Module from 'node:module';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { useCacheOf } from './cache.js';
+import { hasForeignLoaderThread, installPublicHooks } from './import-hooks.js';
+import { installLegacyHooks } from './legacy-hooks.js';
+import { hasForeignCompiler, installRequireHooks } from './require-hooks.js';
+
+/** On the global object, since each bundle has a copy of this module. */
+const INSTALLED = Symbol.for('deathtest.loader');
+
+function installImportHooks(): void {
+  if (Module.registerHooks !== undefined) {
+    installPublicHooks();
+  } else if (!installLegacyHooks() && !(hasForeignCompiler() && hasForeignLoaderThread())) {
+    // The maps are made on the other thread, which cannot turn them on here.
+    process.setSourceMapsEnabled(true);
+    Module.register(pathToFileURL(join(__dirname, 'hooks.cjs')));
+  }
+}
+
+/** Call it before any user code runs. `root` is the working folder. A second call does nothing. */
+export function installLoader(root: string): void {
+  if (INSTALLED in globalThis) return;
+  Object.defineProperty(globalThis, INSTALLED, { value: true });
+  useCacheOf(root);
+  installRequireHooks();
+  installImportHooks();
+}

@@ -1,0 +1,71 @@
+// In-thread import hooks for the versions of Node whose `module.registerHooks` is missing or unfit.
+// Those versions no longer change, so their internals are safe to lean on.
+import { readFileSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
+import { hasForeignLoaderThread } from './import-hooks.js';
+import { firstChoice, isOurs, noteResolved, resolveImport, secondChoice } from './import-steps.js';
+import { nodeInternal } from './internals.js';
+import { hasForeignCompiler } from './require-hooks.js';
+import { moduleSource } from './to-module.js';
+
+type Attributes = { type?: string } | undefined;
+type Resolved = { url: string; format?: string | undefined };
+type Resolve<Result> = (specifier: string, parentUrl: string | undefined, attributes: Attributes) => Result;
+type Translator = (url: string, source: unknown, isMain: boolean) => unknown;
+
+interface CascadedLoader {
+  translators: Map<string, Translator>;
+  /** Serves import and require() of ES modules alike, unless there is a hooks thread. */
+  defaultResolve: Resolve<Resolved>;
+  resolve: Resolve<Resolved | Promise<Resolved>>;
+  load(url: string, context: { format?: string; importAttributes?: Attributes }): unknown;
+}
+
+/** A format of our own is the one way into require() of an ES module, which skips `load`. */
+const FORMAT = 'deathtest';
+
+export function installLegacyHooks(): boolean {
+  const loader = nodeInternal<{ getOrInitializeCascadedLoader(): CascadedLoader }>(
+    'modules/esm/loader',
+  )?.getOrInitializeCascadedLoader();
+  if (!loader) return false;
+  const { translators } = loader;
+  const defaultResolve = loader.defaultResolve.bind(loader);
+  const resolve = loader.resolve.bind(loader);
+  const load = loader.load.bind(loader);
+
+  translators.set(FORMAT, (url, _, isMain) =>
+    translators.get('module')?.call(loader, url, moduleSource(fileURLToPath(url)), isMain),
+  );
+
+  loader.defaultResolve = (specifier, parentUrl, attributes) => {
+    const resolved = resolveImport(specifier, parentUrl, (choice) =>
+      defaultResolve(choice, parentUrl, attributes),
+    );
+    return isOurs(resolved.url, attributes) ? { url: resolved.url, format: FORMAT } : resolved;
+  };
+
+  const resolveOnThread: Resolve<Promise<Resolved>> = async (specifier, parentUrl, attributes) => {
+    let resolved: Resolved;
+    try {
+      resolved = await resolve(firstChoice(specifier, parentUrl), parentUrl, attributes);
+    } catch (error) {
+      resolved = await resolve(secondChoice(specifier, parentUrl, error), parentUrl, attributes);
+    }
+    noteResolved(resolved.url, parentUrl);
+    const theirs = resolved.format && hasForeignCompiler();
+    return !theirs && isOurs(resolved.url, attributes) ? { url: resolved.url, format: FORMAT } : resolved;
+  };
+  loader.resolve = (specifier, parentUrl, attributes) =>
+    (hasForeignLoaderThread() ? resolveOnThread : resolve)(`${specifier}`, parentUrl, attributes);
+
+  loader.load = (url, context) => {
+    if (context.format === FORMAT) return { format: FORMAT, responseURL: url, source: '' };
+    if (!url.startsWith('file:') || context.format === 'commonjs' || hasForeignLoaderThread()) {
+      return load(url, context);
+    }
+    // Node would read it on libuv's thread pool, which is dear to start.
+    return load(url, { ...context, source: readFileSync(new URL(url)) } as typeof context);
+  };
+  return true;
+}

@@ -1,0 +1,26 @@
+// What a TypeScript file imports and exports once its types are gone.
+import type { EcmaScriptModule, StaticExportEntry } from 'oxc-parser';
+import { perPath } from './kinds.js';
+import { stripped } from './strip.js';
+
+export function parseOutline(code: string): EcmaScriptModule {
+  const { parseSync } = require('oxc-parser') as typeof import('oxc-parser');
+  return parseSync('outline.js', code, { sourceType: 'unambiguous' }).module;
+}
+
+export const outlineOf = perPath((file) => parseOutline(stripped(file).code));
+
+export function exportEntries({ staticExports }: EcmaScriptModule): StaticExportEntry[] {
+  return staticExports.flatMap(({ entries }) => entries);
+}
+
+/** Undefined for `export * from`. */
+export function exportedName({ exportName }: StaticExportEntry): string | undefined {
+  return exportName.kind === 'Default' ? 'default' : (exportName.name ?? undefined);
+}
+
+export function staticSpecifiers(outline: EcmaScriptModule): string[] {
+  return [...outline.staticImports, ...exportEntries(outline)].flatMap(
+    ({ moduleRequest }) => moduleRequest?.value ?? [],
+  );
+}

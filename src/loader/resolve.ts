@@ -1,0 +1,112 @@
+// Finds the file that a specifier means to TypeScript, where that differs from what it means to Node.
+import { statSync } from 'node:fs';
+import { createRequire, isBuiltin } from 'node:module';
+import { dirname, extname, isAbsolute, join, resolve } from 'node:path';
+import { codeOf, isInstalled, isTypeScript, perPath } from './kinds.js';
+import { projectOf } from './tsconfig.js';
+
+const SOURCES_OF: Record<string, string[]> = {
+  '.js': ['.ts', '.tsx'],
+  '.jsx': ['.tsx'],
+  '.mjs': ['.mts'],
+  '.cjs': ['.cts'],
+};
+const IMPLIED_EXTENSIONS = ['.ts', '.tsx', '.js', '.json', '.mts', '.cts', '.mjs', '.cjs'];
+const NOT_FOUND = ['MODULE_NOT_FOUND', 'ERR_MODULE_NOT_FOUND', 'ERR_UNSUPPORTED_DIR_IMPORT'];
+
+function isFile(path: string): boolean {
+  try {
+    return statSync(path, { throwIfNoEntry: false })?.isFile() ?? false;
+  } catch {
+    return false;
+  }
+}
+
+/** A source comes before its compiled neighbour, which may be stale. */
+function fileAt(path: string): string | undefined {
+  const extension = extname(path);
+  const stem = path.slice(0, path.length - extension.length);
+  const sources = SOURCES_OF[extension]?.map((source) => stem + source) ?? [];
+  return [...sources, path, ...IMPLIED_EXTENSIONS.map((implied) => path + implied)].find(isFile);
+}
+
+export function isRelative(specifier: string): boolean {
+  return /^\.\.?([/\\]|$)/.test(specifier);
+}
+
+type Finder = (path: string) => string | undefined;
+
+const indexIn: Finder = (folder) => fileAt(join(folder, 'index'));
+const indexOutsidePackage: Finder = (folder) =>
+  isFile(join(folder, 'package.json')) ? undefined : indexIn(folder);
+const declarationsAt: Finder = (path) => [`${path.replace(/\.js$/, '')}.d.ts`].find(isFile);
+const declarationsIn: Finder = (folder) => declarationsAt(join(folder, 'index'));
+
+function isPath(specifier: string): boolean {
+  return isRelative(specifier) || isAbsolute(specifier);
+}
+
+function search(specifier: string, importer: string, asFile: Finder, asFolder: Finder): string | undefined {
+  const paths = isPath(specifier)
+    ? [resolve(dirname(importer), specifier)]
+    : projectOf(importer).aliases(specifier);
+  const namesFolder = /(^|\/)\.{0,2}$/.test(specifier);
+  for (const path of paths) {
+    const file = (namesFolder ? undefined : asFile(path)) ?? asFolder(path);
+    if (file) return file;
+  }
+  return undefined;
+}
+
+/** Tried before Node's resolution when the importer is TypeScript. A package's folder is left to Node. */
+export function resolveFirst(specifier: string, importer: string): string | undefined {
+  return isBuiltin(specifier) ? undefined : search(specifier, importer, fileAt, indexOutsidePackage);
+}
+
+/** The `imports` and `exports` of a package.json lead to a path that only Node's error tells. */
+function fileNamedBy({ message }: Error): string | undefined {
+  const path = /^(?:Cannot find module|Directory import) '(.+?)'(?=[ .\n]|$)/.exec(message)?.[1];
+  return path && isAbsolute(path) ? (fileAt(path) ?? indexIn(path)) : undefined;
+}
+
+export function isNotFound(error: unknown): boolean {
+  return NOT_FOUND.includes(codeOf(error) ?? '');
+}
+
+/** Tried when Node's resolution failed with `error`. */
+export function resolveLast(specifier: string, importer: string, error: unknown): string | undefined {
+  if (!isNotFound(error)) return undefined;
+  if (isTypeScript(importer)) {
+    return (
+      fileNamedBy(error as Error) ??
+      search(specifier, importer, fileAt, indexIn) ??
+      search(specifier, importer, declarationsAt, declarationsIn)
+    );
+  }
+  if (isInstalled(importer)) return undefined;
+  // One JavaScript file that cannot find another must fail here as it will in production.
+  const file = search(specifier, importer, fileAt, indexIn) ?? fileNamedBy(error as Error);
+  return file && isTypeScript(file) ? file : undefined;
+}
+
+export const requireFrom = perPath((file) => createRequire(file));
+
+/** The real path of what `require(specifier)` would load, or the name of a built-in module. */
+export function resolveRequire(specifier: string, importer: string): string {
+  const plain = requireFrom(importer).resolve;
+  try {
+    return plain(resolveFirst(specifier, importer) ?? specifier);
+  } catch (error) {
+    const file = resolveLast(specifier, importer, error);
+    if (!file) throw error;
+    return plain(file);
+  }
+}
+
+export function tryResolveRequire(specifier: string, importer: string): string | undefined {
+  try {
+    return resolveRequire(specifier, importer);
+  } catch {
+    return undefined;
+  }
+}
