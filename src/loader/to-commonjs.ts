@@ -50,6 +50,6 @@ export function compileCommonJs(file: string): string {
     ? { ...input, ...cached(file, code + compiled.mappings + compiled.names, () => convertImports(input)) }
     : withPrelude(projectOf(file).options?.alwaysStrict ? "'use strict';" : '', input);
   const needsHelpers = dynamicImports.length > 0 || output.code.includes('_interopRequireWildcard');
-  const suffix = needsHelpers ? helpers(/\bdefault\b(?! |:\n)|\bdefault: \w/.test(code)) : '';
+  const suffix = needsHelpers ? helpers(/\.default\b|\bdefault["':]/.test(output.code)) : '';
   return withSourceMap(file, { ...output, code: output.code + suffix });
 }
