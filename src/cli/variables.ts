@@ -1,0 +1,55 @@
+import type { Options } from '../config/options.js';
+import { type Given, useFlagFile } from './arguments.js';
+import { FLAGS } from './flags.js';
+import { parseShardNumber } from './gtest-sharding.js';
+
+/** They steer this run only. A runner that a test starts would otherwise obey them too. */
+const NOT_INHERITED =
+  /^(GTEST_.*|TESTBRIDGE_.*|TEST_(TOTAL_SHARDS|SHARD_INDEX|SHARD_STATUS_FILE|PREMATURE_EXIT_FILE)|XML_OUTPUT_FILE)$/;
+
+/** A variable that is empty counts as not set. */
+export function readVariables(env: NodeJS.ProcessEnv, cwd: string): Given {
+  const given: Given = { options: { ...bazelOptions(env), color: colorFromVariables(env) }, used: [] };
+  if (env.GTEST_FLAGFILE) useFlagFile(given, env.GTEST_FLAGFILE, cwd);
+  for (const flag of FLAGS.filter(({ name }) => /^g(test|mock)_/.test(name))) {
+    const variable = flag.name.toUpperCase();
+    const text = env[variable];
+    if (!text) continue;
+    flag.apply(given.options, text, variable);
+    given.used.push({ flag, argument: `--${flag.name}=${text}` });
+  }
+  return given;
+}
+
+/** Bazel's variables are the defaults for GoogleTest's. */
+function bazelOptions(env: NodeJS.ProcessEnv): Options {
+  const options: Options = {};
+  if (env.TESTBRIDGE_TEST_ONLY)
+    Object.assign(options, { filter: env.TESTBRIDGE_TEST_ONLY, gtestFilter: true });
+  if (env.TESTBRIDGE_TEST_RUNNER_FAIL_FAST === '1') options.failFast = true;
+  if (env.XML_OUTPUT_FILE) options.gtestOutputs = [{ format: 'xml', path: env.XML_OUTPUT_FILE }];
+  // Half of one spelling is not completed from the other.
+  if (env.GTEST_SHARD_INDEX || env.GTEST_TOTAL_SHARDS) return options;
+  if (env.TEST_SHARD_INDEX) options.shardIndex = parseShardNumber(env.TEST_SHARD_INDEX, 'TEST_SHARD_INDEX');
+  if (env.TEST_TOTAL_SHARDS)
+    options.totalShards = parseShardNumber(env.TEST_TOTAL_SHARDS, 'TEST_TOTAL_SHARDS');
+  return options;
+}
+
+function colorFromVariables(env: NodeJS.ProcessEnv): boolean | undefined {
+  if (env.FORCE_COLOR) return isOn(env.FORCE_COLOR);
+  return env.NO_COLOR ? false : undefined;
+}
+
+export function chooseColor(wanted: Options['color'], env: NodeJS.ProcessEnv): boolean {
+  if (typeof wanted === 'boolean') return wanted;
+  return colorFromVariables(env) ?? (process.stdout.isTTY === true && env.TERM !== 'dumb');
+}
+
+export function isOn(value: string | undefined): boolean {
+  return !/^(|0|false)$/i.test(value ?? '');
+}
+
+export function variablesForTests(env: NodeJS.ProcessEnv): NodeJS.ProcessEnv {
+  return Object.fromEntries(Object.entries(env).filter(([name]) => !NOT_INHERITED.test(name)));
+}
