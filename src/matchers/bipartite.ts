@@ -23,23 +23,43 @@ function remembering(hasEdge: HasEdge, rightCount: number): HasEdge {
   };
 }
 
-/** A maximum matching, by a breadth-first search for an augmenting path from each left node. */
+/**
+ * A maximum matching, by Pothen and Fan's method: rounds of depth-first searches for disjoint augmenting
+ * paths, until a round finds none. It keeps its own stack, since a path may be as long as the container.
+ */
 export function maximumMatching(leftCount: number, rightCount: number, test: HasEdge): Matching {
   const hasEdge = remembering(test, rightCount);
   const partnerOfLeft = new Int32Array(leftCount).fill(UNMATCHED);
   const partnerOfRight = new Int32Array(rightCount).fill(UNMATCHED);
-  const reachedFrom = new Int32Array(rightCount).fill(UNMATCHED);
-  const queue = new Int32Array(leftCount);
-  const free = new Set(partnerOfRight.keys());
+  const visited = new Uint8Array(rightCount);
+  const path = new Int32Array(leftCount);
+  // Where each left node's search resumes. Free nodes only get fewer, so that search never starts over.
+  const nextFree = new Int32Array(leftCount);
+  const nextUnvisited = new Int32Array(leftCount);
+
+  let backwards = false;
 
   const findFree = (left: number): number => {
-    for (const right of free) if (hasEdge(left, right)) return right;
+    let right = nextFree[left] as number;
+    while (right < rightCount && !(partnerOfRight[right] === UNMATCHED && hasEdge(left, right))) right++;
+    nextFree[left] = right;
+    return right < rightCount ? right : UNMATCHED;
+  };
+
+  const findUnvisited = (left: number): number => {
+    for (let step = nextUnvisited[left] as number; step < rightCount; step++) {
+      const right = backwards ? rightCount - 1 - step : step;
+      if (visited[right] === 1 || !hasEdge(left, right)) continue;
+      nextUnvisited[left] = step;
+      return right;
+    }
+    nextUnvisited[left] = rightCount;
     return UNMATCHED;
   };
 
-  const flipPath = (lastLeft: number, lastRight: number): void => {
-    free.delete(lastRight);
-    for (let left = lastLeft, right = lastRight; right !== UNMATCHED; left = reachedFrom[right] as number) {
+  const flipPath = (depth: number, freeRight: number): void => {
+    for (let at = depth, right = freeRight; at >= 0; at--) {
+      const left = path[at] as number;
       const released = partnerOfLeft[left] as number;
       partnerOfLeft[left] = right;
       partnerOfRight[right] = left;
@@ -48,29 +68,35 @@ export function maximumMatching(leftCount: number, rightCount: number, test: Has
   };
 
   const augment = (start: number): boolean => {
-    let tail = 0;
-    const reach = (left: number): boolean => {
-      queue[tail++] = left;
-      const right = findFree(left);
-      if (right === UNMATCHED) return false;
-      flipPath(left, right);
-      // The marks of a search that fails stay, since nothing beyond them will ever lead to a free node.
-      if (tail > 1) reachedFrom.fill(UNMATCHED);
-      return true;
-    };
-    if (reach(start)) return true;
-    for (let head = 0; head < tail; head++) {
-      const left = queue[head] as number;
-      for (let right = 0; right < rightCount; right++) {
-        if (reachedFrom[right] !== UNMATCHED || !hasEdge(left, right)) continue;
-        reachedFrom[right] = left;
-        if (reach(partnerOfRight[right] as number)) return true;
+    path[0] = start;
+    for (let depth = 0; depth >= 0; ) {
+      const left = path[depth] as number;
+      const free = findFree(left);
+      if (free !== UNMATCHED) {
+        visited[free] = 1;
+        flipPath(depth, free);
+        return true;
+      }
+      const taken = findUnvisited(left);
+      if (taken === UNMATCHED) depth--;
+      else {
+        visited[taken] = 1;
+        path[++depth] = partnerOfRight[taken] as number;
       }
     }
     return false;
   };
 
   let size = 0;
-  for (let left = 0; left < leftCount && free.size > 0; left++) if (augment(left)) size++;
+  for (let sizeBefore = -1; size > sizeBefore; ) {
+    sizeBefore = size;
+    // Searching always from the same end takes many more rounds.
+    backwards = !backwards;
+    visited.fill(0);
+    nextUnvisited.fill(0);
+    for (let left = 0; left < leftCount && size < rightCount; left++) {
+      if (partnerOfLeft[left] === UNMATCHED && augment(left)) size++;
+    }
+  }
   return { size, partnerOfLeft, partnerOfRight };
 }

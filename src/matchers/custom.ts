@@ -1,6 +1,6 @@
 import { printToString } from '../print/print.js';
-import { asFactory, badArgument, requireCount, requireFunction } from './factory.js';
-import { type Matcher, type MatcherOrValue, makeMatcher, toMatcher } from './matcher.js';
+import { badArgument, markFactory, requireCount, requireFunction, withoutMapArguments } from './factory.js';
+import { isMatcher, type Matcher, type MatcherOrValue, makeMatcher, toMatcher } from './matcher.js';
 import { type AssertionResult, notAVerdict, type PredicateResult, reasonOf, verdictOf } from './verdict.js';
 
 function fromPredicate<T>(
@@ -52,7 +52,8 @@ export function defineMatcher<T, Params extends unknown[] = []>(
   if (typeof name !== 'string' || name === '') throw badArgument('defineMatcher', 'a name first', name);
   requireFunction('defineMatcher', test);
   if (describe !== undefined) requireFunction('defineMatcher', describe);
-  return asFactory(name, (...params: Params): Matcher<T> => {
+  return markFactory(name, (...given: Params): Matcher<T> => {
+    const params = test.length === 2 ? withoutMapArguments(given) : given;
     requireCount(name, params, test.length - 1, Infinity);
     return fromPredicate(
       name,
@@ -69,11 +70,15 @@ export function matches<T>(matcher: MatcherOrValue<T>): (value: T) => boolean {
 
 /** The verdict and its explanation, in the form that `defineMatcher`, `truly` and `expect.true` take. */
 export function explainMatchResult<T>(
-  matcher: MatcherOrValue<NoInfer<T>>,
-  value: T,
+  ...args: [matcher: MatcherOrValue<NoInfer<T>>, value: T]
 ): Required<AssertionResult> {
-  const inner = toMatcher<T>(matcher);
-  return { ok: inner.matches(value), message: inner.explain(value) };
+  requireCount('explainMatchResult', args, 2);
+  const value = args[1];
+  if (isMatcher(value) && !isMatcher(args[0])) {
+    throw new TypeError('explainMatchResult takes the matcher first and the value second.');
+  }
+  const matcher = toMatcher<T>(args[0]);
+  return { ok: matcher.matches(value), message: matcher.explain(value) };
 }
 
 export function describeMatcher<T>(matcher: MatcherOrValue<T>, negated = false): string {

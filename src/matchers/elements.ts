@@ -1,32 +1,9 @@
 import { printToString } from '../print/print.js';
 import { isPromise } from './equality.js';
 import { badArgument } from './factory.js';
+import { elementsOf } from './iterate.js';
 import { because, type Matcher, type MatcherParts, makeMatcher, UNAWAITED, type Verdict } from './matcher.js';
 import { mapItems } from './verdict.js';
-
-const { isArray } = Array;
-const MAX_ELEMENTS = 10_000_000;
-
-/** A one-shot iterator is read once. A second matcher would otherwise find it empty, and `each` would pass. */
-const drained = new WeakMap<object, unknown[]>();
-
-/** Undefined if `value` is not iterable. */
-export function elementsOf<T>(value: Iterable<T>): readonly T[] | undefined {
-  if (isArray(value)) return value;
-  if (typeof value?.[Symbol.iterator] !== 'function') return undefined;
-  const iterator = value[Symbol.iterator]();
-  const known = drained.get(iterator);
-  if (known) return known as T[];
-  const elements: T[] = [];
-  for (let step = iterator.next(); !step.done; step = iterator.next()) {
-    if (elements.length === MAX_ELEMENTS && (iterator as object) === value) {
-      throw new RangeError(`The iterator gave more than ${MAX_ELEMENTS} elements. Does it ever end?`);
-    }
-    elements[elements.length] = step.value;
-  }
-  drained.set(iterator, elements);
-  return elements;
-}
 
 /** A copy of the elements of an argument to the factory `owner`. */
 export function elementsGiven<T>(owner: string, given: Iterable<T>): T[] {

@@ -1,9 +1,11 @@
 import { isDeepStrictEqual as nodeIsDeepStrictEqual, types } from 'node:util';
+import { elementsOf } from './iterate.js';
 
 const isDeepStrictEqual = nodeIsDeepStrictEqual;
 const { isMap, isSet, isWeakMap, isWeakSet, isProxy } = types;
 const { getOwnPropertyDescriptor, getOwnPropertyNames, getPrototypeOf, is, keys } = Object;
-const { isArray, from: arrayFrom } = Array;
+const { isArray } = Array;
+const OriginalDate = Date;
 const { isView } = ArrayBuffer;
 const objectPrototype = Object.prototype;
 
@@ -28,17 +30,33 @@ function readGetter(object: object, name: string): unknown {
   }
 }
 
-/** For an instance whose state is all private, such as `Headers`: what its iterator and getters give away. */
-function showsTheSame(a: object, b: object): boolean {
-  if (Symbol.iterator in a && !deepEqual(arrayFrom(a as unknown[]), arrayFrom(b as unknown[]))) return false;
-  for (let owner = getPrototypeOf(a); owner && owner !== objectPrototype; owner = getPrototypeOf(owner)) {
+const gettersByPrototype = new WeakMap<object, string[]>();
+
+function getterNames(prototype: object): string[] {
+  const known = gettersByPrototype.get(prototype);
+  if (known) return known;
+  const getters: string[] = [];
+  for (let owner = prototype; owner && owner !== objectPrototype; owner = getPrototypeOf(owner)) {
     const names = getOwnPropertyNames(owner);
     for (let index = 0; index < names.length; index++) {
       const name = names[index] as string;
-      if (getOwnPropertyDescriptor(owner, name)?.get && !is(readGetter(a, name), readGetter(b, name))) {
-        return false;
-      }
+      if (getOwnPropertyDescriptor(owner, name)?.get) getters[getters.length] = name;
     }
+  }
+  gettersByPrototype.set(prototype, getters);
+  return getters;
+}
+
+/** For an instance whose state is all private, such as `Headers`: what its iterator and getters give away. */
+function showsTheSame(a: object, b: object, walk: Walk): boolean {
+  if (Symbol.iterator in a) {
+    const left = elementsOf(a as unknown[]);
+    const right = elementsOf(b as unknown[]);
+    if (!isDeepStrictEqual(left, right) || !hiddenStateAgrees(left, right, walk)) return false;
+  }
+  const names = getterNames(getPrototypeOf(a) ?? objectPrototype);
+  for (let index = 0; index < names.length; index++) {
+    if (!is(readGetter(a, names[index] as string), readGetter(b, names[index] as string))) return false;
   }
   return true;
 }
@@ -77,13 +95,13 @@ function hiddenStateAgrees(a: unknown, b: unknown, walk: Walk): boolean {
     }
     return true;
   }
-  if (isView(a)) return true;
+  if (isView(a) || a instanceof OriginalDate || a instanceof RegExp) return true;
   const names = keys(a);
   if (names.length === 0 && isProxy(a) && isProxy(b)) return false;
   if (getPrototypeOf(a) !== objectPrototype && !isProxy(a)) {
     if (isOpaque(a)) return false;
     if (isMap(a) || isSet(a)) return collectionsAgree(a as Set<unknown>, b as Set<unknown>, walk);
-    if (names.length === 0) return showsTheSame(a, b);
+    if (names.length === 0) return showsTheSame(a, b, walk);
   }
   for (let index = 0; index < names.length; index++) {
     const name = names[index] as string;

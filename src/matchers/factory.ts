@@ -1,9 +1,8 @@
 import { countOf, printToString } from '../print/print.js';
 import { FACTORY } from './matcher.js';
-import { mapItems } from './verdict.js';
 
 const { apply } = Reflect;
-const { defineProperties, is, keys } = Object;
+const { defineProperties, is } = Object;
 const { isArray } = Array;
 
 type Factory = (...args: never[]) => unknown;
@@ -29,24 +28,35 @@ function isCallFromMap(args: unknown[]): boolean {
   return args.length === 3 && typeof args[1] === 'number' && isArray(values) && is(values[args[1]], args[0]);
 }
 
-/** Their three arguments may look like those of `map` by chance. */
-const VARIADIC = /^(allOf|anyOf|elementsAre|unorderedElementsAre)$/;
+/** Any three of their arguments may look like those of `map` by chance. */
+const TAKE_A_LIST = /^(allOf|anyOf|elementsAre|unorderedElementsAre)$/;
+const TAKE_NOTHING = /^(isNull|notNull|isTrue|isFalse|isNan|isEmpty)$/;
 
-/** Marks `make`, so that it is refused where a matcher is wanted, and counts its arguments if it names any. */
-export function asFactory<F extends Factory>(name: string, make: F): F {
-  const factory = (...given: unknown[]): unknown => {
-    const args = isCallFromMap(given) && !VARIADIC.test(name) ? [given[0]] : given;
-    if (make.length > 0) requireCount(name, args, make.length);
+/** Marks `factory`, so that it is refused where a matcher is wanted. */
+export function markFactory<F extends Factory>(name: string, factory: F): F {
+  return defineProperties(factory, { name: { value: name }, [FACTORY]: { value: name } });
+}
+
+export function withoutMapArguments<Args extends unknown[]>(args: Args): Args {
+  return isCallFromMap(args) ? ([args[0]] as Args) : args;
+}
+
+/** A factory with rest parameters counts its own arguments. */
+function checked(name: string, make: Factory): Factory {
+  const takesList = TAKE_A_LIST.test(name);
+  const isCounted = make.length > 0 || TAKE_NOTHING.test(name);
+  return markFactory(name, (...given: unknown[]): unknown => {
+    const args = takesList ? given : withoutMapArguments(given);
+    if (isCounted) requireCount(name, args, make.length);
     return apply(make, undefined, args);
-  };
-  return defineProperties(factory, { name: { value: name }, [FACTORY]: { value: name } }) as unknown as F;
+  });
 }
 
 /** `module`, with each of its functions marked and checked. */
 export function asFactories<T extends object>(module: T): T {
   const factories = { ...module } as Record<string, unknown>;
-  mapItems(keys(factories), (name) => {
-    if (typeof factories[name] === 'function') factories[name] = asFactory(name, factories[name] as Factory);
-  });
+  for (const name in factories) {
+    if (typeof factories[name] === 'function') factories[name] = checked(name, factories[name] as Factory);
+  }
   return factories as T;
 }

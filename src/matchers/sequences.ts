@@ -56,24 +56,32 @@ export function elementsAreArray<T>(elements: Iterable<MatcherOrValue<T>>): Matc
   return inOrder(toMatchers(elementsGiven('elementsAreArray', elements)));
 }
 
-/** For each of `others`, a matcher of the values that make a matching pair with it. */
-export function pairedWith<T, U>(
-  owner: string,
+/** Gives `arrange` a matcher for each of `others`, of the values that make a matching pair with it. */
+export function pairwise<T, U>(
+  owner: 'pointwise' | 'unorderedPointwise',
   relation: Matcher<Pair<T, U>>,
   others: Iterable<U>,
-): Matcher<T>[] {
+  arrange: (matchers: Matcher<T>[]) => Matcher<Iterable<T>>,
+): Matcher<Iterable<T>> {
   if (!isMatcher(relation)) {
     throw new TypeError(
       whyNotPlain(relation) ?? badArgument(owner, 'a matcher of pairs first', relation).message,
     );
   }
-  return mapItems(elementsGiven(owner, others), (other) =>
-    makeMatcher<T>({
+  const values = elementsGiven(owner, others);
+  const pairedWith = (other: U): Matcher<T> =>
+    makeMatcher({
       judge: (value) => relation.judge([value, other]),
       describe: (negated) => `and ${printToString(other)} ${relation.describe(negated)}`,
-      explain: (value) => relation.explain([value, other]),
-    }),
-  );
+      explain: (value) => `in the pair ${printExplained(relation, [value, other])}`,
+    });
+  const counterpart = owner === 'pointwise' ? 'its corresponding' : 'a different';
+  return makeMatcher({
+    ...arrange(mapItems(values, pairedWith)),
+    describe: (negated) =>
+      `${negated ? "doesn't contain" : 'contains'} ${countOf(values.length, 'value')}, where each value and ` +
+      `${counterpart} value in ${printToString(values)} ${relation.describe()}`,
+  });
 }
 
 /** Each element, paired with the element of `others` at its index, matches `relation`. */
@@ -81,7 +89,7 @@ export function pointwise<T, U>(
   relation: Matcher<Pair<T, U>>,
   others: Iterable<NoInfer<U>>,
 ): Matcher<Iterable<T>> {
-  return inOrder(pairedWith('pointwise', relation, others));
+  return pairwise('pointwise', relation, others, inOrder);
 }
 
 function sortedBy<T>(
@@ -91,17 +99,16 @@ function sortedBy<T>(
   const matcher = toMatcher(inner);
   const sorted = (elements: readonly T[]): T[] | undefined => {
     let hasOrder = true;
-    const compareBoth = (a: T, b: T): number => {
-      const result = order(a, b);
+    const at = (index: number): T => elements[index] as T;
+    const compareAt = (a: number, b: number): number => {
+      const result = order(at(a), at(b));
       hasOrder &&= result !== undefined;
       return result ?? 0;
     };
-    const copy: T[] = apply(
-      sort,
-      mapItems(elements, (element) => element),
-      [compareBoth],
-    );
-    return hasOrder ? copy : undefined;
+    // By index, since `sort` puts `undefined` last without asking.
+    const indices = mapItems(elements, (_, index) => index);
+    apply(sort, indices, [compareAt]);
+    return hasOrder ? mapItems(indices, at) : undefined;
   };
   return containerMatcher({
     judge(elements) {

@@ -1,5 +1,6 @@
-import { elementsOf, notIterable } from './elements.js';
+import { notIterable } from './elements.js';
 import { badArgument } from './factory.js';
+import { elementsOf, knownSize } from './iterate.js';
 import {
   because,
   is,
@@ -11,7 +12,7 @@ import {
 } from './matcher.js';
 
 function sizeOf(value: Iterable<unknown>): number | undefined {
-  return typeof value === 'string' ? value.length : elementsOf(value)?.length;
+  return knownSize(value) ?? elementsOf(value)?.length;
 }
 
 export function toCountMatcher(owner: string, count: MatcherOrValue<number>): Matcher<number> {

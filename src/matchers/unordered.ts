@@ -1,17 +1,11 @@
 import { types } from 'node:util';
 import { countOf, printToString } from '../print/print.js';
 import { type Matching, maximumMatching, UNMATCHED } from './bipartite.js';
-import {
-  containerMatcher,
-  elementsGiven,
-  elementsOf,
-  explainDeciding,
-  listOf,
-  notIterable,
-} from './elements.js';
+import { containerMatcher, elementsGiven, explainDeciding, listOf, notIterable } from './elements.js';
+import { elementsOf } from './iterate.js';
 import { equalTo, type Matcher, type MatcherOrValue, makeMatcher, type Verdict } from './matcher.js';
 import type { Pair } from './pairs.js';
-import { elementsAreArray, pairedWith } from './sequences.js';
+import { elementsAreArray, pairwise } from './sequences.js';
 import { mapItems, toMatchers } from './verdict.js';
 
 const { isMap, isSet } = types;
@@ -108,7 +102,7 @@ export function unorderedPointwise<T, U>(
   relation: Matcher<Pair<T, U>>,
   others: Iterable<NoInfer<U>>,
 ): Matcher<Iterable<T>> {
-  return inAnyOrder(pairedWith('unorderedPointwise', relation, others), EXACT);
+  return pairwise('unorderedPointwise', relation, others, (matchers) => inAnyOrder(matchers, EXACT));
 }
 
 /** Each element matches a different one of `elements`. */
