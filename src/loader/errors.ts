@@ -1,23 +1,23 @@
 // Node reports some load errors with no frame in the user's code. This finds their place.
-import { findSourceMap } from 'node:module';
 import { isAbsolute } from 'node:path';
 import type { Location } from '../protocol/results.js';
 import { parseStack } from '../record/stack.js';
-import { failedImports } from './import-steps.js';
 import { nodeInternal } from './internals.js';
-import { isTypeScript, pathOf } from './kinds.js';
-import { placeAfter, readSource, syntaxErrorAt } from './source.js';
-import { stripped } from './strip.js';
+import { pathOf } from './kinds.js';
+import { rememberedPlace } from './places.js';
+import { readSource, syntaxErrorAt } from './source.js';
+import { sourceMapOf } from './strip.js';
 
 /** The place, the line of code and the carets, with which Node starts the stack of a syntax error. */
 const EXCERPT = /^(.+):(\d+)\n(.*)\n(?:([ \t]*)\^)?/;
 
 /** Node quotes the source if it has the map by then, and the compiled code if not. */
-function inSource(name: string, location: Location, quoted: string): Location {
+function inSource(location: Location, quoted: string): Location {
   const { file, line, column = 1 } = location;
-  if (!isTypeScript(file) || readSource(file).split(/\r?\n/)[line - 1] === quoted) return location;
-  const entry = findSourceMap(name)?.findEntry(line - 1, column - 1);
-  if (!entry || !('originalLine' in entry)) return location;
+  const map = sourceMapOf(file);
+  if (!map || readSource(file).split(/\r?\n/)[line - 1] === quoted) return location;
+  const entry = map.findEntry(line - 1, column - 1);
+  if (!('originalLine' in entry)) return location;
   return { file, line: entry.originalLine + 1, column: entry.originalColumn + 1 };
 }
 
@@ -27,14 +27,7 @@ function excerptPlace(error: Error): Location | undefined {
   const [, name = '', line, quoted = '', indent] = EXCERPT.exec(error.stack ?? '') ?? [];
   const file = pathOf(name) ?? name;
   if (!isAbsolute(file)) return undefined;
-  return inSource(name, { file, line: Number(line), column: (indent?.length ?? 0) + 1 }, quoted);
-}
-
-function importPlace({ specifier, importer }: { specifier: string; importer: string }): Location {
-  const source = readSource(importer);
-  const text = specifier.replace(/[$()*+.?[\\\]^{|}]/g, '\\$&');
-  const inCode = new RegExp(`(?<=^(?!\\s*(?://|/?\\*)).*(?:from|import)\\s*\\(?\\s*)(['"\`])${text}\\1`, 'm');
-  return placeAfter(source.slice(0, Math.max(0, source.search(inCode))), importer);
+  return inSource({ file, line: Number(line), column: (indent?.length ?? 0) + 1 }, quoted);
 }
 
 /**
@@ -44,9 +37,7 @@ function importPlace({ specifier, importer }: { specifier: string; importer: str
 export function locateLoadError(error: unknown, file: string): Location | undefined {
   if (!(error instanceof Error)) return undefined;
   try {
-    const failedImport = failedImports.get(error);
-    if (failedImport) return importPlace(failedImport);
-    if (error.name !== 'SyntaxError') return undefined;
+    if (error.name !== 'SyntaxError') return rememberedPlace(error);
     return excerptPlace(error) ?? parseStack(error.stack ?? '').locations[0] ?? { file, line: 1 };
   } catch {
     // The file has gone or changed since. The error itself is still worth reporting.
@@ -61,10 +52,13 @@ export function explainLoadError(error: unknown, file: string): unknown {
   if (!place) return error;
   try {
     const line = readSource(place.file).split('\n')[place.line - 1];
-    if (isTypeScript(place.file) && line?.[(place.column ?? 1) - 1] === '@' && stripped(place.file)) {
+    if (sourceMapOf(place.file) && line?.[(place.column ?? 1) - 1] === '@') {
       const message = 'Only legacy decorators are supported. Set "experimentalDecorators" in tsconfig.json.';
       return syntaxErrorAt(message, place);
     }
+    // Node's excerpt would show compiled code.
+    if (sourceMapOf(place.file) && EXCERPT.test(error.stack ?? ''))
+      return syntaxErrorAt(error.message, place);
   } catch (encodingError) {
     if (encodingError instanceof SyntaxError) return encodingError;
   }

@@ -1,10 +1,8 @@
 // The steps of an import that are the same however Node lets us hook into it.
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { isTypeScript, pathOf } from './kinds.js';
+import { importPlace, rememberPlace } from './places.js';
 import { isNotFound, isRelative, resolveFirst, resolveLast, tryResolveRequire } from './resolve.js';
-
-/** Who asked for what could not be resolved. Node's error holds no line. */
-export const failedImports = new WeakMap<object, { specifier: string; importer: string }>();
 
 /** JSON that TypeScript imported without `with { type: 'json' }`, which Node would refuse. */
 const plainJson = new Set<string>();
@@ -40,7 +38,7 @@ export function secondChoice(specifier: string, parentUrl: string | undefined, e
     resolveLast(request, importer, error);
   const url = isNotFound(error) && redirect(specifier, parentUrl, find);
   if (url) return url;
-  if (error instanceof Error) failedImports.set(error, { specifier, importer });
+  rememberPlace(error, importPlace(specifier, importer));
   throw error;
 }
 

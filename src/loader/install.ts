@@ -3,18 +3,21 @@ import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { useCacheOf } from './cache.js';
 import { hasForeignLoaderThread, installPublicHooks } from './import-hooks.js';
-import { installLegacyHooks } from './legacy-hooks.js';
+import { installLegacyHooks, keepRealRequire } from './legacy-hooks.js';
 import { hasForeignCompiler, installRequireHooks } from './require-hooks.js';
 
 /** On the global object, since each bundle has a copy of this module. */
 const INSTALLED = Symbol.for('deathtest.loader');
 
 function installImportHooks(): void {
+  if (installLegacyHooks()) return;
   if (Module.registerHooks !== undefined) {
     installPublicHooks();
-  } else if (!installLegacyHooks() && !(hasForeignCompiler() && hasForeignLoaderThread())) {
+    keepRealRequire();
+  } else if (!(hasForeignCompiler() && hasForeignLoaderThread())) {
     // The maps are made on the other thread, which cannot turn them on here.
     process.setSourceMapsEnabled(true);
+    // scripts/build.js makes this bundle from src/loader/thread-hooks.ts.
     Module.register(pathToFileURL(join(__dirname, 'hooks.cjs')));
   }
 }

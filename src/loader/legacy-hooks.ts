@@ -1,5 +1,5 @@
-// In-thread import hooks for the versions of Node whose `module.registerHooks` is missing or unfit.
-// Those versions no longer change, so their internals are safe to lean on.
+// In-thread import hooks for the versions of Node whose `module.registerHooks` is missing or unfit:
+// at first it gave imported CommonJS a require() without `cache`, even in projects of plain JavaScript.
 import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { hasForeignLoaderThread } from './import-hooks.js';
@@ -24,11 +24,28 @@ interface CascadedLoader {
 /** A format of our own is the one way into require() of an ES module, which skips `load`. */
 const FORMAT = 'deathtest';
 
+function cascadedLoader(): CascadedLoader | undefined {
+  type Exports = { getOrInitializeCascadedLoader(): CascadedLoader };
+  return nodeInternal<Exports>('modules/esm/loader')?.getOrInitializeCascadedLoader();
+}
+
+/** With no source, CommonJS goes to the real require(). A Buffer is the file as read, which no hook rewrote. */
+export function keepRealRequire(): void {
+  const loader = cascadedLoader();
+  if (!loader?.resolve) return;
+  const load = loader.load.bind(loader);
+  loader.load = (url, context) => {
+    const loaded = load(url, context) as { format?: string; source?: unknown };
+    return loaded.format === 'commonjs' && Buffer.isBuffer(loaded.source)
+      ? { ...loaded, source: null }
+      : loaded;
+  };
+}
+
+/** False if this Node, or this process, does not allow it. */
 export function installLegacyHooks(): boolean {
-  const loader = nodeInternal<{ getOrInitializeCascadedLoader(): CascadedLoader }>(
-    'modules/esm/loader',
-  )?.getOrInitializeCascadedLoader();
-  if (!loader) return false;
+  const loader = cascadedLoader();
+  if (!loader?.defaultResolve) return false;
   const { translators } = loader;
   const defaultResolve = loader.defaultResolve.bind(loader);
   const resolve = loader.resolve.bind(loader);

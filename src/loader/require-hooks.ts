@@ -1,8 +1,10 @@
 // Teaches require() about TypeScript. These two hooks are the same on every Node, and cost JavaScript nothing.
 import { readFileSync } from 'node:fs';
 import Module from 'node:module';
+import { callerLocation } from '../record/stack.js';
 import { formatOf } from './format.js';
-import { declaredFormat, type Format, isTypeScript, TYPESCRIPT_EXTENSIONS } from './kinds.js';
+import { declaredFormat, type Format, isInstalled, isTypeScript, TYPESCRIPT_EXTENSIONS } from './kinds.js';
+import { rememberPlace } from './places.js';
 import { resolveFirst, resolveLast, tryResolveRequire } from './resolve.js';
 import { compileCommonJs, PREFERS_REQUIRE } from './to-commonjs.js';
 import { compileModule } from './to-module.js';
@@ -24,10 +26,15 @@ const CommonJs = Module as unknown as {
   _resolveFilename: Resolver;
 };
 
+/** Some versions of Node have handlers of their own, which only strip types. */
+function isForeign(extension: string): boolean {
+  const handler = CommonJs._extensions[extension];
+  return handler !== undefined && handler !== loadTypeScript && !/^load[CM]?TS$/.test(handler.name);
+}
+
 /** tsx, ts-node and their like take over by replacing this handler. */
 export function hasForeignCompiler(): boolean {
-  const handler = CommonJs._extensions['.ts'];
-  return handler !== undefined && handler !== loadTypeScript;
+  return isForeign('.ts');
 }
 
 /** Under tsc, import() in CommonJS is a require(), and suites rely on that to load a file afresh. */
@@ -53,10 +60,11 @@ function loadTypeScript(module: LoadingModule, file: string): void {
 
 export function installRequireHooks(): void {
   for (const extension of TYPESCRIPT_EXTENSIONS) {
-    if (extension in CommonJs._extensions) continue;
+    if (isForeign(extension)) continue;
     // Not enumerable, or every require() without an extension would look for four more files.
     Object.defineProperty(CommonJs._extensions, extension, {
       value: loadTypeScript,
+      enumerable: false,
       writable: true,
       configurable: true,
     });
@@ -69,8 +77,9 @@ export function installRequireHooks(): void {
       return plain.call(this, first ?? request, parent, isMain, options);
     } catch (error) {
       const last = importer && resolveLast(request, importer, error);
-      if (!last) throw error;
-      return plain.call(this, last, parent, isMain, options);
+      if (last) return plain.call(this, last, parent, isMain, options);
+      if (importer && !isInstalled(importer)) rememberPlace(error, callerLocation());
+      throw error;
     }
   };
 }

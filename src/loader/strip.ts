@@ -1,4 +1,5 @@
 // TypeScript to JavaScript. Import and export statements stay as they are.
+import { SourceMap, type SourceMapPayload } from 'node:module';
 import { pathToFileURL } from 'node:url';
 import type { OxcError, TransformOptions } from 'oxc-transform';
 import { declaredFormat, perPath } from './kinds.js';
@@ -71,7 +72,6 @@ export function strip(file: string, source: string, overrides?: TransformOptions
   return { code, mappings: map?.mappings ?? '', names: map?.names ?? [], source };
 }
 
-/** Kept from the look at a file's imports until it is loaded. */
 export const stripped = perPath((file) => strip(file, file.endsWith('.d.ts') ? '' : readSource(file)));
 
 /** oxc tells of a top-level await only when the target lacks it, and never of `for await`. */
@@ -90,9 +90,18 @@ export function withOwnHelpers(code: string, toSpecifier: (path: string) => stri
   );
 }
 
+const served = new Map<string, object>();
+
+/** The map of the code last served for `file`. Node keeps none for code that V8 refused. */
+export function sourceMapOf(file: string): SourceMap | undefined {
+  const payload = served.get(file);
+  return payload && new SourceMap(payload as SourceMapPayload);
+}
+
 /** The code with its source map inline, where stack traces, debuggers and coverage tools all find it. */
 export function withSourceMap(file: string, { code, mappings, names, source }: Compiled): string {
   const map = { version: 3, sources: [pathToFileURL(file).href], sourcesContent: [source], names, mappings };
+  served.set(file, map);
   if (!process.sourceMapsEnabled) process.setSourceMapsEnabled(true);
   const data = Buffer.from(JSON.stringify(map)).toString('base64');
   return `${code}\n//# sourceMappingURL=data:application/json;base64,${data}\n`;
