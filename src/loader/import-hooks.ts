@@ -2,6 +2,7 @@
 import Module, { type LoadFnOutput } from 'node:module';
 import { fileURLToPath } from 'node:url';
 import { isOurs, resolveImport } from './import-steps.js';
+import { codeOf } from './kinds.js';
 import { hasForeignCompiler } from './require-hooks.js';
 import { moduleSource } from './to-module.js';
 
@@ -15,9 +16,21 @@ export function ourModule(url: string): LoadFnOutput {
   return { format: 'module', source: moduleSource(fileURLToPath(url)), shortCircuit: true };
 }
 
-/** Another loader has the first say. Node's own type stripping, which shows in the format, has none. */
-function isCompiled({ format }: LoadFnOutput): boolean {
-  return format === 'module' || format === 'commonjs' || format === 'json';
+/** Another compiler has the first say. Node's own type stripping, which shows in the format, has none. */
+function foreignModule(load: () => LoadFnOutput): LoadFnOutput | undefined {
+  try {
+    const loaded = load();
+    return loaded.format?.endsWith('-typescript') ? undefined : loaded;
+  } catch (error) {
+    if (
+      /^ERR_(?:UNKNOWN_FILE_EXTENSION|IMPORT_ATTRIBUTE_MISSING|\w+_TYPESCRIPT_SYNTAX)$/.test(
+        `${codeOf(error)}`,
+      )
+    ) {
+      return undefined;
+    }
+    throw error;
+  }
 }
 
 function isRequire({ conditions }: { conditions: Iterable<string> }): boolean {
@@ -33,9 +46,7 @@ export function installPublicHooks(): void {
     },
     load(url, context, next) {
       if (!isOurs(url, context.importAttributes) || isRequire(context)) return next(url, context);
-      if (!hasForeignCompiler() || !hasForeignLoaderThread()) return ourModule(url);
-      const theirs = next(url, context);
-      return isCompiled(theirs) ? theirs : ourModule(url);
+      return (hasForeignCompiler() && foreignModule(() => next(url, context))) || ourModule(url);
     },
   });
 }

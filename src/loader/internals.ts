@@ -1,8 +1,4 @@
 /** A module of Node's own. Undefined unless the process was started with --expose-internals. */
 export function nodeInternal<T>(name: string): T | undefined {
-  try {
-    return require(`internal/${name}`);
-  } catch {
-    return undefined;
-  }
+  return process.getBuiltinModule(`internal/${name}`) as T | undefined;
 }

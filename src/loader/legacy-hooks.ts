@@ -29,16 +29,16 @@ function cascadedLoader(): CascadedLoader | undefined {
   return nodeInternal<Exports>('modules/esm/loader')?.getOrInitializeCascadedLoader();
 }
 
-/** With no source, CommonJS goes to the real require(). A Buffer is the file as read, which no hook rewrote. */
+/** For the releases in between. Without a source, CommonJS that no hook rewrote goes to the real require(). */
 export function keepRealRequire(): void {
   const loader = cascadedLoader();
   if (!loader?.resolve) return;
   const load = loader.load.bind(loader);
   loader.load = (url, context) => {
     const loaded = load(url, context) as { format?: string; source?: unknown };
-    return loaded.format === 'commonjs' && Buffer.isBuffer(loaded.source)
-      ? { ...loaded, source: null }
-      : loaded;
+    const { format, source } = loaded;
+    if (format !== 'commonjs' || !source || !url.startsWith('file:')) return loaded;
+    return `${source}` === readFileSync(new URL(url), 'utf8') ? { ...loaded, source: null } : loaded;
   };
 }
 
