@@ -6,7 +6,7 @@ import { nodeInternal } from './internals.js';
 import { pathOf } from './kinds.js';
 import { rememberedPlace } from './places.js';
 import { readSource, syntaxErrorAt } from './source.js';
-import { sourceMapOf } from './strip.js';
+import { sourceMapOf } from './source-map.js';
 
 /** The place, the line of code and the carets, with which Node starts the stack of a syntax error. */
 const EXCERPT = /^(.+):(\d+)\n(.*)\n(?:([ \t]*)\^)?/;

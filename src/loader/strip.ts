@@ -1,6 +1,4 @@
 // TypeScript to JavaScript. Import and export statements stay as they are.
-import { SourceMap, type SourceMapPayload } from 'node:module';
-import { pathToFileURL } from 'node:url';
 import type { OxcError, TransformOptions } from 'oxc-transform';
 import { declaredFormat, perPath } from './kinds.js';
 import { placeAfter, readSource, syntaxErrorAt } from './source.js';
@@ -62,14 +60,17 @@ function toSyntaxError(
   return syntaxErrorAt(helpMessage ? `${message}\n${helpMessage}` : message, placeAfter(before, file));
 }
 
+// oxc leaves the decorators of a rest parameter in the code, so it is shown an ordinary parameter.
+const DECORATED_REST = /\.\.\.(?=[\w$])(?<=@.*[\w)]\s+\.\.\.)/g;
+const DOTS = '$_$';
+
 export function strip(file: string, source: string, overrides?: TransformOptions): Compiled {
-  const { code, map, errors } = oxc().transformSync(file, source, {
-    ...transformOptions(file),
-    ...overrides,
-  });
+  const shown = source.includes(DOTS) ? source : source.replace(DECORATED_REST, () => DOTS);
+  const { code, map, errors } = oxc().transformSync(file, shown, { ...transformOptions(file), ...overrides });
   const error = errors.find(isFatal);
   if (error) throw toSyntaxError(error, file, source);
-  return { code, mappings: map?.mappings ?? '', names: map?.names ?? [], source };
+  const { mappings = '', names = [] } = map ?? {};
+  return { code: shown === source ? code : code.replaceAll(DOTS, '...'), mappings, names, source };
 }
 
 export const stripped = perPath((file) => strip(file, file.endsWith('.d.ts') ? '' : readSource(file)));
@@ -88,28 +89,4 @@ export function withOwnHelpers(code: string, toSpecifier: (path: string) => stri
     /(?<=^(?:import \w+ from |var \w+ = require\())["'](@oxc-project\/runtime\/helpers\/\w+)["']/gm,
     (_, helper: string) => JSON.stringify(toSpecifier(require.resolve(helper))),
   );
-}
-
-const served = new Map<string, object>();
-
-/** The map of the code last served for `file`. Node keeps none for code that V8 refused. */
-export function sourceMapOf(file: string): SourceMap | undefined {
-  const payload = served.get(file);
-  return payload && new SourceMap(payload as SourceMapPayload);
-}
-
-/** The code with its source map inline, where stack traces, debuggers and coverage tools all find it. */
-export function withSourceMap(file: string, { code, mappings, names, source }: Compiled): string {
-  const map = { version: 3, sources: [pathToFileURL(file).href], sourcesContent: [source], names, mappings };
-  served.set(file, map);
-  if (!process.sourceMapsEnabled) process.setSourceMapsEnabled(true);
-  const data = Buffer.from(JSON.stringify(map)).toString('base64');
-  return `${code}\n//# sourceMappingURL=data:application/json;base64,${data}\n`;
-}
-
-/** Adds a line at the top. Only the very first line may be a shebang, so that becomes a comment. */
-export function withPrelude(prelude: string, compiled: Compiled): Compiled {
-  if (!prelude) return compiled;
-  const code = `${prelude}\n${compiled.code.replace(/^#!/, '//')}`;
-  return { ...compiled, code, mappings: `;${compiled.mappings}` };
 }

@@ -1,7 +1,9 @@
 // The source that require() gets for a TypeScript file: what tsc would write for "module": "commonjs".
 import { cached } from './cache.js';
 import { outlineOf } from './outline.js';
-import { type Compiled, stripped, withOwnHelpers, withPrelude, withSourceMap } from './strip.js';
+import { syntaxErrorAt } from './source.js';
+import { withPrelude, withSourceMap } from './source-map.js';
+import { type Compiled, stripped, withOwnHelpers } from './strip.js';
 import { projectOf } from './tsconfig.js';
 
 /** The key of a function on `module` that says whether an import() is better served by require(). */
@@ -24,6 +26,19 @@ async function ${IMPORT}(specifier, options) {
   return _interopRequireWildcard(require(specifier), true);
 }`;
 
+const TSC_HELPERS = { __decorate: 'decorate', __param: 'decorateParam', __metadata: 'decorateMetadata' };
+
+/** Tests of decorators apply them by hand, with `declare function __decorate` and tsc's copy of it in the file. */
+function declaredTscHelpers(source: string): string {
+  return Object.entries(TSC_HELPERS)
+    .filter(([name]) => new RegExp(`^declare \\w+ ${name}\\b`, 'm').test(source))
+    .map(([name, helper]) => {
+      const path = JSON.stringify(require.resolve(`@oxc-project/runtime/helpers/${helper}`));
+      return `\nfunction ${name}(...args) { return require(${path})(...args); }`;
+    })
+    .join('');
+}
+
 export function convertImports(compiled: Compiled): Omit<Compiled, 'source'> {
   const { transform } = require('sucrase') as typeof import('sucrase');
   const remap = require('@jridgewell/remapping') as typeof import('@jridgewell/remapping').default;
@@ -38,6 +53,15 @@ export function convertImports(compiled: Compiled): Omit<Compiled, 'source'> {
   return { code, mappings: mappings as string, names };
 }
 
+function convertFile(file: string, compiled: Compiled): Omit<Compiled, 'source'> {
+  try {
+    return convertImports(compiled);
+  } catch (error) {
+    const message = `Cannot compile ${file} to CommonJS: ${(error as Error).message}. Try it as an .mts file.`;
+    throw syntaxErrorAt(message, { file, line: 1 });
+  }
+}
+
 export function compileCommonJs(file: string): string {
   const compiled = stripped(file);
   const { hasModuleSyntax, dynamicImports } = outlineOf(file);
@@ -47,9 +71,9 @@ export function compileCommonJs(file: string): string {
   code = withOwnHelpers(code, (path) => path);
   const input = { ...compiled, code };
   const output = hasModuleSyntax
-    ? { ...input, ...cached(file, code + compiled.mappings + compiled.names, () => convertImports(input)) }
+    ? { ...input, ...cached(file, code + compiled.mappings + compiled.names, () => convertFile(file, input)) }
     : withPrelude(projectOf(file).options?.alwaysStrict ? "'use strict';" : '', input);
   const needsHelpers = dynamicImports.length > 0 || output.code.includes('_interopRequireWildcard');
   const suffix = needsHelpers ? helpers(/\.default\b|\bdefault["':]/.test(output.code)) : '';
-  return withSourceMap(file, { ...output, code: output.code + suffix });
+  return withSourceMap(file, { ...output, code: output.code + suffix + declaredTscHelpers(compiled.source) });
 }

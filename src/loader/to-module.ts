@@ -5,7 +5,8 @@ import { exportNames } from './exports.js';
 import { formatOf } from './format.js';
 import { declaredFormat } from './kinds.js';
 import { requireFrom } from './resolve.js';
-import { type Compiled, strip, stripped, withOwnHelpers, withPrelude, withSourceMap } from './strip.js';
+import { withPrelude, withSourceMap } from './source-map.js';
+import { type Compiled, strip, stripped, withOwnHelpers } from './strip.js';
 
 const REQUIRE = "process.getBuiltinModule('node:module').createRequire(import.meta.url)";
 
