@@ -4,9 +4,10 @@ import { originOf, recordFailure } from './call.js';
 
 // A JSON report puts properties beside its own keys, so GoogleTest refuses those of each level.
 const TEST_KEYS =
-  'classname failures file line name result skipped status time timestamp type_param value_param';
-const SUITE_KEYS = 'disabled errors failures name skipped tests testsuite time timestamp';
-const RUN_KEYS = 'disabled errors failures name random_seed tests testsuites time timestamp';
+  'classname deathtest failures file line name result skipped status time timestamp type_param value_param';
+const SUITE_KEYS = 'deathtest disabled errors failures name skipped tests testsuite time timestamp';
+const RUN_KEYS =
+  'deathtest disabled errors failures name random_seed skipped tests testsuites time timestamp';
 
 const RESERVED = {
   test: TEST_KEYS,

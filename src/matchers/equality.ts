@@ -13,10 +13,9 @@ export const isPromise: (value: unknown) => value is Promise<unknown> = types.is
 
 type Members = Record<PropertyKey, unknown>;
 
-/** Nothing can be learnt of its contents, or not without using it up. A mock is a proxy with no keys. */
+/** Nothing can be learnt of its contents, or not without using it up. */
 function isOpaque(value: object): boolean {
   if (isPromise(value) || isWeakMap(value) || isWeakSet(value) || value instanceof WeakRef) return true;
-  if (isProxy(value)) return !isArray(value) && keys(value).length === 0;
   const iterates = Symbol.iterator in value || Symbol.asyncIterator in value;
   return iterates && typeof (value as Members).next === 'function';
 }
@@ -97,7 +96,6 @@ function hiddenStateAgrees(a: unknown, b: unknown, walk: Walk): boolean {
   }
   if (isView(a) || a instanceof OriginalDate || a instanceof RegExp) return true;
   const names = keys(a);
-  if (names.length === 0 && isProxy(a) && isProxy(b)) return false;
   if (getPrototypeOf(a) !== objectPrototype && !isProxy(a)) {
     if (isOpaque(a)) return false;
     if (isMap(a) || isSet(a)) return collectionsAgree(a as Set<unknown>, b as Set<unknown>, walk);
