@@ -1,6 +1,6 @@
 // Builds dist/. Each process loads one CommonJS bundle, which starts several times faster than many modules.
 import { execFileSync } from 'node:child_process';
-import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -11,15 +11,14 @@ const root = join(dirname(fileURLToPath(import.meta.url)), '..');
 const dist = join(root, 'dist');
 const { version } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
 
-const BUNDLES = { runtime: 'src/entry/runtime.ts', cli: 'src/entry/cli.ts' };
+const BUNDLES = { sweep: 'src/entry/sweep.ts', runtime: 'src/entry/runtime.ts', cli: 'src/entry/cli.ts' };
 const ENTRY_POINTS = { index: 'index', matchers: 'matchers/index', mock: 'mock/index' };
+const REQUIRE_IN_ESM = "process.getBuiltinModule('node:module').createRequire(import.meta.url)";
 
 function bundle() {
   buildSync({
     absWorkingDir: root,
-    entryPoints: Object.fromEntries(
-      Object.entries(BUNDLES).filter(([, source]) => existsSync(join(root, source))),
-    ),
+    entryPoints: BUNDLES,
     outdir: dist,
     outExtension: { '.js': '.cjs' },
     bundle: true,
@@ -40,14 +39,24 @@ function writeEntryPoint(name, source) {
     `.entryPoint('${name}', '${version}');\n`;
   const assignments = names.map((key) => `exports.${key} = api.${key};\n`).join('');
   writeFileSync(join(dist, `${name}.cjs`), `'use strict';\n${load('require')}${assignments}`);
-  const requireCall = `process.getBuiltinModule('node:module').createRequire(import.meta.url)`;
   writeFileSync(
     join(dist, `${name}.mjs`),
-    `${load(requireCall)}export const { ${names.join(', ')} } = api;\n`,
+    `${load(REQUIRE_IN_ESM)}export const { ${names.join(', ')} } = api;\n`,
   );
   for (const extension of ['d.cts', 'd.mts']) {
     writeFileSync(join(dist, `${name}.${extension}`), `export * from './types/${source}.js';\n`);
   }
+}
+
+function writeProcessEntries() {
+  writeFileSync(
+    join(dist, 'process.cjs'),
+    "require('./runtime.cjs').main(process.argv[2], process.argv[3]);\n",
+  );
+  writeFileSync(
+    join(dist, 'worker.mjs'),
+    `export const { fork, spawn } = ${REQUIRE_IN_ESM}('./runtime.cjs').tasks;\n`,
+  );
 }
 
 function writeTypes() {
@@ -61,4 +70,6 @@ rmSync(dist, { recursive: true, force: true });
 mkdirSync(dist);
 bundle();
 for (const [name, source] of Object.entries(ENTRY_POINTS)) writeEntryPoint(name, source);
+writeProcessEntries();
 writeTypes();
+await import('./build-addon.js');

@@ -1,6 +1,67 @@
 import { type Assertions, createAssertions, type Expectations } from './assert/assertions.js';
+import { assertDeath } from './death/assertions.js';
+import type { DeathAssertions } from './death/types.js';
 
 export * from './assert/public.js';
+export { type Config, defineConfig } from './config/define-config.js';
+export { type Command, command } from './death/command.js';
+export { exitedWithCode, killedBySignal } from './death/predicates.js';
+export type {
+  DeathOptions,
+  DeathResult,
+  ExitPredicate,
+  ExitStatus,
+  InteractiveChild,
+  OutputPattern,
+  ProgramOptions,
+  Statement,
+} from './death/types.js';
+export type { FilePlan, Listener, Notice, RunningTest } from './protocol/listener.js';
+export type {
+  IterationInfo,
+  IterationResult,
+  Location,
+  Part,
+  RunInfo,
+  RunResult,
+  SuiteInfo,
+  SuiteResult,
+  TestInfo,
+  TestResult,
+} from './protocol/results.js';
+export type { Environment } from './protocol/settings.js';
+export { type CurrentTest, currentTest, environment, skip } from './runtime/current.js';
+export {
+  afterAll,
+  afterAll as after,
+  afterEach,
+  beforeAll,
+  beforeAll as before,
+  beforeEach,
+  type Done,
+  suite,
+  suite as describe,
+  test,
+  test as it,
+} from './runtime/define.js';
+export { type FixtureOptions, type FixtureTest, fixture } from './runtime/fixture.js';
+export { bools, combine, range } from './runtime/generators.js';
+export type { Context } from './runtime/mocha-context.js';
+export { paramSuite, type Template, type TemplateOptions, typedSuite } from './runtime/templates.js';
+export type { SuiteOptions, TestOptions } from './runtime/tree.js';
 
-export const expect: Expectations = createAssertions(false);
-export const assert: Assertions = createAssertions(true);
+function deathAssertions(fatal: boolean): DeathAssertions {
+  return {
+    death: (...args) => assertDeath('death', fatal, args),
+    exit: (...args) => assertDeath('exit', fatal, args),
+    debugDeath: (...args) => assertDeath('debugDeath', fatal, args),
+  };
+}
+
+/** Records a failure, and lets the test go on. */
+export const expect: Expectations & DeathAssertions = {
+  ...createAssertions(false),
+  ...deathAssertions(false),
+};
+/** Ends the test at a failure. */
+export const assert: Assertions & DeathAssertions = { ...createAssertions(true), ...deathAssertions(true) };

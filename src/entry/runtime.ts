@@ -17,3 +17,45 @@ export function entryPoint(name: keyof typeof ENTRY_POINTS, importedVersion: str
   }
   return ENTRY_POINTS[name]();
 }
+
+function claimProcess(): void {
+  Object.defineProperty(globalThis, Symbol.for('deathtest.runtime'), {
+    value: { entryPoint },
+    configurable: true,
+  });
+  // Now, while the built-ins that the assertions keep are still the original ones.
+  ENTRY_POINTS.index();
+}
+
+/** What the pool's workers run. */
+export const tasks = {
+  fork(task: never): unknown {
+    claimProcess();
+    return (require('../runtime/fork-worker.js') as typeof import('../runtime/fork-worker.js')).runForkTask(
+      task,
+    );
+  },
+  spawn(task: never): unknown {
+    return (
+      require('../runtime/spawn-worker.js') as typeof import('../runtime/spawn-worker.js')
+    ).runSpawnTask(task);
+  },
+};
+
+const ROLES: Record<string, (instructions: never) => unknown> = {
+  job: (job) =>
+    (require('../runtime/run-job.js') as typeof import('../runtime/run-job.js')).runJobInNewProcess(job),
+  replay: (replay) =>
+    (require('../runtime/replay.js') as typeof import('../runtime/replay.js')).runReplay(replay),
+  environment: (environment) =>
+    (
+      require('../runtime/environment-process.js') as typeof import('../runtime/environment-process.js')
+    ).runEnvironment(environment),
+};
+
+/** The start of a new process, whose arguments are its role and the file that holds its instructions. */
+export function main(role: string, instructionsFile: string): void {
+  claimProcess();
+  const { readFileSync } = require('node:fs') as typeof import('node:fs');
+  ROLES[role]?.(JSON.parse(readFileSync(instructionsFile, 'utf8')) as never);
+}

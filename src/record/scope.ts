@@ -1,5 +1,27 @@
 import type { Part } from '../protocol/results.js';
-import type { TestSettings } from '../protocol/settings.js';
+import type { Style, TestSettings } from '../protocol/settings.js';
+
+/** What a death assertion needs from the runner. */
+export interface StatementHost {
+  readonly style: Style;
+  /** Names the scope alike in a process and in its replay. */
+  readonly replayKey: string;
+  /** Milliseconds until the current body or hook times out. */
+  remainingTime(): number;
+  /** A path that nothing else uses, in a folder that the runner removes. */
+  scratchPath(): string;
+  /** The runner kills this process group if the test ends before `untrack`. */
+  track(pid: number): void;
+  untrack(pid: number): void;
+  noteFallback(cause: string): void;
+  /** How to start a process that replays this scope. `statement` reaches the death module there. */
+  replayProgram(
+    path: string,
+    statement: unknown,
+  ): { file: string; args: readonly string[]; env: NodeJS.ProcessEnv; cwd: string };
+  /** In the child: the runner stops handling errors, and `scope` takes over. */
+  stepAside(scope: Scope): void;
+}
 
 /** What is running now, as assertions and mocks see it. */
 export interface Scope {
@@ -8,6 +30,8 @@ export interface Scope {
   /** For a `statement`, the scope of its death assertion. Mocks tell concurrent tests apart by it. */
   readonly parent?: Scope | undefined;
   readonly settings: TestSettings;
+  /** Absent where no death statement can run. */
+  readonly statements?: StatementHost;
   record(part: Part): void;
   warn(message: string): void;
   /** Goes to the test, else the suite, else the run. */

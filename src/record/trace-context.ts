@@ -37,3 +37,7 @@ export function withInterceptor<T>(interceptor: Interceptor, action: () => T): T
   const { traces, interceptors } = activeContext();
   return within({ traces, interceptors: [interceptor, ...interceptors] }, action);
 }
+
+export function withoutContext<T>(action: () => T): T {
+  return storage ? storage.run(EMPTY, action) : action();
+}

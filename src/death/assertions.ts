@@ -1,0 +1,140 @@
+// expect.death, expect.exit and expect.debugDeath, and their fatal twins.
+import { types } from 'node:util';
+import {
+  type Call,
+  complain,
+  finishLater,
+  labelOf,
+  originOf,
+  recordFailure,
+  type Sources,
+} from '../assert/call.js';
+import { withOriginals } from '../isolate/originals.js';
+import { printToString, truncate } from '../print/print.js';
+import { isFailure } from '../protocol/results.js';
+import { AssertionFailure, appendTraces, deliver } from '../record/failure.js';
+import { currentScope, type Scope } from '../record/scope.js';
+import { Command } from './command.js';
+import type { Ending } from './ending.js';
+import { describeFault, findFault } from './judge.js';
+import { readOutputArgument } from './options.js';
+import { diesAbnormally } from './predicates.js';
+import { runToItsEnd } from './run.js';
+import type { DeathAssertions, DeathOptions, DeathResult, ExitPredicate, Statement } from './types.js';
+
+const MAX_STATEMENT_TEXT = 500;
+
+interface Request {
+  statement: Statement;
+  predicate: ExitPredicate;
+  options: DeathOptions;
+}
+
+function checkStatement(statement: unknown, label: string, scope: Scope | undefined): Statement {
+  if (scope?.kind === 'statement') {
+    throw new TypeError(
+      `${label} is nested in another death statement, which is not supported. Move it out of the statement.`,
+    );
+  }
+  if (statement instanceof Command) return statement;
+  if (typeof statement !== 'function' || types.isGeneratorFunction(statement)) {
+    throw new TypeError(
+      `${label} takes a function or a command(...) as its statement, not ${printToString(statement)}.`,
+    );
+  }
+  if (!scope?.statements) {
+    throw new TypeError(
+      `${label} can run a function only in a test under the deathtest runner. Elsewhere, give it a command(...).`,
+    );
+  }
+  return statement as Statement;
+}
+
+function readRequest(call: Call, scope: Scope | undefined): Request {
+  const label = labelOf(call);
+  const [first, ...rest] = call.args;
+  const statement = checkStatement(first, label, scope);
+  const predicate = call.name === 'exit' ? rest.shift() : diesAbnormally;
+  if (typeof predicate !== 'function') {
+    throw new TypeError(
+      `${label} takes a predicate second, such as exitedWithCode(1), not ${printToString(predicate)}.`,
+    );
+  }
+  if (rest.length > 1)
+    throw new TypeError(
+      `${label} takes nothing after the output. A message goes in the options: { stderr, message }.`,
+    );
+  const given = readOutputArgument(rest[0], label);
+  const own = statement instanceof Command ? statement.options : undefined;
+  const options = own ? { ...own, ...given, env: { ...own.env, ...given.env } } : given;
+  if (options.tty && options.stderr !== undefined) {
+    throw new TypeError(
+      `With tty: true both streams arrive as stdout, so ${label} cannot match stderr. Match stdout.`,
+    );
+  }
+  return { statement, predicate: predicate as ExitPredicate, options };
+}
+
+/** What the statement recorded is the test's. Gives whether any of it was a failure. */
+function adoptRecords(call: Call, { records }: Ending, scope: Scope | undefined): boolean {
+  let failed = false;
+  for (const record of records) {
+    if (record.type === 'warning') scope?.warn(record.message);
+    if (record.type === 'property') scope?.recordProperty(record.name, record.value);
+    if (record.type !== 'part') continue;
+    const origin = record.part.location ? undefined : originOf(call.sites);
+    deliver({ ...record.part, ...origin, message: appendTraces(record.part.message) });
+    failed ||= isFailure(record.part);
+  }
+  return failed;
+}
+
+function judge(
+  call: Call,
+  { statement, predicate, options }: Request,
+  ending: Ending,
+  scope: Scope | undefined,
+): void {
+  const failedInside = adoptRecords(call, ending, scope);
+  const fault = findFault(ending, predicate, options);
+  if (fault !== undefined) {
+    const text = (sources: Sources): string =>
+      truncate(
+        statement instanceof Command ? `${statement}` : (sources[0] ?? `${statement}`),
+        MAX_STATEMENT_TEXT,
+      );
+    complain(call, (sources) => describeFault(text(sources), fault, ending, options.message));
+  }
+  if (failedInside && call.fatal) throw new AssertionFailure('An assertion failed in the death statement.');
+}
+
+async function check(call: Call, request: Request, scope: Scope | undefined): Promise<DeathResult> {
+  const { statement, options } = request;
+  const justRuns = call.name === 'debugDeath' && process.env.NODE_ENV === 'production';
+  if (justRuns && typeof statement === 'function') {
+    await statement();
+    return { code: null, signal: null, stdout: '', stderr: '' };
+  }
+  const ending = await runToItsEnd(statement, options, scope, call.sites as NodeJS.CallSite[]);
+  if (!justRuns || ending.problem) withOriginals(() => judge(call, request, ending, scope));
+  const { code, signal, stdout, stderr } = ending;
+  return { code, signal, stdout, stderr };
+}
+
+export function assertDeath(
+  name: keyof DeathAssertions,
+  fatal: boolean,
+  args: unknown[],
+): Promise<DeathResult> {
+  const call: Call = { name, fatal, args };
+  const scope = currentScope();
+  let request: Request;
+  try {
+    request = withOriginals(() => readRequest(call, scope));
+  } catch (error) {
+    // Recorded, so that catching the error cannot turn the test green.
+    recordFailure((error as Error).message, true, originOf());
+    throw error;
+  }
+  return finishLater(call, () => check(call, request, scope));
+}

@@ -1,0 +1,64 @@
+// A child's output goes to files: Node drops what a pipe has buffered when it exits, and a grandchild
+// that holds a pipe open would hang its reader.
+import { FileTail, readRange } from '../isolate/file-tail.js';
+import { append, unlinkSync } from '../isolate/originals.js';
+import { OUTPUT_LIMIT_BYTES } from '../protocol/job.js';
+import type { StatementRecord } from './ending.js';
+
+const FLOOD_SAMPLE_BYTES = 64 * 1024;
+
+function openUnnamed(path: string): FileTail {
+  const file = new FileTail(path);
+  if (process.platform !== 'win32') unlinkSync(path);
+  return file;
+}
+
+export class Capture {
+  readonly stdout: FileTail;
+  readonly stderr: FileTail;
+  /** Set for a function statement. */
+  readonly journalPath: string | undefined;
+  private readonly journal: FileTail | undefined;
+  private readonly heard: StatementRecord[] = [];
+
+  constructor(base: string, withJournal: boolean) {
+    this.stdout = openUnnamed(`${base}.stdout`);
+    this.stderr = openUnnamed(`${base}.stderr`);
+    this.journalPath = withJournal ? `${base}.statement` : undefined;
+    this.journal = this.journalPath === undefined ? undefined : new FileTail(this.journalPath);
+  }
+
+  get flooded(): boolean {
+    return this.stdout.size() + this.stderr.size() > OUTPUT_LIMIT_BYTES;
+  }
+
+  /** A child that could not write a record empties its journal, and is then taken never to have started. */
+  get hasReached(): boolean {
+    return !this.journal || (this.has('reached') && this.journal.size() > 0);
+  }
+
+  records(): StatementRecord[] {
+    this.journal?.readRecords<StatementRecord>((record) => record && append(this.heard, record));
+    return this.heard;
+  }
+
+  has(type: StatementRecord['type']): boolean {
+    const records = this.records();
+    for (let index = 0; index < records.length; index++) if (records[index]?.type === type) return true;
+    return false;
+  }
+
+  /** Decoded whole, so that no character is split. */
+  text(stream: 'stdout' | 'stderr'): string {
+    const size = this[stream].size();
+    if (size === 0) return '';
+    return readRange(this[stream].fd, 0, this.flooded ? FLOOD_SAMPLE_BYTES : size).toString();
+  }
+
+  close(): void {
+    this.stdout.close();
+    this.stderr.close();
+    this.journal?.close();
+    if (this.journalPath) unlinkSync(this.journalPath);
+  }
+}

@@ -1,0 +1,28 @@
+import type { Part } from '../protocol/results.js';
+import type { DeathResult } from './types.js';
+
+/** What a function statement's child tells its parent, through a journal of its own. */
+export type StatementRecord =
+  | { type: 'reached' }
+  /** A replay did not come to the statement. */
+  | { type: 'missed'; reason: string }
+  | { type: 'part'; part: Part }
+  | { type: 'warning'; message: string }
+  | { type: 'property'; name: string; value: string }
+  /** Without a description, what was thrown only unwound a failure that is already recorded. */
+  | { type: 'threw'; description?: string | undefined }
+  /** It ran out of work. */
+  | { type: 'drained'; hasExitCode: boolean };
+
+/** Everything that the verdict depends on. Plain data, so that a replay can be told it. */
+export interface Ending extends DeathResult {
+  records: StatementRecord[];
+  /** Why the status says nothing about the statement, as the words after "Result:". */
+  problem?: string | undefined;
+  /** `interact` sent a signal or input in time for the child to get it. */
+  prompted?: boolean;
+}
+
+export function withoutChild(problem: string): Ending {
+  return { code: null, signal: null, stdout: '', stderr: '', records: [], problem };
+}

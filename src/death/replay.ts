@@ -1,0 +1,104 @@
+// The threadsafe style, in the new process: earlier death assertions get their recorded endings, and
+// the one that is wanted runs its statement here.
+import { findAddon } from '../isolate/addon.js';
+import { leave } from '../isolate/fork.js';
+import {
+  ftruncateSync,
+  never,
+  nextTurn,
+  OriginalPromise,
+  setImmediate,
+  sleep,
+  writeSync,
+} from '../isolate/originals.js';
+import { now } from '../protocol/clock.js';
+import type { Scope } from '../record/scope.js';
+import type { Ending } from './ending.js';
+import type { Finished, ScopeHistory } from './history.js';
+import { openStatementJournal, runStatement } from './statement.js';
+import { START_MARK } from './terminal.js';
+import type { DeathOptions } from './types.js';
+
+const WAIT_FOR_REQUESTS_MS = 1000;
+
+export interface ReplayTarget {
+  key: string;
+  ordinal: number;
+  signature: string;
+  journalPath: string;
+  earlier: Record<string, Finished[]>;
+}
+
+export interface Encounter {
+  statement: unknown;
+  options: DeathOptions;
+  scope: Scope;
+  history: ScopeHistory;
+  ordinal: number;
+  signature: string;
+}
+
+let target: ReplayTarget | undefined;
+let arrived = false;
+const waiting = new Map<Finished, (ending: Ending) => void>();
+
+export function armReplay(statement: unknown): void {
+  target = statement as ReplayTarget;
+}
+
+export const isReplaying = (): boolean => target !== undefined;
+
+export function missStatement(reason: string): Promise<never> {
+  if (arrived) return never();
+  openStatementJournal((target as ReplayTarget).journalPath).write({ type: 'missed', reason });
+  return leave(1);
+}
+
+/** Assertions that overlapped finish in their recorded order, or later ones would be numbered differently. */
+function releaseNext(history: ScopeHistory): void {
+  const next = target?.earlier[history.key]?.[history.finished.length];
+  const resolve = next && history.started >= next.startedBefore && waiting.get(next);
+  if (!resolve || arrived) return;
+  history.finished[history.finished.length] = next;
+  resolve(next.ending);
+  setImmediate(releaseNext, history);
+}
+
+/** As before a fork: the callbacks of older requests belong to the test. */
+async function letRequestsFinish(): Promise<void> {
+  const addon = findAddon();
+  const { _getActiveRequests } = process as unknown as { _getActiveRequests(): unknown[] };
+  const count = (): number =>
+    typeof addon === 'string' ? _getActiveRequests().length : addon.activeRequests();
+  await nextTurn();
+  for (const start = now(); count() > 0 && now() - start < WAIT_FOR_REQUESTS_MS; ) await sleep(1);
+}
+
+async function arrive({ statement, options, scope }: Encounter, journalPath: string): Promise<never> {
+  arrived = true;
+  await letRequestsFinish();
+  if (options.tty) writeSync(1, START_MARK);
+  else for (let fd = 1; fd <= 2; fd++) ftruncateSync(fd);
+  return runStatement(statement as () => unknown, options, scope, openStatementJournal(journalPath));
+}
+
+export function replayAssertion(encounter: Encounter): Promise<Ending> {
+  const { history, ordinal, signature } = encounter;
+  const wanted = target as ReplayTarget;
+  const isTarget = history.key === wanted.key && ordinal === wanted.ordinal;
+  const recorded = isTarget ? undefined : wanted.earlier[history.key];
+  let finished: Finished | undefined;
+  for (let index = 0; recorded && index < recorded.length; index++) {
+    if (recorded[index]?.ordinal === ordinal) finished = recorded[index];
+  }
+  const expected = isTarget ? wanted.signature : finished?.signature;
+  if (expected !== undefined && expected !== signature) {
+    return missStatement(`its death assertion number ${ordinal + 1} was a different one`);
+  }
+  if (isTarget) return arrive(encounter, wanted.journalPath);
+  if (history.key !== wanted.key && !finished)
+    return missStatement('it came to a death assertion that the test did not');
+  setImmediate(releaseNext, history);
+  // One that had not finished when the wanted one began does not finish here either.
+  return new OriginalPromise((resolve) => finished && waiting.set(finished, resolve));
+}

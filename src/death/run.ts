@@ -1,0 +1,126 @@
+// Gets a statement a process, in whichever style fits, and gives how it ended.
+import { mkdtempSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { whyForkIsUnavailable } from '../isolate/fork.js';
+import { findHazard, refusal } from '../isolate/hazards.js';
+import { append, nextTurn, unlinkSync } from '../isolate/originals.js';
+import { killChild } from '../isolate/signals.js';
+import type { Scope, StatementHost } from '../record/scope.js';
+import { Capture } from './capture.js';
+import { Command } from './command.js';
+import { type Ending, withoutChild } from './ending.js';
+import { historyOf, signatureOf, snapshotHistory } from './history.js';
+import { type Encounter, isReplaying, type ReplayTarget, replayAssertion } from './replay.js';
+import { startFork } from './start-fork.js';
+import { programOf, startProgram, workingFolder } from './start-program.js';
+import { openStatementJournal, runStatement } from './statement.js';
+import { supervise } from './supervise.js';
+import type { DeathOptions, Statement } from './types.js';
+
+/** The statement gives up a little before its test would, because it can say more about why. */
+function timeToSpare(host: StatementHost): number {
+  const remaining = host.remainingTime();
+  return remaining > 2500 ? remaining - 250 : remaining * 0.9;
+}
+
+const cannotStart = (error: unknown): Ending =>
+  withoutChild(`could not be started: ${(error as Error).message}`);
+
+async function chooseStyle(host: StatementHost, options: DeathOptions): Promise<'fast' | 'threadsafe'> {
+  const style = options.style ?? host.style;
+  // What the test has queued runs first, so that the child inherits none of it.
+  await nextTurn();
+  if (style === 'threadsafe') return style;
+  const unavailable = whyForkIsUnavailable();
+  const hazard = unavailable ?? (await findHazard());
+  if (!hazard) return 'fast';
+  if (style === 'fast')
+    throw new Error(unavailable ? `The fast style is unavailable: ${unavailable}.` : refusal(hazard));
+  if (!unavailable) host.noteFallback(hazard);
+  return 'threadsafe';
+}
+
+async function runInTest(encounter: Encounter, host: StatementHost): Promise<Ending> {
+  const { statement, options, scope, history, ordinal, signature } = encounter;
+  const earlier = snapshotHistory(history);
+  const base = host.scratchPath();
+  let capture: Capture | undefined;
+  let instructions: string | undefined;
+  let pid = 0;
+  try {
+    if (options.cwd !== undefined) workingFolder(options);
+    const style = statement instanceof Command ? undefined : await chooseStyle(host, options);
+    capture = new Capture(base, style !== undefined);
+    const journalPath = capture.journalPath as string;
+    let program = statement instanceof Command ? programOf(statement, options) : undefined;
+    if (style === 'threadsafe') {
+      const target: ReplayTarget = { key: history.key, ordinal, signature, journalPath, earlier };
+      program = host.replayProgram(`${base}.replay`, target);
+      instructions = `${base}.replay`;
+    }
+    const child = program ? startProgram(program, options, capture) : startFork(options, capture);
+    if (!child)
+      return await runStatement(
+        statement as () => unknown,
+        options,
+        scope,
+        openStatementJournal(journalPath),
+      );
+    pid = child.pid;
+    if (pid) host.track(pid);
+    return await supervise({
+      child,
+      capture,
+      options,
+      isReplay: style === 'threadsafe',
+      timeLeft: timeToSpare(host),
+    });
+  } catch (error) {
+    return cannotStart(error);
+  } finally {
+    if (pid) host.untrack(pid);
+    if (instructions) unlinkSync(instructions);
+    capture?.close();
+  }
+}
+
+async function runOutsideTests(statement: Command, options: DeathOptions): Promise<Ending> {
+  const folder = mkdtempSync(join((require('node:os') as typeof import('node:os')).tmpdir(), 'deathtest-'));
+  const capture = new Capture(join(folder, 'command'), false);
+  let pid = 0;
+  const cleanUp = (): void => {
+    killChild(pid);
+    rmSync(folder, { recursive: true, force: true });
+  };
+  process.on('exit', cleanUp);
+  try {
+    const child = startProgram(programOf(statement, options), options, capture);
+    pid = child.pid;
+    return await supervise({ child, capture, options, isReplay: false, timeLeft: Number.POSITIVE_INFINITY });
+  } catch (error) {
+    return cannotStart(error);
+  } finally {
+    pid = 0;
+    process.off('exit', cleanUp);
+    capture.close();
+    cleanUp();
+  }
+}
+
+/** Call it synchronously from the assertion: a replay finds a statement by its number. */
+export async function runToItsEnd(
+  statement: Statement,
+  options: DeathOptions,
+  scope: Scope | undefined,
+  sites: NodeJS.CallSite[],
+): Promise<Ending> {
+  if (!scope?.statements) return runOutsideTests(statement as Command, options);
+  const history = historyOf(scope);
+  const ordinal = history.started++;
+  const signature = signatureOf(statement, sites);
+  const encounter: Encounter = { statement, options, scope, history, ordinal, signature };
+  if (isReplaying()) return replayAssertion(encounter);
+  const ending = await runInTest(encounter, scope.statements);
+  append(history.finished, { ordinal, signature, startedBefore: history.started, ending });
+  return ending;
+}

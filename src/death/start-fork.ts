@@ -1,0 +1,148 @@
+// The fast style: the statement runs in a fork of the test, with all its locals.
+import type { Socket } from 'node:net';
+import { addon, NEW_SESSION, STOP_POLLING } from '../isolate/addon.js';
+import { fork } from '../isolate/fork.js';
+import { ownDescriptors } from '../isolate/hazards.js';
+import { internalBinding, type SignalWatcher, updateProcessExport } from '../isolate/internals.js';
+import {
+  clearInterval,
+  closeSync,
+  defineProperty,
+  OriginalPromise,
+  setInterval,
+  withOriginals,
+} from '../isolate/originals.js';
+import { toExitStatus } from '../isolate/signals.js';
+import type { Capture } from './capture.js';
+import type { Child, Input } from './child.js';
+import { takesInput } from './start-program.js';
+import { openTerminal } from './terminal.js';
+import type { DeathOptions, ExitStatus } from './types.js';
+
+const SIGCHLD = 17;
+/** In case a test's own addon has taken the signal. */
+const REAP_POLL_MS = 50;
+
+/** The ways to stop waiting for, and to stop holding the input of, the children of this process. */
+const parentDuties = new Set<() => void>();
+
+function whenReaped(pid: number): Promise<ExitStatus> {
+  return new OriginalPromise((resolve, reject) => {
+    const watcher: SignalWatcher = new (internalBinding('signal_wrap').Signal)();
+    const stop = (): void => {
+      parentDuties.delete(stop);
+      clearInterval(poll);
+      watcher.close();
+    };
+    const look = (): void => {
+      try {
+        const reaped = addon().reap(pid, 0);
+        if (!reaped) return;
+        resolve(toExitStatus(reaped[1]));
+      } catch (error) {
+        reject(error);
+      }
+      stop();
+    };
+    const poll = setInterval(look, REAP_POLL_MS);
+    parentDuties.add(stop);
+    watcher.onsignal = look;
+    watcher.start(SIGCHLD);
+    look();
+  });
+}
+
+/** Node keeps the stream that it made for a descriptor's first kind. */
+function renewStreams(all: boolean): void {
+  const kept = all ? [] : (['stdout', 'stderr'] as const).map((name) => [name, process[name]] as const);
+  internalBinding('process_methods').resetStdioForTesting();
+  for (const [name, value] of kept) defineProperty(process, name, { value, configurable: true });
+  updateProcessExport('stdin', () => process.stdin);
+  if (!all) return;
+  for (const name of ['stdout', 'stderr'] as const) {
+    updateProcessExport(name, () => process[name]);
+    Object.assign(console, { [`_${name}`]: process[name] });
+  }
+}
+
+function openInput(fd: number): Socket {
+  const net = require('node:net') as typeof import('node:net');
+  return new net.Socket({ fd, readable: false }).on('error', () => {});
+}
+
+interface Stdio {
+  /** Puts them on the child's descriptors 0 to 2. */
+  adopt(): void;
+  /** The parent's side. */
+  open(): Input | undefined;
+  close(): void;
+}
+
+function terminalStdio(capture: Capture): Stdio {
+  const { fd, input, close } = openTerminal(capture);
+  function adopt(): void {
+    addon().takeTerminal(fd);
+    for (const target of [0, 1, 2]) addon().redirect(fd, target);
+    renewStreams(true);
+  }
+  return { adopt, open: () => input, close };
+}
+
+function fileStdio(capture: Capture, withInput: boolean): Stdio {
+  const ends = withInput ? addon().pipe() : undefined;
+  let input: Socket | undefined;
+  function close(): void {
+    parentDuties.delete(close);
+    if (!ends) return;
+    ownDescriptors.delete(ends[1]);
+    if (input) input.destroy();
+    else for (const fd of ends) closeSync(fd);
+  }
+  return {
+    adopt() {
+      addon().redirect(capture.stdout.fd, 1);
+      addon().redirect(capture.stderr.fd, 2);
+      if (!ends) return;
+      addon().redirect(ends[0], 0);
+      close();
+      renewStreams(false);
+    },
+    open() {
+      if (!ends) return undefined;
+      closeSync(ends[0]);
+      ownDescriptors.add(ends[1]);
+      parentDuties.add(close);
+      input = withOriginals(() => openInput(ends[1]));
+      return input;
+    },
+    close,
+  };
+}
+
+/** Undefined in the child. */
+export function startFork(options: DeathOptions, capture: Capture): Child | undefined {
+  const stdio = options.tty ? terminalStdio(capture) : fileStdio(capture, takesInput(options));
+  let pid: number;
+  try {
+    pid = fork(STOP_POLLING | (options.tty ? NEW_SESSION : 0));
+  } catch (error) {
+    stdio.close();
+    throw error;
+  }
+  if (pid === 0) {
+    withOriginals(() => {
+      for (const stop of parentDuties) stop();
+      stdio.adopt();
+    });
+    return undefined;
+  }
+  const input = stdio.open();
+  const ended = (async () => {
+    try {
+      return await whenReaped(pid);
+    } finally {
+      stdio.close();
+    }
+  })();
+  return { pid, input, ended };
+}

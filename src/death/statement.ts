@@ -1,0 +1,156 @@
+// The child's side: it stops being a test and runs the statement as a program, in either style.
+import { leave } from '../isolate/fork.js';
+import { pendingImmediates, pendingTimers } from '../isolate/internals.js';
+import { JournalWriter } from '../isolate/journal-writer.js';
+import { setLifecycle } from '../isolate/lifecycle.js';
+import {
+  append,
+  clearImmediate,
+  clearTimeout,
+  ftruncateSync,
+  never,
+  withOriginals,
+} from '../isolate/originals.js';
+import { describeError } from '../print/error.js';
+import { EXIT_CANNOT_REPORT } from '../protocol/job.js';
+import type { Part } from '../protocol/results.js';
+import { AssertionFailure } from '../record/failure.js';
+import type { Scope, StatementHost } from '../record/scope.js';
+import { callSites } from '../record/stack.js';
+import { withoutContext } from '../record/trace-context.js';
+import type { StatementRecord } from './ending.js';
+import { workingFolder } from './start-program.js';
+import type { DeathOptions } from './types.js';
+
+export type StatementJournal = JournalWriter<StatementRecord>;
+
+const { nextTick, chdir } = process;
+const internals = process as unknown as {
+  _getActiveHandles(): { unref?(): void }[];
+  reallyExit(code: number): void;
+};
+const activeHandles = internals._getActiveHandles;
+
+export function openStatementJournal(path: string): StatementJournal {
+  const journal: StatementJournal = new JournalWriter(path, () => {
+    // A lost record could turn a failure into a death. An empty journal cannot.
+    try {
+      ftruncateSync(journal.fd);
+    } finally {
+      leave(EXIT_CANNOT_REPORT);
+    }
+  });
+  return journal;
+}
+
+function createScope(parent: Scope, journal: StatementJournal, cleanups: (() => void)[]): Scope {
+  const recorded: Partial<Record<Part['type'], true>> = {};
+  const atEnd = (callback: () => void): void => append(cleanups, callback);
+  return {
+    kind: 'statement',
+    parent,
+    settings: parent.settings,
+    record(part) {
+      recorded[part.type] = true;
+      journal.write({ type: 'part', part });
+    },
+    warn: (message) => journal.write({ type: 'warning', message }),
+    recordProperty: (name, value) => journal.write({ type: 'property', name, value }),
+    hasRecorded: (type) => recorded[type] === true || parent.hasRecorded(type),
+    atPhaseEnd: atEnd,
+    atEnd,
+    atLifetimeEnd: atEnd,
+  };
+}
+
+/** Nothing that the test started may fire in the child, or keep it alive. */
+function forgetOlderWork(): void {
+  for (const timer of pendingTimers()) clearTimeout(timer as unknown as NodeJS.Timeout);
+  for (const immediate of pendingImmediates()) clearImmediate(immediate as unknown as NodeJS.Immediate);
+  for (const handle of activeHandles()) handle.unref?.();
+  process.exitCode = undefined;
+}
+
+function applyOptions(options: DeathOptions): void {
+  if (options.cwd !== undefined) chdir(workingFolder(options));
+  for (const [name, value] of Object.entries(options.env ?? {})) {
+    if (value === undefined) delete process.env[name];
+    else process.env[name] = value;
+  }
+}
+
+/** process.exit and an uncaught error both emit `exit` from there. Running out of work emits it from C++. */
+const isEmittedByNode = (): boolean =>
+  withOriginals(() =>
+    callSites(100).some((site) => site.getFileName()?.startsWith('node:internal/process/')),
+  );
+
+function watchTheEnd(journal: StatementJournal, cleanups: (() => void)[]): void {
+  let wasIdle = false;
+  setLifecycle({
+    idle() {
+      wasIdle = true;
+      return false;
+    },
+    exited(code) {
+      for (let index = 0; index < cleanups.length; index++) {
+        try {
+          cleanups[index]?.();
+        } catch (error) {
+          if (!(error instanceof AssertionFailure)) throw error;
+        }
+      }
+      if (!wasIdle || isEmittedByNode()) return;
+      const { exitCode } = process;
+      journal.write({ type: 'drained', hasExitCode: exitCode !== undefined && exitCode !== null });
+      // Node's own teardown would wait for threads that a fork lacks.
+      internals.reallyExit(+(exitCode ?? code));
+      leave(+(exitCode ?? code));
+    },
+  });
+}
+
+function describe(error: unknown): string {
+  try {
+    const { message, stack = [] } = withOriginals(() => describeError(error));
+    return withOriginals(() => [message, ...stack.map((frame) => `    at ${frame}`)].join('\n'));
+  } catch {
+    return 'a value that cannot be printed';
+  }
+}
+
+export async function runStatement(
+  statement: () => unknown,
+  options: DeathOptions,
+  parent: Scope,
+  journal: StatementJournal,
+): Promise<never> {
+  const cleanups: (() => void)[] = [];
+  const scope = createScope(parent, journal, cleanups);
+  try {
+    withOriginals(() => {
+      (parent.statements as StatementHost).stepAside(scope);
+      forgetOlderWork();
+      applyOptions(options);
+    });
+  } catch (error) {
+    journal.write({ type: 'missed', reason: describe(error) });
+    leave(1);
+  }
+  watchTheEnd(journal, cleanups);
+  journal.write({ type: 'reached' });
+  try {
+    // The parent applies its traces and interceptors to what the child reports.
+    await withoutContext(statement);
+  } catch (error) {
+    const isRecorded = error instanceof AssertionFailure;
+    if (isRecorded || !options.uncaught) {
+      journal.write({ type: 'threw', description: isRecorded ? undefined : describe(error) });
+      leave(1);
+    }
+    nextTick(() => {
+      throw error;
+    });
+  }
+  return never();
+}

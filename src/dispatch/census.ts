@@ -1,0 +1,88 @@
+// What the files' plans add up to: whether there was anything to run, and what nothing instantiates.
+import { relative, sep } from 'node:path';
+import type { SuiteTemplate } from '../protocol/job.js';
+import type { Notice } from '../protocol/listener.js';
+import type { TestResult } from '../protocol/results.js';
+import type { Settings } from '../protocol/settings.js';
+import { toName } from '../runtime/ids.js';
+import type { Plan } from './file-run.js';
+import { incident } from './incidents.js';
+import { emptyOutcome, fatal } from './outcome.js';
+
+export class Census {
+  private readonly settings: Settings;
+  private defined = 0;
+  private selected = 0;
+  private readonly counted = new Set<string>();
+  private readonly withoutTests: string[] = [];
+  private readonly templates = new Map<string, SuiteTemplate & { testFile: string }>();
+
+  constructor(settings: Settings) {
+    this.settings = settings;
+  }
+
+  get hasSelection(): boolean {
+    return this.selected > 0 || this.counted.size === 0;
+  }
+
+  add(file: string, { defined, tests, templates }: Plan): void {
+    if (this.counted.has(file)) return;
+    this.counted.add(file);
+    this.defined += defined;
+    this.selected += tests.length;
+    if (defined === 0 && templates.length === 0) this.withoutTests.push(file);
+    for (const template of templates) {
+      const key = `${template.file}:${template.line}:${template.name}`;
+      if (!this.templates.get(key)?.instantiated) this.templates.set(key, { ...template, testFile: file });
+    }
+  }
+
+  /** `files` is how many there are in all the shards. An error fails the run. */
+  notices(files: number): Notice[] {
+    const { passWithNoTests, passWithEmptySelection, filter, grep } = this.settings;
+    const message = "The file defines no test. Does it import test from 'deathtest'?";
+    const warnings = this.withoutTests
+      .toSorted()
+      .map((file): Notice => ({ level: 'warning', file, message }));
+    // A file that did not load has failed already, and another shard's may have tests.
+    if (this.selected > 0 || this.counted.size < files) return warnings;
+    const allowed = this.defined === 0 ? passWithNoTests : passWithEmptySelection;
+    const selection = [
+      filter !== undefined && `the filter ${filter}`,
+      grep !== undefined && `the pattern ${grep}`,
+    ].filter(Boolean);
+    let cause = `none of the ${this.defined} tests matches ${selection.join(' and ') || 'the selection'}. See the ids with --list.`;
+    if (this.defined === 0)
+      cause = files > 0 ? 'the files define none.' : `no file matches ${this.searched()}.`;
+    const advice = allowed ? '' : ' To pass anyway, give --pass-with-no-tests.';
+    return [
+      ...warnings,
+      { level: allowed ? 'warning' : 'error', message: `No tests found: ${cause}${advice}` },
+    ];
+  }
+
+  /** With only some of the files seen, a suite from another module may be instantiated by one of the rest. */
+  uninstantiated(files: number): TestResult[] {
+    const { root, filter, grep } = this.settings;
+    if (filter !== undefined || grep !== undefined) return [];
+    return [...this.templates.values()].flatMap(({ name, file, line, instantiated, testFile }) => {
+      const isOwn = relative(root, file).replaceAll(sep, '/') === testFile;
+      if (instantiated || (!isOwn && this.counted.size < files)) return [];
+      const location = { file, line };
+      const message = `The suite ${name} is never instantiated, so none of its tests runs. Call its instantiate, or set allowUninstantiated.`;
+      const outcome = { ...emptyOutcome({ kind: 'load' }, [fatal(message, location)]), location };
+      const named = {
+        suite: toName(name),
+        name: '(uninstantiated)',
+        title: '(uninstantiated)',
+        suiteTitles: [name],
+      };
+      return incident('load', named, testFile, 0, outcome);
+    });
+  }
+
+  private searched(): string {
+    const { paths, include, root } = this.settings;
+    return (paths.length > 0 ? paths : include).map((entry) => entry.replace(root + sep, '')).join(', ');
+  }
+}

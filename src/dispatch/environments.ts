@@ -1,0 +1,118 @@
+// Sets the global environments up in order, and tears them down in reverse.
+import type { Part } from '../protocol/results.js';
+import type { Environment, Settings, TestSettings } from '../protocol/settings.js';
+import { toName } from '../runtime/ids.js';
+import { type EnvironmentOutcome, EnvironmentProcess } from './environment-process.js';
+import type { Events } from './events.js';
+import { incident } from './incidents.js';
+import { hasFailed } from './outcome.js';
+import type { RunFolder } from './run-folder.js';
+
+const DEFAULT_TIMEOUT_MS = 120_000;
+
+interface Started {
+  definition: Environment;
+  process: EnvironmentProcess;
+  /** Its set-up failed, so a tear-down that trips over what is missing is no news. */
+  failed: boolean;
+}
+
+export interface EnvironmentContext {
+  settings: Settings;
+  testSettings: TestSettings;
+  folder: RunFolder;
+  events: Events;
+  execArgv: string[];
+}
+
+export class Environments {
+  /** The variables for tests, with the environments' changes. */
+  env: NodeJS.ProcessEnv;
+  /** The file that holds each value, by name. */
+  values: Record<string, string> = {};
+  failed = false;
+  /** Set when one of them called `skip`. */
+  skipped: Part | undefined;
+  private readonly context: EnvironmentContext;
+  private readonly started: Started[] = [];
+  private settingUp: EnvironmentProcess | undefined;
+  private interrupted = false;
+
+  constructor(context: EnvironmentContext) {
+    this.context = context;
+    this.env = context.settings.testEnv;
+  }
+
+  async setUp(iteration: number): Promise<void> {
+    const { settings, testSettings, folder, execArgv } = this.context;
+    for (const definition of settings.environments) {
+      if (this.failed || this.skipped || this.interrupted) return;
+      const { name, timeout = DEFAULT_TIMEOUT_MS } = definition;
+      const valueFile = `${folder.nextBase()}.value`;
+      const configFile = settings.configFile as string;
+      const instructions = {
+        configFile,
+        name,
+        valueFile,
+        settings: testSettings,
+        execArgv,
+        environments: this.values,
+      };
+      const process = new EnvironmentProcess(folder, instructions, this.env);
+      this.settingUp = process;
+      const outcome = await process.ask('setUp', timeout);
+      this.settingUp = undefined;
+      this.failed = hasFailed(outcome);
+      this.skipped = outcome.parts.find(({ type }) => type === 'skip');
+      this.started.push({ definition, process, failed: this.failed || this.skipped !== undefined });
+      if (!this.interrupted) this.report(name, 'setUp', outcome, iteration);
+      this.env = outcome.env ?? this.env;
+      this.values = { ...this.values, [name]: valueFile };
+    }
+  }
+
+  async tearDown(iteration: number): Promise<void> {
+    for (let last = this.started.at(-1); last; last = this.started.at(-1)) {
+      const { definition, process, failed } = last;
+      if (!failed || process.isAlive) {
+        const outcome = await process.ask('tearDown', definition.timeout ?? DEFAULT_TIMEOUT_MS);
+        if (!failed || !hasFailed(outcome)) this.report(definition.name, 'tearDown', outcome, iteration);
+      }
+      await process.stop();
+      process.release();
+      this.started.pop();
+    }
+  }
+
+  /** Gives up a set-up that is under way. Those that are up still get their tear-down. */
+  interrupt(): void {
+    this.interrupted = true;
+    this.settingUp?.kill();
+  }
+
+  killAll(): void {
+    this.interrupt();
+    for (const { process } of this.started) process.kill();
+  }
+
+  private report(name: string, step: string, outcome: EnvironmentOutcome, iteration: number): void {
+    const { events } = this.context;
+    Object.assign(events.properties, outcome.properties);
+    if (hasFailed(outcome)) {
+      const named = {
+        suite: `Environment/${toName(name)}`,
+        name: step,
+        title: step,
+        suiteTitles: [`environment ${name}`],
+      };
+      events.incident(incident('environment', named, '', iteration, outcome));
+      return;
+    }
+    for (const message of outcome.warnings) events.notice({ level: 'warning', message });
+    if (outcome.output)
+      events.notice({
+        level: 'note',
+        message: `The environment ${name} printed:\n${outcome.output.trimEnd()}`,
+      });
+  }
+}

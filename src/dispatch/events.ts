@@ -1,0 +1,126 @@
+// The one stream of events: reporters, report files and users' listeners all hear it from here.
+import { relative, sep } from 'node:path';
+import type { Listener, Notice } from '../protocol/listener.js';
+import type { Part, Properties, TestResult } from '../protocol/results.js';
+import { incident } from './incidents.js';
+import { emptyOutcome, fatal } from './outcome.js';
+
+type EventName = Exclude<keyof Listener, 'replacesDefaultOutput'>;
+type Arguments<Name extends EventName> = Parameters<NonNullable<Listener[Name]>>;
+
+export class Events {
+  failed = false;
+  readonly properties: Properties = {};
+  /** Prints what a test has just printed. */
+  readonly output: (text: string) => void;
+  private readonly listeners: Listener[];
+  private readonly reversed: Listener[];
+  private readonly rootPrefix: string;
+  private readonly stackDepth: number;
+  private readonly pending = new Set<Promise<unknown>>();
+  private readonly listenerFailures: TestResult[] = [];
+  private readonly brokenMethods = new Set<string>();
+  private readonly saidOnce = new Set<string>();
+  private depth = 0;
+
+  constructor(
+    listeners: Listener[],
+    root: string,
+    stackDepth: number,
+    output: (text: string) => void = () => {},
+  ) {
+    this.output = output;
+    this.listeners = listeners;
+    this.reversed = listeners.toReversed();
+    this.rootPrefix = root.endsWith(sep) ? root : root + sep;
+    this.stackDepth = stackDepth;
+  }
+
+  emit<Name extends EventName>(name: Name, ...args: Arguments<Name>): void {
+    this.depth++;
+    for (const listener of name.endsWith('End') ? this.reversed : this.listeners) {
+      const method = listener[name] as ((...args: unknown[]) => unknown) | undefined;
+      try {
+        const result = method?.apply(listener, args);
+        if (result instanceof Promise) this.follow(result, listener, name);
+      } catch (error) {
+        this.noteListenerFailure(listener, name, error);
+      }
+    }
+    this.depth--;
+  }
+
+  /** A test's parts and verdict. Its start has been announced. */
+  end(result: TestResult): void {
+    this.failed ||= result.status === 'failed';
+    if (result.parts.length > 0) result.parts = result.parts.map((part) => this.relativise(part));
+    for (const attempt of result.retried) attempt.parts = attempt.parts.map((part) => this.relativise(part));
+    for (const part of result.parts) this.emit('onTestPartResult', part, result);
+    this.emit('onTestEnd', result);
+    this.reportListenerFailures();
+  }
+
+  /** A failed case that is no test. */
+  incident(result: TestResult): void {
+    this.emit('onTestStart', result);
+    this.end(result);
+  }
+
+  notice(notice: Notice): void {
+    this.emit('onNotice', notice);
+  }
+
+  /** For what every iteration, or every process of a file, would say again. */
+  noticeOnce(notice: Notice, key = `${notice.file}\n${notice.message}`): void {
+    if (this.saidOnce.has(key)) return;
+    this.saidOnce.add(key);
+    this.notice(notice);
+  }
+
+  /** Waits for the listeners' promises, and reports what they threw. */
+  async settle(): Promise<void> {
+    do {
+      await Promise.all(this.pending);
+      this.reportListenerFailures();
+    } while (this.pending.size > 0);
+  }
+
+  private relativise(part: Part): Part {
+    const strip = (text: string): string => text.replaceAll(this.rootPrefix, '');
+    const { location, stack } = part;
+    const file = location && relative(this.rootPrefix, location.file);
+    return {
+      type: part.type,
+      message:
+        this.rootPrefix === sep
+          ? part.message
+          : part.message.replace(/(?<=process\.exit was called at |^\s+at (?:.* \()?)\/.*/gm, strip),
+      ...(location && { location: { ...location, file: (file as string).replaceAll(sep, '/') } }),
+      ...(stack && { stack: stack.slice(0, this.stackDepth) }),
+    };
+  }
+
+  private follow(result: Promise<unknown>, listener: Listener, name: EventName): void {
+    const followed = result
+      .catch((error) => this.noteListenerFailure(listener, name, error))
+      .finally(() => this.pending.delete(followed));
+    this.pending.add(followed);
+  }
+
+  /** Each method is blamed once, which also ends the loop when it throws on hearing of its own failure. */
+  private noteListenerFailure(listener: Listener, name: EventName, error: unknown): void {
+    this.failed = true;
+    const key = `${this.listeners.indexOf(listener)}.${name}`;
+    if (this.brokenMethods.has(key)) return;
+    this.brokenMethods.add(key);
+    const { describeError } = require('../print/error.js') as typeof import('../print/error.js');
+    const { message, location, stack } = describeError(error);
+    const part = { ...fatal(`A listener threw in ${name}: ${message}`, location), stack };
+    const named = { suite: 'Listener', name, title: `a listener's ${name}` };
+    this.listenerFailures.push(incident('run', named, '', 0, emptyOutcome({ kind: 'exit' }, [part])));
+  }
+
+  private reportListenerFailures(): void {
+    if (this.depth === 0) for (const failure of this.listenerFailures.splice(0)) this.incident(failure);
+  }
+}

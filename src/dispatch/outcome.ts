@@ -1,0 +1,62 @@
+import type { Deadline, Subject } from '../protocol/journal.js';
+import { isFailure, type Location, type Part, type Properties } from '../protocol/results.js';
+
+/** More than this from one test is a loop that has gone wrong. */
+const MAX_PARTS = 1000;
+const MAX_WARNINGS = 100;
+
+/** What became of one activity of a test process. */
+export interface Outcome {
+  subject: Subject;
+  parts: Part[];
+  warnings: string[];
+  properties: Properties;
+  output: string;
+  startedAt: number;
+  durationMs: number;
+  /** Where its last hook is. */
+  location?: Location | undefined;
+  /** As `this.retries` set it. */
+  retries?: number;
+  slow?: boolean;
+}
+
+/** An outcome in the making. */
+export interface OpenActivity extends Outcome {
+  key: number;
+  deadline: Deadline;
+  began: number;
+  offset: number;
+  tmpDir?: string;
+}
+
+export const fatal = (message: string, location?: Location): Part => ({
+  type: 'fatalFailure',
+  message,
+  location,
+});
+
+export const hasFailed = ({ parts }: Pick<Outcome, 'parts'>): boolean => parts.some(isFailure);
+
+export function emptyOutcome(subject: Subject, parts: Part[] = []): Outcome {
+  return { subject, parts, warnings: [], properties: {}, output: '', startedAt: Date.now(), durationMs: 0 };
+}
+
+export function addPart(outcome: Outcome, part: Part): void {
+  const { parts } = outcome;
+  if (parts.length < MAX_PARTS) parts.push(part);
+  // What follows is left out, but never the fact that it failed or skipped.
+  else if (part.type === 'skip' && !parts.some(({ type }) => type === 'skip')) parts.push(part);
+  else if (isFailure(part) && !parts.slice(MAX_PARTS).some(isFailure)) {
+    parts.push({
+      ...part,
+      message: `${part.message}\n(Failures after the first ${MAX_PARTS} results are left out.)`,
+    });
+  }
+}
+
+export function addWarning({ warnings }: Outcome, message: string): void {
+  if (warnings.length < MAX_WARNINGS) warnings.push(message);
+  else if (warnings.length === MAX_WARNINGS)
+    warnings.push(`Warnings after the first ${MAX_WARNINGS} are left out.`);
+}

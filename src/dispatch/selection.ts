@@ -1,0 +1,79 @@
+// Decides what this process runs, loading the files beforehand only where that cannot be avoided.
+import type { TestResult } from '../protocol/results.js';
+import type { Settings } from '../protocol/settings.js';
+import type { Census } from './census.js';
+import { type DurationOf, type Share, shareOfFiles, shareOfTests, wholeRun } from './shards.js';
+import type { Stage } from './stage.js';
+import type { Survey } from './survey.js';
+
+export interface Selection extends Share {
+  needsEnvironments: boolean;
+  /** Files that did not load, and so are in no shard. Every shard reports them. */
+  loadFailures: TestResult[];
+  /** The share depends on files that may load otherwise once the environments are up. */
+  revise?(): Promise<Selection>;
+}
+
+export interface SelectionInput {
+  settings: Settings;
+  files: string[];
+  stage: Stage;
+  census: Census;
+  durationOf: DurationOf | undefined;
+}
+
+function runnableIn({ plans }: Survey, files: Iterable<string>): number {
+  let count = 0;
+  for (const file of files) {
+    // One that cannot load without the environments counts as having tests.
+    count +=
+      plans.get(file)?.tests.filter(({ mode }) => mode !== 'disabled').length ?? Number.POSITIVE_INFINITY;
+  }
+  return count;
+}
+
+function count(census: Census, { plans }: Survey): void {
+  for (const [file, plan] of plans) census.add(file, plan);
+}
+
+async function selectShardOfTests(
+  input: SelectionInput,
+  shard: NonNullable<Settings['shard']>,
+): Promise<Selection> {
+  const { settings, files, stage, census, durationOf } = input;
+  const first = await stage.survey(files);
+  const runnable = runnableIn(first, files);
+  // Shards that this pass leaves empty start no environment, so they can be given no test later either.
+  const usable = Math.max(1, Math.min(shard.total, runnable));
+  const needsEnvironments = shard.index <= runnable;
+  const settle = (surveyed: Survey): Selection => {
+    count(census, surveyed);
+    return {
+      ...shareOfTests(files, surveyed, shard, usable, durationOf),
+      needsEnvironments,
+      loadFailures: surveyed.failures,
+    };
+  };
+  if (!needsEnvironments || settings.environments.length === 0) return settle(first);
+  const { identity } = shareOfTests(files, first, shard, usable, durationOf);
+  const revise = async (): Promise<Selection> => {
+    const revised = settle(await stage.survey(files));
+    // The empty shards know only the first pass, and all must agree on the selection.
+    return usable < shard.total ? { ...revised, identity } : revised;
+  };
+  return { ...wholeRun(files), identity, needsEnvironments, loadFailures: [], revise };
+}
+
+export async function select(input: SelectionInput): Promise<Selection> {
+  const { settings, files, stage, census, durationOf } = input;
+  const { shard, shardBy, environments } = settings;
+  if (shard && shardBy === 'test') return selectShardOfTests(input, shard);
+  const filtered = settings.filter !== undefined || settings.grep !== undefined;
+  const mustLook = shard ? filtered || durationOf !== undefined : filtered && environments.length > 0;
+  const surveyed = mustLook ? await stage.survey(files) : undefined;
+  const share = shard ? shareOfFiles(files, surveyed, shard, durationOf) : wholeRun(files);
+  const needsEnvironments =
+    share.files.size > 0 && (!surveyed || runnableIn(surveyed, share.files.keys()) > 0);
+  if (surveyed && shard && (environments.length === 0 || !needsEnvironments)) count(census, surveyed);
+  return { ...share, needsEnvironments, loadFailures: [] };
+}

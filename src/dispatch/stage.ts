@@ -1,0 +1,122 @@
+// What tests run on: the environments, and the workers that were started with their variables.
+import type { Part } from '../protocol/results.js';
+import type { Settings, TestSettings } from '../protocol/settings.js';
+import { Environments } from './environments.js';
+import type { Events } from './events.js';
+import { JobRunner } from './job-runner.js';
+import { inheritedNodeFlags } from './node-flags.js';
+import type { RunFolder } from './run-folder.js';
+import { type Survey, survey } from './survey.js';
+
+function testSettingsOf(settings: Settings): TestSettings {
+  const { root, preload, globals, filter, grep, alsoRunDisabled, forbidOnly, isolation, style, deathStyle } =
+    settings;
+  const {
+    timeout,
+    retries,
+    failFast,
+    breakOnFailure,
+    throwOnFailure,
+    catchExceptions,
+    stackTraceDepth,
+    mockVerbosity,
+  } = settings;
+  return {
+    ...{ root, preload, globals, filter, grep, alsoRunDisabled, forbidOnly, isolation, deathStyle },
+    ...{
+      timeout,
+      retries,
+      failFast,
+      breakOnFailure,
+      throwOnFailure,
+      catchExceptions,
+      stackTraceDepth,
+      mockVerbosity,
+    },
+    // A fork has no thread to serve the inspector.
+    style: settings.inspectBrk ? 'threadsafe' : style,
+  };
+}
+
+export class Stage {
+  readonly testSettings: TestSettings;
+  interruptedBy: string | undefined;
+  private readonly settings: Settings;
+  private readonly folder: RunFolder;
+  private readonly events: Events;
+  private readonly execArgv = inheritedNodeFlags();
+  private environments: Environments | undefined;
+  private currentRunner: JobRunner | undefined;
+
+  constructor(settings: Settings, folder: RunFolder, events: Events) {
+    this.settings = settings;
+    this.testSettings = testSettingsOf(settings);
+    this.folder = folder;
+    this.events = events;
+  }
+
+  get runner(): JobRunner {
+    const { settings, folder, execArgv, environments } = this;
+    this.currentRunner ??= new JobRunner({
+      folder,
+      execArgv,
+      lanes: settings.jobs,
+      env: environments?.env ?? settings.testEnv,
+      environments: environments?.values ?? {},
+      inspectBrk: settings.inspectBrk,
+    });
+    this.currentRunner.interrupted ||= this.interruptedBy !== undefined;
+    return this.currentRunner;
+  }
+
+  get isSetUp(): boolean {
+    return this.environments !== undefined;
+  }
+
+  get environmentFailed(): boolean {
+    return this.environments?.failed ?? false;
+  }
+
+  get environmentSkip(): Part | undefined {
+    return this.environments?.skipped;
+  }
+
+  survey(files: string[]): Promise<Survey> {
+    return survey(files, this.settings.jobs, this.runner, this.testSettings);
+  }
+
+  async setUp(iteration: number): Promise<void> {
+    const { settings, testSettings, folder, events, execArgv } = this;
+    events.emit('onEnvironmentsSetUpStart');
+    if (settings.environments.length > 0) await this.closeRunner();
+    this.environments = new Environments({ settings, testSettings, folder, events, execArgv });
+    if (!this.interruptedBy) await this.environments.setUp(iteration);
+    events.emit('onEnvironmentsSetUpEnd');
+  }
+
+  async tearDown(iteration: number): Promise<void> {
+    if (!this.environments) return;
+    this.events.emit('onEnvironmentsTearDownStart');
+    // A preload module may hold a connection that the tear-down would wait for.
+    if (this.settings.environments.length > 0) await this.closeRunner();
+    await this.environments.tearDown(iteration);
+    this.environments = undefined;
+    this.events.emit('onEnvironmentsTearDownEnd');
+  }
+
+  async closeRunner(): Promise<void> {
+    await this.currentRunner?.close();
+    this.currentRunner = undefined;
+  }
+
+  interrupt(signal: string): void {
+    this.interruptedBy ??= signal;
+    this.currentRunner?.interrupt();
+    this.environments?.interrupt();
+  }
+
+  killEverything(): void {
+    this.currentRunner?.interrupt();
+    this.environments?.killAll();
+  }
+}

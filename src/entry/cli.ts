@@ -1,0 +1,85 @@
+// The command.
+import { type Command, readCommand } from '../cli/command.js';
+import { runTests } from '../dispatch/run.js';
+import { discoverFiles } from '../plan/discover.js';
+import type { Settings } from '../protocol/settings.js';
+import { UsageError } from '../protocol/usage-error.js';
+import { flush, print } from '../report/console/output.js';
+import { createReporters } from '../report/reporters.js';
+
+type ExitCode = number | (() => number);
+
+function run(settings: Settings): Promise<ExitCode> {
+  const watcher = settings.watch && (require('../watch/watch.js') as typeof import('../watch/watch.js'));
+  if (watcher && !watcher.isWatched()) return watcher.watch(settings);
+  const files = discoverFiles(settings);
+  const { timings } = settings;
+  return runTests({
+    settings,
+    files,
+    listeners: [...createReporters(settings), ...(settings.list ? [] : settings.listeners)],
+    durationOf: timings
+      ? (require('../report/timings.js') as typeof import('../report/timings.js')).readTimings(timings)
+      : undefined,
+    // What a test prints must not pass for a TAP line.
+    printOutput: settings.reporters.includes('tap') ? (text) => void process.stderr.write(text) : print,
+    printListing: (tests) =>
+      (require('../report/listing.js') as typeof import('../report/listing.js')).printListing(
+        settings,
+        tests,
+      ),
+  });
+}
+
+async function execute(command: Command): Promise<ExitCode> {
+  switch (command.kind) {
+    case 'run':
+      return run(command.settings);
+    case 'merge':
+      return (require('../report/merge.js') as typeof import('../report/merge.js')).mergeReports(command);
+    case 'doctor':
+      return (require('../doctor/doctor.js') as typeof import('../doctor/doctor.js')).doctor(print);
+    case 'print':
+      print(command.text);
+      return 0;
+  }
+}
+
+function describeFailure(error: unknown): [message: string, code: number] {
+  if (error instanceof UsageError) return [error.message, error.exitCode];
+  const { syscall, message, stack } = error as NodeJS.ErrnoException;
+  return [syscall ? `the run cannot go on: ${message}` : (stack ?? String(error)), 1];
+}
+
+const drained = (stream: NodeJS.WriteStream): Promise<unknown> =>
+  new Promise((resolve) => stream.write('', resolve));
+
+async function main(): Promise<void> {
+  let finished = false;
+  // A config or a listener that exits, or that awaits what never settles, must not end the run green.
+  process.on('exit', (code) => {
+    if (finished || code !== 0) return;
+    process.stderr.write(
+      'deathtest: the run ended early: the config or a listener exited, or waits for something that never comes.\n',
+    );
+    process.exitCode = 1;
+  });
+  let result: ExitCode;
+  try {
+    result = await execute(await readCommand(process.argv.slice(2), process.env, process.cwd()));
+  } catch (error) {
+    const [message, code] = describeFailure(error);
+    flush();
+    process.stderr.write(`deathtest: ${message}\n`);
+    result = code;
+  }
+  flush();
+  await Promise.all([drained(process.stdout), drained(process.stderr)]);
+  // A write error is announced on the next turn.
+  await new Promise(setImmediate);
+  finished = true;
+  // The config may have left handles open.
+  process.exit(typeof result === 'function' ? result() : result);
+}
+
+main();

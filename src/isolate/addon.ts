@@ -1,0 +1,61 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+
+export const STOP_POLLING = 1;
+export const NEW_SESSION = 2;
+
+export type HandleRow = [type: string, descriptorOrPid: number, listening: 0 | 1];
+
+export interface Addon {
+  /** The child gets 0 and a process group of its own, and is killed when its parent dies. */
+  fork(flags: number): number;
+  /** Gives the exit code, or minus the signal's number. Undefined if `block` is 0 and none has ended. */
+  reap(pid: number, block: 0 | 1): [pid: number, status: number] | undefined;
+  /** Dies with `parent`, leaves its process group, and adopts orphans. */
+  becomeWorker(parent: number): void;
+  disableCoreFiles(): void;
+  redirect(from: number, to: number): void;
+  takeTerminal(fd: number): void;
+  pipe(): [read: number, write: number];
+  handles(): HandleRow[];
+  activeRequests(): number;
+  /** Leaves out the V8 pool that a fork has started. */
+  threadCount(): number;
+  /** Children forked from now on get offsets of their own in the files that are open now. */
+  noteOpenFiles(): void;
+  missingSymbol(): string | undefined;
+  startWorkerPool(): 0 | 1;
+  exit(code: number): never;
+  pid(): number;
+}
+
+const { dlopen } = process;
+let loaded: Addon | string | undefined;
+
+function load(): Addon | string {
+  if (process.platform !== 'linux') return `fork is supported on Linux only, not ${process.platform}`;
+  const file = join(__dirname, '../prebuilds', `${process.platform}-${process.arch}.node`);
+  const remedy = 'install a C++ compiler and run `npm rebuild deathtest`';
+  if (!existsSync(file)) return `the native addon is not built (${remedy})`;
+  const module = { exports: {} as Addon };
+  try {
+    dlopen(module, file);
+  } catch (error) {
+    return `the native addon does not load: ${(error as Error).message} (${remedy})`;
+  }
+  const missing = module.exports.missingSymbol();
+  return missing === undefined ? module.exports : `Node ${process.version} does not export ${missing}`;
+}
+
+/** The addon, or the reason why there is none. */
+export function findAddon(): Addon | string {
+  loaded ??= load();
+  return loaded;
+}
+
+/** For callers that know it is there. */
+export function addon(): Addon {
+  const found = findAddon();
+  if (typeof found === 'string') throw new Error(found);
+  return found;
+}

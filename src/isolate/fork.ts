@@ -1,0 +1,92 @@
+import type { ExitStatus } from '../protocol/journal.js';
+import { addon, findAddon, STOP_POLLING } from './addon.js';
+import { forgetThreadsAfterFork, noteOwnThreads } from './hazards.js';
+import { internalBinding, pendingImmediates, pendingTimers, updateProcessExport } from './internals.js';
+import { defineProperty } from './originals.js';
+import { makeRandomnessForkSafe, reseedAfterFork } from './randomness.js';
+import { killGroup, toExitStatus } from './signals.js';
+
+const TRIAL_PASSED = 42;
+const { reallyExit } = process as unknown as { reallyExit(code: number): never };
+const collectsCoverage = Boolean(process.env.NODE_V8_COVERAGE);
+
+/** Kept apart from `process.pid`, which a test can overwrite. */
+export let ownPid: number = process.pid;
+let isFork = false;
+let unavailable: string | undefined = 'this process was not started for it';
+let tried = false;
+
+/** Call it before any user code runs, in a process started with --single-threaded. */
+export function prepareForForks(): void {
+  const found = findAddon();
+  unavailable = typeof found === 'string' ? found : undefined;
+  if (unavailable) return;
+  try {
+    makeRandomnessForkSafe();
+    noteOwnThreads();
+  } catch (error) {
+    unavailable = (error as Error).message;
+  }
+}
+
+/** The child's pid in the parent, and 0 in the child. Throws when the system refuses. */
+export function fork(flags = 0): number {
+  const pid = addon().fork(flags);
+  if (pid !== 0) return pid;
+  const parent = ownPid;
+  ownPid = addon().pid();
+  isFork = true;
+  defineProperty(process, 'pid', { value: ownPid });
+  if (process.ppid !== parent) defineProperty(process, 'ppid', { value: parent });
+  updateProcessExport('pid', () => ownPid);
+  updateProcessExport('ppid', () => parent);
+  reseedAfterFork();
+  forgetThreadsAfterFork();
+  return 0;
+}
+
+export interface Reaped {
+  pid: number;
+  status: ExitStatus;
+  /** Its process group was not empty, and has been killed. */
+  leftProcesses: boolean;
+}
+
+/** Waits, without running the event loop, for one of `pids`. Adopted orphans are reaped on the way. */
+export function waitForAny(isWanted: (pid: number) => boolean): Reaped {
+  for (;;) {
+    const reaped = addon().reap(-1, 1) as [number, number];
+    const pid = reaped[0];
+    if (isWanted(pid)) return { pid, status: toExitStatus(reaped[1]), leftProcesses: killGroup(pid) };
+  }
+}
+
+/** Ends the process without running its `exit` listeners. */
+export function leave(code: number): never {
+  return isFork && !collectsCoverage ? addon().exit(code) : reallyExit(code);
+}
+
+function runTrial(): string | undefined {
+  try {
+    pendingTimers();
+    pendingImmediates();
+    internalBinding('signal_wrap');
+    updateProcessExport('pid', () => ownPid);
+  } catch (error) {
+    return `Node ${process.version} is not laid out as expected: ${(error as Error).message}`;
+  }
+  const pid = fork(STOP_POLLING);
+  if (pid === 0) addon().exit(addon().startWorkerPool() ? TRIAL_PASSED : 1);
+  const status = (addon().reap(pid, 1) as [number, number])[1];
+  return status === TRIAL_PASSED
+    ? undefined
+    : `a trial fork failed on Node ${process.version} (status ${status})`;
+}
+
+/** Why this process cannot fork, if it cannot. The first call tries it. */
+export function whyForkIsUnavailable(): string | undefined {
+  if (unavailable || tried) return unavailable;
+  unavailable = runTrial();
+  tried = true;
+  return unavailable;
+}

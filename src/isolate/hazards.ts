@@ -1,0 +1,102 @@
+// Finds what would make a fork of this process misbehave.
+import { access } from 'node:fs';
+import { hasForeignLoaderThread } from '../loader/index.js';
+import { now } from '../protocol/clock.js';
+import { addon, type HandleRow } from './addon.js';
+import { OriginalPromise, sleep } from './originals.js';
+
+const WAIT_FOR_REQUESTS_MS = 5000;
+/** Long enough for what is already closing, such as the two ends of a connection, to finish. */
+const WAIT_FOR_HANDLES_MS = 100;
+const PENDING_WORK = 'unfinished work in the thread pool';
+
+const HANDLE_NAMES: Record<string, string> = {
+  tcp: 'an open connection (TCP socket)',
+  pipe: 'an open connection (pipe or Unix socket)',
+  process: 'a running child process',
+  fs_event: 'a file watcher',
+  fs_poll: 'a file watcher',
+  poll: "a native addon's descriptor",
+};
+
+/** The descriptors and children that the runner itself holds, which no fork touches. */
+export const ownDescriptors = new Set<number>([0, 1, 2]);
+export const ownChildren = new Set<number>();
+
+const startThreadPool = access;
+const workers: { threadId: number }[] = [];
+let ownThreads = 0;
+let threadPoolCounted = false;
+
+/** The threads that there are now count as Node's own. */
+export function noteOwnThreads(): void {
+  startThreadPool('/', () => {});
+  threadPoolCounted = true;
+  ownThreads = addon().threadCount();
+  process.on('worker', (worker) => workers.push(worker));
+}
+
+export function forgetThreadsAfterFork(): void {
+  threadPoolCounted = false;
+  ownThreads = 1;
+}
+
+function threadPoolSize(): number {
+  const size = Number.parseInt(process.env.UV_THREADPOOL_SIZE ?? '4', 10);
+  return size > 0 ? Math.min(size, 1024) : 1;
+}
+
+/** libuv's pool is made again in a fork, so it is no hazard, but only starting it shows whether it ran. */
+async function hasForeignThreads(): Promise<boolean> {
+  const count = addon().threadCount();
+  if (count <= ownThreads) return false;
+  if (!threadPoolCounted) {
+    await new OriginalPromise((resolve) => startThreadPool('/', resolve));
+    ownThreads += threadPoolSize();
+    threadPoolCounted = true;
+  }
+  return addon().threadCount() > ownThreads;
+}
+
+function findHandle(concurrent: boolean): string | undefined {
+  const handles = addon().handles();
+  let found: string | undefined;
+  for (let index = 0; index < handles.length; index++) {
+    const row = handles[index] as HandleRow;
+    if ((row[0] === 'process' ? ownChildren : ownDescriptors).has(row[1])) continue;
+    // A child process brings pipes with it, and is the better name for them.
+    if (row[0] === 'process') return HANDLE_NAMES.process;
+    if (!row[2]) found ??= HANDLE_NAMES[row[0]];
+    else if (concurrent) found ??= 'a listening socket, which concurrent tests would share';
+  }
+  return found;
+}
+
+async function findNow(concurrent: boolean): Promise<string | undefined> {
+  if (await hasForeignThreads()) {
+    return workers.some((worker) => worker.threadId !== -1)
+      ? 'a running Worker'
+      : "a Worker's or an addon's thread";
+  }
+  return findHandle(concurrent) ?? (addon().activeRequests() > 0 ? PENDING_WORK : undefined);
+}
+
+/** Lets passing hazards end, and names one that stays. When there is none, fork before the event loop turns. */
+export async function findHazard(concurrent = false): Promise<string | undefined> {
+  if (hasForeignLoaderThread()) return 'a loader thread (module.register, as tsx and ts-node use)';
+  const start = now();
+  for (;;) {
+    const hazard = await findNow(concurrent);
+    if (!hazard) addon().noteOpenFiles();
+    if (!hazard || now() - start > (hazard === PENDING_WORK ? WAIT_FOR_REQUESTS_MS : WAIT_FOR_HANDLES_MS))
+      return hazard;
+    await sleep(1);
+  }
+}
+
+export function refusal(hazard: string): string {
+  return (
+    `The fast style cannot fork here: the process holds ${hazard}, which a fork would break or share. ` +
+    'Close it first, or use the style auto or threadsafe.'
+  );
+}

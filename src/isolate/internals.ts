@@ -1,0 +1,88 @@
+// The parts of Node that only --expose-internals reaches. The trial fork checks that they are as expected.
+
+interface TimerLink {
+  _idleNext: TimerLink | null;
+  _idleStart?: number;
+  _idleTimeout?: number;
+  _repeat?: number | null;
+  hasRef?(): boolean;
+}
+
+interface ImmediateLink {
+  _idleNext: ImmediateLink | null;
+}
+
+interface Timers {
+  timerListMap: Record<string, TimerLink>;
+  immediateQueue: { head: ImmediateLink | null };
+}
+
+interface BuiltinModule {
+  module?: { setExport(name: string, value: unknown): void };
+  constructor: { map: Map<string, BuiltinModule> };
+}
+
+export interface SignalWatcher {
+  onsignal: () => void;
+  start(signal: number): void;
+  close(): void;
+}
+
+interface Bindings {
+  signal_wrap: { Signal: new () => SignalWatcher };
+  process_methods: { resetStdioForTesting(): void };
+  inspector: { callAndPauseOnStart(fn: unknown, self: unknown, ...args: unknown[]): unknown };
+}
+
+const { getBuiltinModule } = process;
+
+export function internalModule<T>(name: string): T {
+  const found = getBuiltinModule(`internal/${name}`);
+  if (!found) throw new Error(`Node ${process.version} has no module internal/${name}`);
+  return found as T;
+}
+
+let findBinding: ((name: string) => unknown) | undefined;
+
+export function internalBinding<Name extends keyof Bindings>(name: Name): Bindings[Name] {
+  if (!findBinding) {
+    // The module warns that it is meant for Node's own tests.
+    const { emitWarning } = process;
+    process.emitWarning = () => {};
+    findBinding = internalModule<{ internalBinding(name: string): unknown }>('test/binding').internalBinding;
+    process.emitWarning = emitWarning;
+  }
+  return findBinding(name) as Bindings[Name];
+}
+
+let timers: Timers | undefined;
+
+export function pendingTimers(): TimerLink[] {
+  timers ??= internalModule<Timers>('timers');
+  const found: TimerLink[] = [];
+  for (const duration in timers.timerListMap) {
+    const list = timers.timerListMap[duration] as TimerLink;
+    for (let timer = list._idleNext; timer && timer !== list; timer = timer._idleNext)
+      found[found.length] = timer;
+  }
+  return found;
+}
+
+export function pendingImmediates(): ImmediateLink[] {
+  timers ??= internalModule<Timers>('timers');
+  const found: ImmediateLink[] = [];
+  for (let link = timers.immediateQueue.head; link; link = link._idleNext) found[found.length] = link;
+  return found;
+}
+
+let processModule: BuiltinModule | undefined;
+
+/** Updates what `import { name } from 'node:process'` gives. */
+export function updateProcessExport(name: string, read: () => unknown): void {
+  processModule ??= internalModule<{ loadBuiltinModule(id: string, request: string): BuiltinModule }>(
+    'modules/helpers',
+  )
+    .loadBuiltinModule('path', 'path')
+    .constructor.map.get('process');
+  processModule?.module?.setExport(name, read());
+}

@@ -1,0 +1,55 @@
+// Results go to a file that only the runner knows of. An append is atomic, never blocks, and survives a crash.
+import { isArray, keys, openSync, quoteJson, writeSync } from './originals.js';
+
+const { byteLength } = Buffer;
+
+/** JSON that no `toJSON` on a prototype can change. */
+export function encode(value: unknown): string {
+  if (typeof value !== 'object' || value === null) return quoteJson(value) ?? 'null';
+  let text = '';
+  if (isArray(value)) {
+    for (let index = 0; index < value.length; index++) text += `${index ? ',' : ''}${encode(value[index])}`;
+    return `[${text}]`;
+  }
+  const names = keys(value);
+  for (let index = 0; index < names.length; index++) {
+    const member = (value as Record<string, unknown>)[names[index] as string];
+    if (member !== undefined) text += `${text ? ',' : ''}${quoteJson(names[index])}:${encode(member)}`;
+  }
+  return `{${text}}`;
+}
+
+export class JournalWriter<Record> {
+  private readonly path: string;
+  private readonly onFailure: (error: unknown) => never;
+  fd: number;
+
+  constructor(path: string, onFailure: (error: unknown) => never) {
+    this.path = path;
+    this.onFailure = onFailure;
+    this.fd = openSync(path, 'a');
+  }
+
+  write(record: Record): void {
+    this.writeLines(`${encode(record)}\n`);
+  }
+
+  writeLines(lines: string): void {
+    try {
+      if (this.append(lines) !== byteLength(lines)) throw new Error('ENOSPC: no space left on device');
+    } catch (error) {
+      this.onFailure(error);
+    }
+  }
+
+  private append(lines: string): number {
+    try {
+      return writeSync(this.fd, lines);
+    } catch (error) {
+      // A test may close descriptors that are not its own.
+      if ((error as NodeJS.ErrnoException).code !== 'EBADF') throw error;
+      this.fd = openSync(this.path, 'a');
+      return writeSync(this.fd, lines);
+    }
+  }
+}

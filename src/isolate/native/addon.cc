@@ -1,0 +1,198 @@
+// The functions that JavaScript calls. ../addon.ts describes each.
+#include "addon.h"
+
+#include <fcntl.h>
+#include <node_api.h>
+#include <sys/ioctl.h>
+#include <sys/prctl.h>
+#include <sys/resource.h>
+#include <sys/stat.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <csignal>
+#include <cstdio>
+#include <cstring>
+
+namespace {
+
+constexpr int kStopPolling = 1;
+constexpr int kNewSession = 2;
+
+uv_loop_t* loop;
+std::vector<int> seekable_files;
+
+struct Arguments {
+  int values[2] = {0, 0};
+
+  Arguments(napi_env env, napi_callback_info info) {
+    size_t count = 2;
+    napi_value given[2];
+    napi_get_cb_info(env, info, &count, given, nullptr, nullptr);
+    for (size_t index = 0; index < count && index < 2; index++) napi_get_value_int32(env, given[index], values + index);
+  }
+  int operator[](int index) const { return values[index]; }
+};
+
+napi_value Int(napi_env env, int number) {
+  napi_value value;
+  napi_create_int32(env, number, &value);
+  return value;
+}
+
+napi_value Text(napi_env env, const char* text) {
+  napi_value value;
+  napi_create_string_utf8(env, text, NAPI_AUTO_LENGTH, &value);
+  return value;
+}
+
+napi_value List(napi_env env, const std::vector<napi_value>& items) {
+  napi_value list;
+  napi_create_array_with_length(env, items.size(), &list);
+  for (size_t index = 0; index < items.size(); index++) napi_set_element(env, list, index, items[index]);
+  return list;
+}
+
+napi_value Fail(napi_env env, const char* call) {
+  char message[128];
+  snprintf(message, sizeof message, "%s failed: %s (%s)", call, strerror(errno), uv_err_name(-errno));
+  napi_throw_error(env, uv_err_name(-errno), message);
+  return nullptr;
+}
+
+void DieWith(pid_t parent) {
+  prctl(PR_SET_PDEATHSIG, SIGKILL);
+  if (getppid() != parent) _exit(125);
+}
+
+napi_value Fork(napi_env env, napi_callback_info info) {
+  int flags = Arguments(env, info)[0];
+  pid_t parent = getpid();
+  PreparePlatformForFork();
+  fflush(nullptr);
+  ShareHeapWithChildren();
+  pid_t pid = fork();
+  if (pid < 0) return Fail(env, "fork");
+  if (pid > 0) {
+    // Both sides make the group, so that it exists whichever runs first.
+    if (!(flags & kNewSession)) setpgid(pid, pid);
+    return Int(env, pid);
+  }
+  flags & kNewSession ? setsid() : setpgid(0, 0);
+  DieWith(parent);
+  for (int fd : seekable_files) ReopenFile(fd);
+  DisownHandles(loop, flags & kStopPolling);
+  if (uv_loop_fork(loop) != 0) _exit(125);
+  AdoptPlatformInChild();
+  return Int(env, 0);
+}
+
+napi_value Reap(napi_env env, napi_callback_info info) {
+  Arguments arguments(env, info);
+  int status;
+  pid_t pid;
+  do pid = waitpid(arguments[0], &status, arguments[1] ? 0 : WNOHANG);
+  while (pid < 0 && errno == EINTR);
+  if (pid < 0) return Fail(env, "waitpid");
+  if (pid == 0) return nullptr;
+  return List(env, {Int(env, pid), Int(env, WIFEXITED(status) ? WEXITSTATUS(status) : -WTERMSIG(status))});
+}
+
+napi_value BecomeWorker(napi_env env, napi_callback_info info) {
+  DieWith(Arguments(env, info)[0]);
+  setpgid(0, 0);
+  prctl(PR_SET_CHILD_SUBREAPER, 1);
+  return nullptr;
+}
+
+napi_value DisableCoreFiles(napi_env, napi_callback_info) {
+  rlimit limit;
+  getrlimit(RLIMIT_CORE, &limit);
+  limit.rlim_cur = limit.rlim_max == 0 ? 0 : 1;  // 1, not 0: a piped core handler ignores 0
+  setrlimit(RLIMIT_CORE, &limit);
+  return nullptr;
+}
+
+napi_value Redirect(napi_env env, napi_callback_info info) {
+  Arguments arguments(env, info);
+  if (dup2(arguments[0], arguments[1]) < 0) return Fail(env, "dup2");
+  fcntl(arguments[1], F_SETFD, 0);
+  return nullptr;
+}
+
+napi_value TakeTerminal(napi_env env, napi_callback_info info) {
+  int fd = Arguments(env, info)[0];
+  fcntl(fd, F_SETFL, fcntl(fd, F_GETFL) & ~O_NONBLOCK);
+  return ioctl(fd, TIOCSCTTY, 0) < 0 ? Fail(env, "TIOCSCTTY") : nullptr;
+}
+
+napi_value Pipe(napi_env env, napi_callback_info) {
+  int ends[2];
+  if (pipe2(ends, O_CLOEXEC) < 0) return Fail(env, "pipe");
+  return List(env, {Int(env, ends[0]), Int(env, ends[1])});
+}
+
+napi_value Handles(napi_env env, napi_callback_info) {
+  std::vector<napi_value> rows;
+  for (const Handle& handle : ListHandles(loop)) {
+    rows.push_back(List(env, {Text(env, handle.type), Int(env, handle.id), Int(env, handle.listening)}));
+  }
+  return List(env, rows);
+}
+
+napi_value ThreadCount(napi_env env, napi_callback_info) {
+  struct stat tasks;
+  if (stat("/proc/self/task", &tasks) != 0) return Fail(env, "stat /proc/self/task");
+  return Int(env, tasks.st_nlink - 2 - ReplacementPoolThreads());
+}
+
+napi_value NoteOpenFiles(napi_env, napi_callback_info) {
+  seekable_files = ListSeekableFiles();
+  return nullptr;
+}
+
+napi_value MissingSymbol(napi_env env, napi_callback_info) {
+  return MissingNodeSymbol() ? Text(env, MissingNodeSymbol()) : nullptr;
+}
+
+napi_value Exit(napi_env env, napi_callback_info info) {
+  fflush(nullptr);
+  _exit(Arguments(env, info)[0]);
+}
+
+napi_value ActiveRequests(napi_env env, napi_callback_info) { return Int(env, loop->active_reqs.count); }
+napi_value StartPool(napi_env env, napi_callback_info) { return Int(env, StartWorkerPool()); }
+napi_value Pid(napi_env env, napi_callback_info) { return Int(env, getpid()); }
+
+}  // namespace
+
+NAPI_MODULE_INIT() {
+  napi_get_uv_event_loop(env, &loop);
+  const struct {
+    const char* name;
+    napi_callback call;
+  } functions[] = {
+      {"activeRequests", ActiveRequests},
+      {"becomeWorker", BecomeWorker},
+      {"disableCoreFiles", DisableCoreFiles},
+      {"exit", Exit},
+      {"fork", Fork},
+      {"handles", Handles},
+      {"missingSymbol", MissingSymbol},
+      {"noteOpenFiles", NoteOpenFiles},
+      {"pid", Pid},
+      {"pipe", Pipe},
+      {"reap", Reap},
+      {"redirect", Redirect},
+      {"startWorkerPool", StartPool},
+      {"takeTerminal", TakeTerminal},
+      {"threadCount", ThreadCount},
+  };
+  for (const auto& [name, call] : functions) {
+    napi_value function;
+    napi_create_function(env, name, NAPI_AUTO_LENGTH, call, nullptr, &function);
+    napi_set_named_property(env, exports, name, function);
+  }
+  return exports;
+}

@@ -1,0 +1,83 @@
+// What a child shares with its parent through descriptors.
+#include <dirent.h>
+#include <fcntl.h>
+#include <sys/socket.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <cstdio>
+#include <cstdlib>
+
+#include "addon.h"
+
+namespace {
+
+bool IsStream(uv_handle_t* handle) { return handle->type == UV_TCP || handle->type == UV_NAMED_PIPE; }
+
+bool IsListening(int fd) {
+  int listening = 0;
+  socklen_t size = sizeof listening;
+  return getsockopt(fd, SOL_SOCKET, SO_ACCEPTCONN, &listening, &size) == 0 && listening;
+}
+
+void AddHandle(uv_handle_t* handle, void* list) {
+  if (uv_is_closing(handle)) return;
+  Handle entry = {uv_handle_type_name(handle->type), -1, false};
+  if (IsStream(handle) || handle->type == UV_UDP) {
+    if (uv_fileno(handle, &entry.id) != 0) return;
+    entry.listening = handle->type == UV_UDP || IsListening(entry.id);
+  } else if (!uv_is_active(handle)) {
+    return;
+  } else if (handle->type == UV_PROCESS) {
+    entry.id = uv_process_get_pid(reinterpret_cast<uv_process_t*>(handle));
+  } else if (handle->type != UV_FS_EVENT && handle->type != UV_FS_POLL && handle->type != UV_POLL) {
+    return;
+  }
+  static_cast<std::vector<Handle>*>(list)->push_back(entry);
+}
+
+void DisownHandle(uv_handle_t* handle, void* stop_polling) {
+  // Closing a server would otherwise unlink the socket file under the parent.
+  if (handle->type == UV_NAMED_PIPE) reinterpret_cast<uv_pipe_t*>(handle)->pipe_fname = nullptr;
+  if (!*static_cast<bool*>(stop_polling)) return;
+  // uv_loop_fork leaves a watcher that wants no events out of the new epoll set.
+  if (IsStream(handle) || handle->type == UV_TTY) reinterpret_cast<uv_stream_t*>(handle)->io_watcher.pevents = 0;
+  if (handle->type == UV_UDP) reinterpret_cast<uv_udp_t*>(handle)->io_watcher.pevents = 0;
+}
+
+}  // namespace
+
+std::vector<Handle> ListHandles(uv_loop_t* loop) {
+  std::vector<Handle> handles;
+  uv_walk(loop, AddHandle, &handles);
+  return handles;
+}
+
+void DisownHandles(uv_loop_t* loop, bool stop_polling) { uv_walk(loop, DisownHandle, &stop_polling); }
+
+// The regular files whose offset matters: one that is only appended to has no use for it.
+std::vector<int> ListSeekableFiles() {
+  std::vector<int> files;
+  DIR* folder = opendir("/proc/self/fd");
+  if (folder == nullptr) return files;
+  while (dirent* entry = readdir(folder)) {
+    int fd = atoi(entry->d_name);
+    struct stat status;
+    if (fd <= STDERR_FILENO || fstat(fd, &status) != 0 || !S_ISREG(status.st_mode)) continue;
+    int flags = fcntl(fd, F_GETFL);
+    if ((flags & O_ACCMODE) != O_WRONLY || !(flags & O_APPEND)) files.push_back(fd);
+  }
+  closedir(folder);
+  return files;
+}
+
+// Gives the descriptor an offset of its own. A file that cannot be opened again stays shared.
+void ReopenFile(int fd) {
+  char path[32];
+  snprintf(path, sizeof path, "/proc/self/fd/%d", fd);
+  int copy = open(path, fcntl(fd, F_GETFL) & ~O_NOFOLLOW);
+  if (copy < 0) return;
+  lseek(copy, lseek(fd, 0, SEEK_CUR), SEEK_SET);
+  dup3(copy, fd, fcntl(fd, F_GETFD) & FD_CLOEXEC ? O_CLOEXEC : 0);
+  close(copy);
+}

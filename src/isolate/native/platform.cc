@@ -1,0 +1,142 @@
+// A child has none of its parent's threads. This file keeps Node and V8 from waiting for them.
+#include <dlfcn.h>
+#include <unistd.h>
+
+#include <atomic>
+#include <cstdint>
+#include <cstdio>
+#include <cstdlib>
+#include <cstring>
+#include <functional>
+#include <mutex>
+
+#include "addon.h"
+
+namespace {
+
+const char* missing_symbol = nullptr;
+
+template <class Function>
+Function Required(const char* name) {
+  void* address = dlsym(RTLD_DEFAULT, name);
+  if (address == nullptr) missing_symbol = name;
+  return reinterpret_cast<Function>(address);
+}
+
+// A std::unique_ptr as the ABI returns it, never freed.
+struct Leaked {
+  uintptr_t* words;
+  ~Leaked() {}
+};
+
+const auto current_isolate = Required<void* (*)()>("_ZN2v87Isolate10GetCurrentEv");
+const auto current_context = Required<void* (*)(void*)>("_ZN2v87Isolate17GetCurrentContextEv");
+const auto environment_of =
+    Required<void* (*)(void*)>("_ZN4node21GetCurrentEnvironmentEN2v85LocalINS0_7ContextEEE");
+const auto platform_of =
+    Required<uintptr_t* (*)(void*)>("_ZN4node23GetMultiIsolatePlatformEPNS_11EnvironmentE");
+const auto tracing_controller = Required<void* (*)()>("_ZN4node20GetTracingControllerEv");
+const auto create_platform = Required<Leaked (*)(int, void*, void*)>(
+    "_ZN4node20MultiIsolatePlatform6CreateEiPN2v817TracingControllerEPNS1_13PageAllocatorE");
+const auto set_exit_handler = Required<void (*)(void*, std::function<void(void*, int)>&&)>(
+    "_ZN4node21SetProcessExitHandlerEPNS_11EnvironmentEOSt8functionIFvS1_iEE");
+
+// The platform's virtual methods that use its worker pool: Node 20's spelling, then the later one.
+const char* const kPoolMethods[][2] = {
+    {"_ZN4node12NodePlatform18CallOnWorkerThreadESt10unique_ptrIN2v84TaskESt14default_deleteIS3_EE",
+     "_ZN4node12NodePlatform26PostTaskOnWorkerThreadImplEN2v812TaskPriorityESt10unique_ptrINS1_4TaskESt14"
+     "default_deleteIS4_EERKNS1_14SourceLocationE"},
+    {"_ZN4node12NodePlatform25CallDelayedOnWorkerThreadESt10unique_ptrIN2v84TaskESt14default_deleteIS3_EEd",
+     "_ZN4node12NodePlatform33PostDelayedTaskOnWorkerThreadImplEN2v812TaskPriorityESt10unique_ptrINS1_4Task"
+     "ESt14default_deleteIS4_EEdRKNS1_14SourceLocationE"},
+    {"_ZN4node12NodePlatform10DrainTasksEPN2v87IsolateE", "_ZN4node12NodePlatform10DrainTasksEPN2v87IsolateE"},
+};
+constexpr int kPoolMethodCount = 3;
+constexpr int kVtableHeader = 2;
+constexpr int kVtableSlots = 64;
+
+// Wide enough for each of those methods, whose arguments all travel in registers.
+using PoolMethod = void (*)(void*, void*, void*, void*, double);
+
+void* environment = nullptr;
+uintptr_t* platform = nullptr;
+PoolMethod original_methods[kPoolMethodCount];
+uintptr_t lazy_vtable[kVtableHeader + kVtableSlots];
+bool pool_starts_lazily = false;
+bool exit_is_redirected = false;
+int pool_threads = 0;
+std::atomic<bool> pool_is_missing{false};
+std::mutex pool_mutex;
+
+template <int index>
+void StartPoolThenCall(void* self, void* first, void* second, void* third, double delay) {
+  if (!StartWorkerPool()) abort();  // the trial fork has shown that it cannot happen
+  original_methods[index](self, first, second, third, delay);
+}
+
+// Most children never post to the pool, and its threads cost about as much as the fork itself.
+bool InterceptPoolMethods() {
+  const PoolMethod interceptors[] = {StartPoolThenCall<0>, StartPoolThenCall<1>, StartPoolThenCall<2>};
+  memcpy(lazy_vtable, reinterpret_cast<uintptr_t*>(platform[0]) - kVtableHeader, sizeof lazy_vtable);
+  for (int index = 0; index < kPoolMethodCount; index++) {
+    void* method = dlsym(RTLD_DEFAULT, kPoolMethods[index][0]);
+    if (method == nullptr) method = dlsym(RTLD_DEFAULT, kPoolMethods[index][1]);
+    if (method == nullptr) return false;
+    bool found = false;
+    for (uintptr_t& slot : lazy_vtable) {
+      if (slot != reinterpret_cast<uintptr_t>(method)) continue;
+      slot = reinterpret_cast<uintptr_t>(interceptors[index]);
+      found = true;
+    }
+    if (!found) return false;
+    original_methods[index] = reinterpret_cast<PoolMethod>(method);
+  }
+  platform[0] = reinterpret_cast<uintptr_t>(lazy_vtable + kVtableHeader);
+  return true;
+}
+
+void LeaveAtOnce(int code, void*) {
+  fflush(nullptr);
+  _exit(code);
+}
+
+}  // namespace
+
+const char* MissingNodeSymbol() { return missing_symbol; }
+
+int ReplacementPoolThreads() { return pool_threads; }
+
+void PreparePlatformForFork() {
+  if (environment != nullptr) return;
+  environment = environment_of(current_context(current_isolate()));
+  platform = platform_of(environment);
+  pool_starts_lazily = InterceptPoolMethods();
+}
+
+void AdoptPlatformInChild() {
+  pool_is_missing = true;
+  pool_threads = 0;
+  if (!pool_starts_lazily) StartWorkerPool();
+  if (exit_is_redirected) return;
+  exit_is_redirected = true;
+  // Node's exit path, and libuv's destructor after an addon's exit(3), would join the missing threads.
+  set_exit_handler(environment, [](void*, int code) { LeaveAtOnce(code, nullptr); });
+  on_exit(LeaveAtOnce, nullptr);
+}
+
+// Starts a new platform and moves its pool into the one in use. The pool is the platform's one
+// make_shared member: an object pointer that lies 16 bytes past its control block.
+bool StartWorkerPool() {
+  if (!pool_is_missing) return true;
+  std::lock_guard<std::mutex> lock(pool_mutex);
+  if (!pool_is_missing) return true;
+  uintptr_t* fresh = create_platform(1, tracing_controller(), nullptr).words;
+  pool_threads = 2;  // one worker, and one that schedules delayed tasks
+  for (int k = 1; k < 32; k++) {
+    if (fresh[k + 1] == 0 || fresh[k] != fresh[k + 1] + 16 || platform[k] != platform[k + 1] + 16) continue;
+    memcpy(platform + k, fresh + k, 2 * sizeof(uintptr_t));
+    pool_is_missing = false;
+    return true;
+  }
+  return false;
+}

@@ -1,0 +1,73 @@
+import type { TestInfo } from './results.js';
+import type { Style, TestSettings } from './settings.js';
+
+/** Output past this, from one test, hook or statement, fails it at once. */
+export const OUTPUT_LIMIT_BYTES = 256 * 1024 * 1024;
+
+/** How many of a file's `concurrent` tests run at a time. */
+export const MAX_CONCURRENT_TESTS = 8;
+
+/** The exit code of a process that could not write to its journal. */
+export const EXIT_CANNOT_REPORT = 121;
+
+/** One process's work on one file. */
+export interface Job {
+  /**
+   * `list` only loads the file. `host` is a fork, and forks again for each isolated test. `own` is a new
+   * process that runs `ids` itself. `first` is one that runs the first unit of the plan that it makes.
+   */
+  role: 'list' | 'host' | 'own' | 'first';
+  /** Relative to `settings.root`. */
+  file: string;
+  /** The job's files are this path with an extension. */
+  base: string;
+  settings: TestSettings;
+  iteration: number;
+  seed?: number;
+  /** Narrows the selection. */
+  ids?: string[];
+  /** Whether the coordinator still needs the plan. */
+  announce: boolean;
+  /** The failed attempts so far, by id. */
+  attempts: Record<string, number>;
+  /** The file that holds each environment's serialised value, by name. */
+  environments: Record<string, string>;
+  /** Exists once the run should start no further test. */
+  stopFile: string;
+  /** Node's flags as the user gave them. */
+  execArgv: string[];
+  inspectBrk?: string;
+}
+
+export const journalPath = (base: string): string => `${base}.journal`;
+export const outputPath = (base: string): string => `${base}.output`;
+export const tmpPath = (base: string): string => `${base}.tmp`;
+/** Appears when the coordinator has run the tests that a host handed to it. */
+export const resumePath = (base: string): string => `${base}.resume`;
+
+export interface PlannedTest {
+  info: TestInfo;
+  mode: 'run' | 'skip' | 'todo' | 'disabled';
+  retries: number;
+  /** How its process is made. */
+  style: Style;
+  concurrent: boolean;
+  /** The suite whose process it shares; 0 is the whole file. Absent for a test with a process of its own. */
+  sharedWith?: number;
+}
+
+/** A parameterised or typed suite, and whether this file instantiated it. */
+export interface SuiteTemplate {
+  name: string;
+  file: string;
+  line: number;
+  instantiated: boolean;
+}
+
+/** The tests that go into one new process with the first of them. */
+export function firstUnit<T extends Pick<PlannedTest, 'sharedWith'>>(tests: T[]): T[] {
+  const sharedWith = tests[0]?.sharedWith;
+  if (sharedWith === undefined) return tests.slice(0, 1);
+  // Isolated tests in between come along, so that the shared process lives on past them.
+  return tests.slice(0, tests.findLastIndex((test) => test.sharedWith === sharedWith) + 1);
+}

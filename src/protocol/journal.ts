@@ -1,0 +1,93 @@
+import type { PlannedTest, SuiteTemplate } from './job.js';
+import type { Location, Part } from './results.js';
+
+/** How a process ended: exactly one of the two is null. */
+export interface ExitStatus {
+  code: number | null;
+  signal: string | null;
+}
+
+export function describeStatus({ code, signal }: ExitStatus): string {
+  return signal === null ? `exited with code ${code}` : `was killed by ${signal}`;
+}
+
+export type Phase =
+  'preload' | 'load' | 'beforeAll' | 'beforeEach' | 'body' | 'afterEach' | 'afterAll' | 'exit';
+
+export interface SuiteName {
+  name: string;
+  titles: string[];
+}
+
+/** A stretch of a process's life that has an outcome. */
+export type Subject =
+  | { kind: 'load' }
+  | { kind: 'exit' }
+  | { kind: 'beforeAll'; suite: SuiteName; ids: string[] }
+  | { kind: 'afterAll'; suite: SuiteName }
+  /** `alone`: its process runs no other test. `ownOutput`: it writes to a file of its own. */
+  | { kind: 'test'; id: string; alone: boolean; ownOutput?: string };
+
+/** Times are milliseconds on the machine's monotonic clock. A timeout of 0 is none. */
+export interface Deadline {
+  phase: Phase;
+  at: number;
+  timeout: number;
+  /** Where the hook is. */
+  location?: Location | undefined;
+}
+
+/**
+ * What the processes of a job append to its journal, one JSON line each. `key` names an activity
+ * within the process `pid`, and `offset` is the size of the output file.
+ */
+export type JournalRecord =
+  | { type: 'spawned'; pid: number; parent: number }
+  | { type: 'reaped'; pid: number; status: ExitStatus; leftProcesses: boolean }
+  /** A group that its parent has dealt with. */
+  | { type: 'released'; pid: number }
+  | {
+      type: 'plan';
+      tests: PlannedTest[];
+      defined: number;
+      only?: Location | undefined;
+      templates: SuiteTemplate[];
+    }
+  | ({ type: 'begin'; pid: number; key: number; subject: Subject; offset: number } & Deadline)
+  | ({ type: 'phase'; pid: number; key: number } & Deadline)
+  | { type: 'part'; pid: number; key: number; part: Part }
+  | { type: 'warning'; pid: number; key: number; message: string }
+  | { type: 'property'; pid: number; key: number; name: string; value: string }
+  | { type: 'retries'; pid: number; key: number; count: number }
+  | { type: 'slow'; pid: number; key: number }
+  | { type: 'tmpDir'; pid: number; key: number; path: string }
+  | { type: 'end'; pid: number; key: number; at: number; offset: number }
+  /** The event loop ran dry while a phase was waiting. */
+  | { type: 'idle'; pid: number }
+  | {
+      type: 'exitCalled';
+      pid: number;
+      key: number;
+      location?: Location | undefined;
+      stack?: string[] | undefined;
+    }
+  /** `ids` cannot fork; without them, nothing in the file can. */
+  | { type: 'unsafe'; cause: string; ids?: string[] }
+  /** Something went threadsafe without the coordinator's help. */
+  | { type: 'fallback'; cause: string }
+  /** These tests fail without running. */
+  | { type: 'refused'; ids: string[]; message: string }
+  /** The host waits for the coordinator to run these. */
+  | { type: 'delegate'; ids: string[] }
+  | { type: 'done'; pid: number };
+
+export function describePhase(phase: Phase): string {
+  if (phase === 'body') return 'the test body';
+  if (phase === 'exit') return 'exit, after the tests';
+  if (phase === 'load') return 'the load of the file';
+  return phase === 'preload' ? 'the load of the preload modules' : `the ${phase} hook`;
+}
+
+export function describeTimeout(phase: Phase, timeout: number): string {
+  return `It timed out after ${timeout} ms, during ${describePhase(phase)}.`;
+}

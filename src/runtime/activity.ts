@@ -1,0 +1,177 @@
+import type { AsyncLocalStorage } from 'node:async_hooks';
+import { ownPid } from '../isolate/fork.js';
+import { append } from '../isolate/originals.js';
+import { now } from '../protocol/clock.js';
+import type { Phase, Subject } from '../protocol/journal.js';
+import type { Location, Part } from '../protocol/results.js';
+import type { TestSettings } from '../protocol/settings.js';
+import { provideScopes, type Scope, type StatementHost } from '../record/scope.js';
+import type { SelectedTest } from './select.js';
+import { outputOffset, state } from './state.js';
+import { createStatementHost } from './statement-host.js';
+import { describeThrown } from './thrown.js';
+import type { Suite } from './tree.js';
+
+type Cleanup = () => void;
+
+let activityCount = 0;
+let latest: Activity | undefined;
+let concurrentActivities: AsyncLocalStorage<Activity> | undefined;
+
+/** It stays the same after it has ended, so that a late failure still has somewhere to go. */
+export function currentActivity(): Activity | undefined {
+  return concurrentActivities?.getStore() ?? latest;
+}
+
+export function scopeToActivities(): void {
+  provideScopes(currentActivity);
+}
+
+/** Keeps `activity` current across awaits while others run. */
+export function runConcurrently<T>(activity: Activity, action: () => T): T {
+  concurrentActivities ??= new (
+    require('node:async_hooks') as typeof import('node:async_hooks')
+  ).AsyncLocalStorage();
+  return concurrentActivities.run(activity, action);
+}
+
+/** A test, one suite hook, or a file's load or exit: it has an outcome, and tells the journal of it. */
+export class Activity implements Scope {
+  readonly key: number = activityCount++;
+  readonly kind: Scope['kind'];
+  readonly settings: TestSettings = state.job.settings;
+  readonly subject: Subject;
+  readonly suite: Suite;
+  readonly test: SelectedTest | undefined;
+  /** Which of its suite's hooks it is. */
+  hookIndex = 0;
+  phase: Phase | undefined;
+  phaseStart = 0;
+  timeout = 0;
+  failed = false;
+  ended = false;
+  thrown: unknown;
+  tmpDir: string | undefined;
+  /** Stops waiting for the current body or hook. */
+  abort: Cleanup | undefined;
+  lifetimeCleanups: Cleanup[] | undefined;
+  private location: Location | undefined;
+  private recorded: Partial<Record<Part['type'], true>> | undefined;
+  private phaseCleanups: Cleanup[] | undefined;
+  private cleanups: Cleanup[] | undefined;
+  private statementHost: StatementHost | undefined;
+
+  constructor(subject: Subject, suite: Suite, test?: SelectedTest) {
+    this.subject = subject;
+    this.suite = suite;
+    this.test = test;
+    this.kind = subject.kind === 'test' || subject.kind === 'load' ? subject.kind : 'suite';
+    latest = this;
+  }
+
+  get statements(): StatementHost {
+    this.statementHost ??= createStatementHost(this);
+    return this.statementHost;
+  }
+
+  /** Whether its remaining set-up and its body should be left out. */
+  get halted(): boolean {
+    return this.hasRecorded('fatalFailure') || this.hasRecorded('skip');
+  }
+
+  startPhase(phase: Phase, timeout: number, location?: Location): void {
+    const begins = this.phase === undefined;
+    const { key, subject } = this;
+    this.phase = phase;
+    this.location = location;
+    // Under the inspector, time stands still at a breakpoint.
+    this.timeout = state.job.inspectBrk || timeout === Number.POSITIVE_INFINITY ? 0 : timeout;
+    const offset = begins ? outputOffset() : 0;
+    const at = now();
+    this.phaseStart = at;
+    state.journal.write(
+      begins
+        ? { type: 'begin', pid: ownPid, key, subject, offset, phase, at, timeout: this.timeout, location }
+        : { type: 'phase', pid: ownPid, key, phase, at, timeout: this.timeout, location },
+    );
+  }
+
+  restartClock(timeout: number): void {
+    if (!this.ended) this.startPhase(this.phase as Phase, timeout, this.location);
+  }
+
+  endPhase(): void {
+    if (this.phaseCleanups) this.runCleanups(this.phaseCleanups);
+  }
+
+  /** Lets mocks verify. Parts may still follow. */
+  finishWork(): void {
+    this.endPhase();
+    if (this.cleanups) this.runCleanups(this.cleanups);
+  }
+
+  end(): void {
+    this.finishWork();
+    this.ended = true;
+    state.journal.write({ type: 'end', pid: ownPid, key: this.key, at: now(), offset: outputOffset() });
+  }
+
+  runCleanups(cleanups: Cleanup[]): void {
+    for (let index = 0; index < cleanups.length; index++) {
+      try {
+        (cleanups[index] as Cleanup)();
+      } catch (error) {
+        this.recordThrown(error);
+      }
+    }
+    cleanups.length = 0;
+  }
+
+  record(part: Part): void {
+    this.recorded ??= { __proto__: null } as object;
+    this.recorded[part.type] = true;
+    const isFailure = part.type === 'fatalFailure' || part.type === 'nonFatalFailure';
+    this.failed ||= isFailure;
+    state.journal.write({ type: 'part', pid: ownPid, key: this.key, part });
+    // biome-ignore lint/suspicious/noDebugger: this is what the flag asks for
+    if (isFailure && this.settings.breakOnFailure) debugger;
+  }
+
+  /** `lead` says how the error got here, when it was not simply thrown. */
+  recordThrown(error: unknown, lead = ''): void {
+    this.thrown ??= error;
+    const part = describeThrown(error, this, lead);
+    if (part) this.record(part);
+  }
+
+  hasRecorded(type: Part['type']): boolean {
+    return this.recorded?.[type] === true;
+  }
+
+  warn(message: string): void {
+    state.journal.write({ type: 'warning', pid: ownPid, key: this.key, message });
+  }
+
+  recordProperty(name: string, value: string): void {
+    state.journal.write({ type: 'property', pid: ownPid, key: this.key, name, value });
+  }
+
+  announceRetries(count: number): void {
+    state.journal.write({ type: 'retries', pid: ownPid, key: this.key, count });
+  }
+
+  atPhaseEnd(callback: Cleanup): void {
+    this.phaseCleanups ??= [];
+    append(this.phaseCleanups, callback);
+  }
+
+  atEnd(callback: Cleanup): void {
+    this.cleanups ??= [];
+    append(this.cleanups, callback);
+  }
+
+  atLifetimeEnd(callback: Cleanup): void {
+    if (this.kind === 'test') this.atEnd(callback);
+    else if (this.lifetimeCleanups) append(this.lifetimeCleanups, callback);
+  }
+}

@@ -1,0 +1,102 @@
+// Class fixtures: GoogleTest's TEST_F.
+import { inspect } from 'node:util';
+import { apply } from '../isolate/originals.js';
+import { callerLocation } from '../record/stack.js';
+import { currentActivity } from './activity.js';
+import { type Define, type Done, defineTest, type WithModifiers, withModifiers } from './define.js';
+import type { TestHandle } from './mocha-context.js';
+import { checkOptions } from './options.js';
+import { addHook, addSuite, definingSuite } from './registry.js';
+import type { Callback, HookType, SuiteOptions, TestOptions } from './tree.js';
+
+export type FixtureTest<F> = WithModifiers<
+  Define<TestOptions, (fixture: F, done: Done) => unknown, TestHandle>
+>;
+
+export interface FixtureOptions extends SuiteOptions {
+  /** The suite's title, in place of the class's name. */
+  name?: string;
+}
+
+type Members = Record<string, ((...args: unknown[]) => unknown) | undefined>;
+
+const INSTANCE_HOOKS = ['setUp', 'tearDown'];
+const STATIC_HOOKS = ['setUpSuite', 'tearDownSuite'];
+
+/** The hook that a member's name comes close to: `setup`, `TearDown`, `set_up`, `setUpTestSuite`. */
+function intendedHook(name: string): string | undefined {
+  const plain = name
+    .toLowerCase()
+    .replaceAll('_', '')
+    .replace(/(testsuite|testcase|class|all)$/, 'suite');
+  return [...INSTANCE_HOOKS, ...STATIC_HOOKS].find((hook) => hook.toLowerCase() === plain);
+}
+
+/** A hook under a wrong name would never be called, and nothing else would say so. */
+function checkHookNames(className: string, start: object, isStatic: boolean): void {
+  for (
+    let owner = start;
+    owner && owner !== Object.prototype && owner !== Function.prototype;
+    owner = Object.getPrototypeOf(owner)
+  ) {
+    for (const name of Object.getOwnPropertyNames(owner)) {
+      const hook = intendedHook(name);
+      if (!hook || typeof Object.getOwnPropertyDescriptor(owner, name)?.value !== 'function') continue;
+      const hookIsStatic = STATIC_HOOKS.includes(hook);
+      if (hook === name && hookIsStatic === isStatic) continue;
+      const wanted = hookIsStatic ? `static ${hook}` : `${hook}${isStatic ? ', without static' : ''}`;
+      throw new TypeError(
+        `The fixture ${className} has ${isStatic ? 'static ' : ''}${name}(), which would never be called. Did you mean ${wanted}?`,
+      );
+    }
+  }
+}
+
+/** Calls a hook method, giving it `done` if it takes one. */
+function callMethod(self: object | undefined, name: string): unknown {
+  const method = (self as Members | undefined)?.[name];
+  if (!method || method.length === 0) return method && apply(method, self, []);
+  return new Promise<void>((resolve, reject) => {
+    const done: Done = (error) => (error ? reject(error) : resolve());
+    Promise.resolve(apply(method, self, [done])).catch(reject);
+  });
+}
+
+/** Makes a suite whose tests each get a new instance of `Class`. */
+export function fixture<F extends object>(Class: new () => F, options: FixtureOptions = {}): FixtureTest<F> {
+  if (typeof Class !== 'function' || !Class.prototype)
+    throw new TypeError(`fixture takes a class, not ${inspect(Class)}.`);
+  const { name: title = Class.name, ...suiteOptions } = options;
+  if (!title) throw new TypeError('fixture takes a class with a name, or the option name.');
+  checkHookNames(title, Class, true);
+  checkHookNames(title, Class.prototype, false);
+  const location = callerLocation(fixture);
+  const suite = addSuite({
+    title,
+    options: checkOptions('suite', title, suiteOptions),
+    modifier: undefined,
+    location,
+  });
+  const instances = new WeakMap<object, F>();
+  const instance = (): F | undefined => instances.get(currentActivity() as object);
+  const hook = (type: HookType, callback: Callback): void =>
+    addHook(suite, type, { callback, title: undefined, timeout: undefined, location });
+
+  if ('setUpSuite' in Class) hook('beforeAll', () => callMethod(Class, 'setUpSuite'));
+  if ('tearDownSuite' in Class) hook('afterAll', () => callMethod(Class, 'tearDownSuite'));
+  hook('beforeEach', () => {
+    const made = new Class();
+    checkHookNames(title, made, false);
+    instances.set(currentActivity() as object, made);
+    return callMethod(made, 'setUp');
+  });
+  hook('afterEach', () => callMethod(instance(), 'tearDown'));
+
+  return withModifiers('test', (definition) => {
+    definingSuite('A test');
+    const body = definition.callback as ((fixture: unknown, done?: Done) => unknown) | undefined;
+    const withDone: Callback = (done) => apply(body as Callback, instance(), [instance(), done]);
+    const withoutDone: Callback = () => apply(body as Callback, instance(), [instance()]);
+    return defineTest({ ...definition, callback: body && (body.length > 1 ? withDone : withoutDone) }, suite);
+  });
+}

@@ -1,0 +1,83 @@
+// The fast style: a fork for each test. The host does not run its event loop meanwhile, which leaves
+// its listening sockets to the test and its state the same for the next.
+import { addon } from '../isolate/addon.js';
+import { fork, leave, ownPid, type Reaped, waitForAny } from '../isolate/fork.js';
+import { append, withOriginals } from '../isolate/originals.js';
+import { MAX_CONCURRENT_TESTS } from '../protocol/job.js';
+import { exitListeners, inheritExitListeners } from './exit-listeners.js';
+import { runTest, testActivity } from './run-test.js';
+import type { SelectedTest } from './select.js';
+import { openOutput, state } from './state.js';
+
+// Hints that let the host retry or stop without asking. The verdict is the coordinator's alone.
+const EXIT_PASSED = 113;
+const EXIT_FAILED = 114;
+
+export function leaveFork(passed: boolean): never {
+  state.journal.write({ type: 'done', pid: ownPid });
+  return leave(passed ? EXIT_PASSED : EXIT_FAILED);
+}
+
+/** Undefined if the system refuses, which fails `tests`. */
+export function forkFor(tests: SelectedTest[]): number | undefined {
+  const listeners = exitListeners();
+  try {
+    const pid = fork();
+    if (pid === 0) inheritExitListeners(listeners);
+    return pid;
+  } catch (error) {
+    const ids = withOriginals(() => tests.map(({ info }) => info.id));
+    const message = `No process could be started for the test: ${(error as Error).message}. Lower --jobs, or raise the limit on processes or memory.`;
+    state.journal.write({ type: 'refused', ids, message });
+    return undefined;
+  }
+}
+
+export function reap(isWanted: (pid: number) => boolean): Reaped & { passed: boolean } {
+  const { pid, status, leftProcesses } = waitForAny(isWanted);
+  state.journal.write({ type: 'reaped', pid, status, leftProcesses });
+  return { pid, status, leftProcesses, passed: status.code === EXIT_PASSED };
+}
+
+async function beTest(test: SelectedTest, besideOthers: boolean): Promise<never> {
+  const ownOutput = besideOthers ? `${state.job.base}.${ownPid}.output` : undefined;
+  if (ownOutput) {
+    const fd = openOutput(ownOutput);
+    addon().redirect(fd, 1);
+    addon().redirect(fd, 2);
+  }
+  const activity = testActivity(test, true, ownOutput);
+  await runTest(activity);
+  return leaveFork(!activity.failed);
+}
+
+/** Runs the tests side by side, retrying each as it allows. Gives whether all of them passed. */
+export function runInForks(tests: SelectedTest[], mayStart: () => boolean): boolean | Promise<never> {
+  const waiting = tests;
+  const running: Record<number, SelectedTest> = { __proto__: null } as object as Record<number, SelectedTest>;
+  const besideOthers = tests.length > 1;
+  let runningCount = 0;
+  let allPassed = true;
+  for (let next = 0; next < waiting.length || runningCount > 0; ) {
+    if (next < waiting.length && runningCount < MAX_CONCURRENT_TESTS) {
+      const test = waiting[next++] as SelectedTest;
+      if (!mayStart() || (!allPassed && state.job.settings.failFast)) continue;
+      const pid = forkFor([test]);
+      if (pid === 0) return beTest(test, besideOthers);
+      if (pid === undefined) allPassed = false;
+      else {
+        running[pid] = test;
+        runningCount++;
+      }
+      continue;
+    }
+    const { pid, passed } = reap((candidate) => candidate in running);
+    const test = running[pid] as SelectedTest;
+    delete running[pid];
+    runningCount--;
+    if (passed) continue;
+    if (test.attempt++ < test.retries) append(waiting, test);
+    else allPassed = false;
+  }
+  return allPassed;
+}

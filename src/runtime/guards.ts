@@ -1,0 +1,79 @@
+// Turns what would end or stall the process unnoticed into records.
+import { ownPid } from '../isolate/fork.js';
+import { setLifecycle } from '../isolate/lifecycle.js';
+import { clearInterval, setInterval, withOriginals } from '../isolate/originals.js';
+import { captureOrigin } from '../record/failure.js';
+import { callSites } from '../record/stack.js';
+import { currentActivity } from './activity.js';
+import { dropInheritedExitListeners } from './exit-listeners.js';
+import { state } from './state.js';
+
+const { nextTick } = process;
+const HOUR_MS = 3_600_000;
+/** With no deadline to end the wait, an empty event loop gets this long to wake up. */
+const IDLE_WITHOUT_DEADLINE_MS = 1000;
+
+function failWith(lead: string): (error: unknown) => void {
+  return (error) => {
+    const activity = currentActivity();
+    activity?.recordThrown(error, lead);
+    activity?.abort?.();
+  };
+}
+
+const onException = failWith('Uncaught exception: ');
+const onRejection = failWith('Unhandled rejection: ');
+
+/** Also puts the listeners back after a test that removed them. */
+export function catchStrayErrors(): void {
+  if (!state.job.settings.catchExceptions) return;
+  if (process.listenerCount('uncaughtException', onException) === 0)
+    process.on('uncaughtException', onException);
+  if (process.listenerCount('unhandledRejection', onRejection) === 0)
+    process.on('unhandledRejection', onRejection);
+}
+
+export function releaseStrayErrors(): void {
+  process.off('uncaughtException', onException);
+  process.off('unhandledRejection', onRejection);
+}
+
+export function crashWith(error: unknown): void {
+  nextTick(() => {
+    throw error;
+  });
+}
+
+let keepAlive: NodeJS.Timeout | undefined;
+
+/** An unreferenced timer or handle may still wake the test, so it is the deadline that ends the wait. */
+function onIdle(): boolean {
+  state.journal.write({ type: 'idle', pid: ownPid });
+  const activity = currentActivity();
+  if (activity?.timeout === 0 && !state.job.inspectBrk) activity.restartClock(IDLE_WITHOUT_DEADLINE_MS);
+  keepAlive = setInterval(() => {}, HOUR_MS);
+  return true;
+}
+
+export function stopKeepingAlive(): void {
+  if (keepAlive) clearInterval(keepAlive);
+  keepAlive = undefined;
+}
+
+function onExiting(): void {
+  dropInheritedExitListeners();
+  const { location, stack } = withOriginals(() => captureOrigin(callSites(100)));
+  if (location)
+    state.journal.write({
+      type: 'exitCalled',
+      pid: ownPid,
+      key: currentActivity()?.key ?? -1,
+      location,
+      stack,
+    });
+}
+
+export function guardProcess(): void {
+  setLifecycle({ idle: onIdle, exiting: onExiting });
+  catchStrayErrors();
+}

@@ -1,0 +1,171 @@
+// mocha's `this`, and the objects that it leads to.
+import { inspect } from 'node:util';
+import { type Activity, currentActivity } from './activity.js';
+import { skip } from './current.js';
+import { state } from './state.js';
+import { inherited, type Suite, type Test } from './tree.js';
+
+const UNITS: Record<string, number> = { '': 1, ms: 1, s: 1000, m: 60_000, h: 3_600_000 };
+const DEFAULT_SLOW_MS = 75;
+
+function toMilliseconds(given: number | string): number {
+  if (typeof given === 'number' && !Number.isNaN(given)) return Math.max(given, 0);
+  if ((given as unknown) === false) return 0;
+  const [, amount, unit = ''] = /^(\d+(?:\.\d+)?)\s*(ms|s|m|h|)[a-z]*$/.exec(String(given)) ?? [];
+  if (amount === undefined)
+    throw new TypeError(`${inspect(given)} is not a time. Give milliseconds, or '2s'.`);
+  return Number(amount) * (UNITS[unit] as number);
+}
+
+/** Each method reads a setting when given nothing, and otherwise sets it. */
+class Handle {
+  readonly #node: Suite | Test;
+
+  constructor(node: Suite | Test) {
+    this.#node = node;
+  }
+
+  get title(): string {
+    return this.#node.title;
+  }
+
+  get file(): string | undefined {
+    return this.#node.location?.file;
+  }
+
+  get parent(): SuiteHandle | undefined {
+    return this.#node.parent && new SuiteHandle(this.#node.parent);
+  }
+
+  get ctx(): Context {
+    return contextOf(this.#node.kind === 'suite' ? this.#node : this.#node.parent);
+  }
+
+  titlePath(): string[] {
+    return this.#node.parent ? [...(this.parent?.titlePath() ?? []), this.title] : [];
+  }
+
+  fullTitle(): string {
+    return this.titlePath().join(' ');
+  }
+
+  timeout(): number;
+  timeout(time: number | string): this;
+  timeout(time?: number | string): number | this {
+    if (time === undefined) return inherited(this.#node, 'timeout') ?? state.job.settings.timeout;
+    this.#node.options.timeout = toMilliseconds(time);
+    const activity = currentActivity();
+    if (activity?.test?.node === this.#node && activity.phase === 'body')
+      activity.restartClock(toMilliseconds(time));
+    return this;
+  }
+
+  slow(): number;
+  slow(time: number | string): this;
+  slow(time?: number | string): number | this {
+    if (time === undefined) return inherited(this.#node, 'slow') ?? DEFAULT_SLOW_MS;
+    this.#node.options.slow = toMilliseconds(time);
+    return this;
+  }
+
+  retries(): number;
+  retries(count: number): this;
+  retries(count?: number): number | this {
+    if (count === undefined) return inherited(this.#node, 'retries') ?? state.job.settings.retries;
+    if (!Number.isInteger(count)) throw new TypeError(`retries takes a whole number, not ${inspect(count)}.`);
+    this.#node.options.retries = Math.max(count, 0);
+    this.#node.options.retryInPlace = true;
+    const activity = currentActivity();
+    if (activity?.test?.node === this.#node) activity.announceRetries(Math.max(count, 0));
+    return this;
+  }
+}
+
+export class SuiteHandle extends Handle {}
+
+export class TestHandle extends Handle {
+  /** Set once the body has run. */
+  get state(): 'passed' | 'failed' | 'pending' | undefined {
+    const activity = currentActivity();
+    if (activity?.phase !== 'afterEach') return undefined;
+    if (activity.failed) return 'failed';
+    return activity.hasRecorded('skip') ? 'pending' : 'passed';
+  }
+
+  get err(): unknown {
+    return currentActivity()?.thrown;
+  }
+
+  currentRetry(): number {
+    return currentActivity()?.test?.attempt ?? 0;
+  }
+
+  skip(): never {
+    return skip();
+  }
+}
+
+/** The `this` of hooks and tests. What a hook puts on it reaches the suites within. */
+export interface Context {
+  timeout(): number;
+  timeout(time: number | string): this;
+  slow(): number;
+  slow(time: number | string): this;
+  retries(): number;
+  retries(count: number): this;
+  skip(reason?: string): never;
+  readonly test: TestHandle | SuiteHandle;
+  readonly currentTest: TestHandle | undefined;
+  // biome-ignore lint/suspicious/noExplicitAny: suites keep whatever they like here
+  [name: string]: any;
+}
+
+const running = (): Activity => currentActivity() as Activity;
+
+function runningHandle(): TestHandle | SuiteHandle {
+  const { test, suite } = running();
+  if (!test) return new SuiteHandle(suite);
+  test.handle ??= new TestHandle(test.node);
+  return test.handle as TestHandle;
+}
+
+function forwarding(name: 'slow' | 'retries'): (value?: number) => unknown {
+  return function (this: unknown, value) {
+    if (value === undefined) return runningHandle()[name]();
+    runningHandle()[name](value);
+    return this;
+  };
+}
+
+/** A suite may use such a name for its own data. */
+function overridable(name: string, get: () => unknown): PropertyDescriptorMap {
+  function set(this: object, value: unknown): void {
+    Object.defineProperty(this, name, { value, writable: true, enumerable: true, configurable: true });
+  }
+  return { [name]: { get, set } };
+}
+
+const baseContext: object = Object.defineProperties(
+  {
+    timeout(time?: number | string): unknown {
+      if (time === undefined) return running().timeout;
+      running().restartClock(toMilliseconds(time));
+      return this;
+    },
+    slow: forwarding('slow'),
+    retries: forwarding('retries'),
+    skip: (reason?: string) => skip(reason),
+    runnable: runningHandle,
+  },
+  {
+    ...overridable('test', runningHandle),
+    ...overridable('currentTest', () => (running().test ? runningHandle() : undefined)),
+  },
+);
+
+const { create } = Object;
+
+export function contextOf(suite: Suite): Context {
+  suite.context ??= create(suite.parent ? contextOf(suite.parent) : baseContext);
+  return suite.context as Context;
+}

@@ -1,0 +1,31 @@
+import { join } from 'node:path';
+import { leave, prepareForForks } from '../isolate/fork.js';
+import { watchLifecycle } from '../isolate/lifecycle.js';
+import { rememberOriginals, writeSync } from '../isolate/originals.js';
+import { installLoader } from '../loader/index.js';
+import type { Job } from '../protocol/job.js';
+import { scopeToActivities } from './activity.js';
+import { defineGlobals } from './globals.js';
+import { state } from './state.js';
+
+/** Sets a new process up for user code, and hides the runner from it. */
+export function prepareProcess(job: Pick<Job, 'execArgv' | 'settings'>): void {
+  state.initialEnv = { ...process.env };
+  process.execArgv = [...job.execArgv];
+  process.argv = [process.execPath, join(__dirname, '../bin/deathtest.cjs')];
+  rememberOriginals();
+  watchLifecycle();
+  prepareForForks();
+  installLoader(job.settings.root);
+  scopeToActivities();
+  if (job.settings.globals) defineGlobals();
+}
+
+/** For an error in the runner's own code. The coordinator reports it as the crash that it is. */
+export function crash(error: unknown): never {
+  try {
+    writeSync(2, `deathtest failed inside this process: ${(error as Error)?.stack ?? error}\n`);
+  } finally {
+    leave(70);
+  }
+}

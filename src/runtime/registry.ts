@@ -1,0 +1,93 @@
+// The suites and tests that the loading file has defined.
+import { inspect, types } from 'node:util';
+import { append } from '../isolate/originals.js';
+import type { SuiteTemplate } from '../protocol/job.js';
+import type { Location } from '../protocol/results.js';
+import { currentScope } from '../record/scope.js';
+import type { Hook, HookType, Suite, Test } from './tree.js';
+
+type Definition = Pick<Suite, 'title' | 'options' | 'modifier' | 'location'>;
+
+let suiteCount = 0;
+
+function createSuite(definition: Definition, parent: Suite | undefined): Suite {
+  const suite: Suite = {
+    kind: 'suite',
+    ...definition,
+    key: suiteCount++,
+    parent,
+    lineage: [],
+    children: [],
+    hooks: { beforeAll: [], beforeEach: [], afterEach: [], afterAll: [] },
+    instance: {},
+  };
+  suite.lineage = [...(parent?.lineage ?? []), suite];
+  return suite;
+}
+
+export const rootSuite: Suite = createSuite(
+  { title: '', options: {}, modifier: undefined, location: undefined },
+  undefined,
+);
+export const templates: SuiteTemplate[] = [];
+export let firstOnly: Location | undefined;
+
+let openSuite = rootSuite;
+let closed = false;
+
+export function closeRegistry(): void {
+  closed = true;
+}
+
+/** The suite that a definition made now belongs to. */
+export function definingSuite(what: string): Suite {
+  if (!currentScope()) {
+    throw new Error(
+      `${what} needs the deathtest runner. Run this file with: npx deathtest ${process.argv[1] ?? 'FILE'}`,
+    );
+  }
+  if (closed) {
+    throw new Error(
+      `${what} came after the file had loaded, so it would never run. ` +
+        'Define tests, suites and hooks while the file loads, not in a test, a hook or a callback.',
+    );
+  }
+  return openSuite;
+}
+
+function adopt(parent: Suite, child: Suite | Test): void {
+  append(parent.children, child);
+  if (child.modifier === 'only') firstOnly ??= child.location;
+}
+
+export function addSuite(definition: Definition): Suite {
+  const parent = definingSuite(`The suite "${definition.title}"`);
+  const suite = createSuite(definition, parent);
+  adopt(parent, suite);
+  return suite;
+}
+
+/** Runs a suite's callback, with what it defines going into the suite. */
+export function fillSuite(suite: Suite, define: () => unknown): void {
+  const outer = openSuite;
+  openSuite = suite;
+  try {
+    const result = define();
+    if (types.isPromise(result) && inspect(result, { depth: 0 }).includes('<pending>')) {
+      throw new TypeError(
+        `The callback of the suite "${suite.title}" awaits something, so its later tests would land outside it. ` +
+          'Await in beforeAll, or at the top of the file.',
+      );
+    }
+  } finally {
+    openSuite = outer;
+  }
+}
+
+export function addTest(test: Test): void {
+  adopt(test.parent, test);
+}
+
+export function addHook(suite: Suite, type: HookType, hook: Hook): void {
+  append(suite.hooks[type], hook);
+}

@@ -1,0 +1,54 @@
+// The entry of a threadsafe death child: it runs what led to the statement, until the statement takes over.
+import { armReplay, missStatement } from '../death/replay.js';
+import { withOriginals, writeSync } from '../isolate/originals.js';
+import type { JournalRecord } from '../protocol/journal.js';
+import { isFailure } from '../protocol/results.js';
+import { guardProcess } from './guards.js';
+import { loadPreloads, loadTestFile } from './load.js';
+import { crash, prepareProcess } from './prepare.js';
+import { rootSuite } from './registry.js';
+import { runTestSteps, testActivity } from './run-test.js';
+import { selectTests } from './select.js';
+import { state } from './state.js';
+import type { ReplayInstructions } from './statement-host.js';
+import { SuiteStack } from './suite-stack.js';
+import type { Suite } from './tree.js';
+
+/** Failures before the statement do not count, but they explain a replay that never gets there. */
+function printFailure(record: JournalRecord): void {
+  if (record.type === 'part' && isFailure(record.part)) writeSync(2, `${record.part.message}\n`);
+}
+
+function findSuite(suite: Suite, key: number): Suite | undefined {
+  if (suite.key === key) return suite;
+  const child = suite.children.findLast((node) => node.kind === 'suite' && node.key <= key);
+  return child && findSuite(child as Suite, key);
+}
+
+async function replay({ job, owner, suiteKey, tmpDir }: ReplayInstructions): Promise<void> {
+  if (!(await loadPreloads()) || !(await loadTestFile())) return;
+  const test = withOriginals(() => selectTests(rootSuite, job).selected[0]);
+  const suite = test?.node.parent ?? withOriginals(() => findSuite(rootSuite, suiteKey));
+  const suites = new SuiteStack();
+  if (!suite) return;
+  const ready = await suites.enter(suite, () => []);
+  if (owner === 'afterAll') await suites.leaveTo(suite.lineage.length - 1);
+  if (!ready || !test) return;
+  const activity = testActivity(test, true);
+  activity.tmpDir = tmpDir;
+  await runTestSteps(activity, test);
+}
+
+export async function runReplay(instructions: ReplayInstructions): Promise<void> {
+  state.job = instructions.job;
+  state.journal = { write: printFailure };
+  prepareProcess(instructions.job);
+  guardProcess();
+  armReplay(instructions.statement);
+  try {
+    await replay(instructions);
+    await missStatement('it ran to the end without coming to the statement');
+  } catch (error) {
+    crash(error);
+  }
+}

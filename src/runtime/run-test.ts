@@ -1,0 +1,80 @@
+// Runs one test with its beforeEach and afterEach hooks, in this process.
+import { ownPid } from '../isolate/fork.js';
+import { nextTurn } from '../isolate/originals.js';
+import { now } from '../protocol/clock.js';
+import { Activity } from './activity.js';
+import { exitListeners, runNewExitListeners } from './exit-listeners.js';
+import { catchStrayErrors } from './guards.js';
+import { activeResources, settle } from './leaks.js';
+import { contextOf } from './mocha-context.js';
+import type { SelectedTest } from './select.js';
+import { state } from './state.js';
+import { runStep } from './step.js';
+import { type Callback, type Hook, type HookType, inherited, type Suite, type Test } from './tree.js';
+
+export const timeoutOf = (node: Suite | Test): number =>
+  inherited(node, 'timeout') ?? state.job.settings.timeout;
+
+export function runHook(activity: Activity, phase: HookType, hook: Hook, suite: Suite): Promise<void> {
+  const { callback, location } = hook;
+  const timeout = hook.timeout ?? timeoutOf(suite);
+  return runStep(activity, { phase, callback, location, timeout, self: contextOf(suite) });
+}
+
+export function testActivity(test: SelectedTest, alone: boolean, ownOutput?: string): Activity {
+  return new Activity({ kind: 'test', id: test.info.id, alone, ownOutput }, test.node.parent, test);
+}
+
+/** The hooks and the body. After a failed set-up, the suites whose set-up began are still torn down. */
+export async function runTestSteps(activity: Activity, { node }: SelectedTest): Promise<void> {
+  const { lineage } = node.parent;
+  let depth = 0;
+  for (; depth < lineage.length && !activity.halted; depth++) {
+    const suite = lineage[depth] as Suite;
+    for (let index = 0; index < suite.hooks.beforeEach.length && !activity.halted; index++) {
+      await runHook(activity, 'beforeEach', suite.hooks.beforeEach[index] as Hook, suite);
+    }
+  }
+  if (!activity.halted) {
+    const { location, parent } = node;
+    const callback = node.callback as Callback;
+    await runStep(activity, {
+      phase: 'body',
+      callback,
+      location,
+      timeout: timeoutOf(node),
+      self: contextOf(parent),
+    });
+    const slow = inherited(node, 'slow');
+    if (slow && now() - activity.phaseStart > slow)
+      state.journal.write({ type: 'slow', pid: ownPid, key: activity.key });
+  }
+  while (depth-- > 0) {
+    const suite = lineage[depth] as Suite;
+    for (let index = 0; index < suite.hooks.afterEach.length; index++) {
+      await runHook(activity, 'afterEach', suite.hooks.afterEach[index] as Hook, suite);
+    }
+  }
+}
+
+/** What tests have already been blamed for leaving open. */
+export const reportedLeaks: string[] = [];
+
+/** `among` others in one process, nothing that is open can be laid at one test's door. */
+export async function runTest(activity: Activity, amongOthers = false): Promise<void> {
+  const test = activity.test as SelectedTest;
+  const alone = activity.subject.kind === 'test' && activity.subject.alone;
+  const resources = activeResources();
+  const listeners = alone ? exitListeners() : undefined;
+  catchStrayErrors();
+  await runTestSteps(activity, test);
+  if (amongOthers) {
+    await nextTurn();
+  } else {
+    const leaks = await settle(activity, resources, 'the test');
+    for (let index = 0; index < leaks.length; index++)
+      reportedLeaks[reportedLeaks.length] = leaks[index] as string;
+  }
+  if (listeners) runNewExitListeners(activity, listeners, timeoutOf(test.node));
+  activity.end();
+}

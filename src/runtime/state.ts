@@ -1,0 +1,44 @@
+// What this process is working on, and its line to the coordinator.
+import { leave } from '../isolate/fork.js';
+import { JournalWriter } from '../isolate/journal-writer.js';
+import { closeSync, fstatSync, openSync } from '../isolate/originals.js';
+import { EXIT_CANNOT_REPORT, type Job, journalPath } from '../protocol/job.js';
+import type { JournalRecord } from '../protocol/journal.js';
+
+export interface Journal {
+  write(record: JournalRecord): void;
+}
+
+interface State {
+  job: Job;
+  journal: Journal;
+  /** The variables that the process started with, which a replay starts with too. */
+  initialEnv: NodeJS.ProcessEnv;
+}
+
+export const state = {} as State;
+
+export function openJournal(job: Job): JournalWriter<JournalRecord> {
+  return new JournalWriter(journalPath(job.base), () => leave(EXIT_CANNOT_REPORT));
+}
+
+let outputFd: number | undefined;
+let outputFile = '';
+
+/** Opens the file that holds this process's output. The descriptor is ours, so a test may close its stdio. */
+export function openOutput(path: string): number {
+  if (outputFd !== undefined) closeSync(outputFd);
+  outputFile = path;
+  outputFd = openSync(path, 'a');
+  return outputFd;
+}
+
+export function outputOffset(): number {
+  if (outputFd === undefined) return 0;
+  try {
+    return fstatSync(outputFd).size;
+  } catch {
+    outputFd = undefined;
+    return fstatSync(openOutput(outputFile)).size;
+  }
+}

@@ -1,0 +1,67 @@
+import { writeFileSync } from 'node:fs';
+import { ownPid } from '../isolate/fork.js';
+import { encode } from '../isolate/journal-writer.js';
+import { withOriginals } from '../isolate/originals.js';
+import { nodeProgram } from '../isolate/spawn.js';
+import { now } from '../protocol/clock.js';
+import type { Job } from '../protocol/job.js';
+import type { Subject } from '../protocol/journal.js';
+import { provideScopes, type StatementHost } from '../record/scope.js';
+import type { Activity } from './activity.js';
+import { tmpDirOf } from './current.js';
+import { releaseStrayErrors } from './guards.js';
+import { state } from './state.js';
+import { inherited } from './tree.js';
+
+/** What a new process needs to run up to a death statement. */
+export interface ReplayInstructions {
+  job: Job;
+  owner: Subject['kind'];
+  suiteKey: number;
+  tmpDir: string;
+  statement: unknown;
+}
+
+let scratchCount = 0;
+
+export function createStatementHost(activity: Activity): StatementHost {
+  const { job } = state;
+  const { test, suite, subject } = activity;
+  const tmpDir = tmpDirOf(activity);
+  return {
+    style: inherited(test?.node ?? suite, 'style') ?? job.settings.deathStyle ?? job.settings.style,
+    replayKey: test ? test.info.id : `${subject.kind}:${suite.key}:${activity.hookIndex}`,
+    remainingTime: () =>
+      activity.timeout === 0 ? Number.POSITIVE_INFINITY : activity.phaseStart + activity.timeout - now(),
+    scratchPath: () => `${job.base}.${ownPid}-${scratchCount++}`,
+    track: (pid) => state.journal.write({ type: 'spawned', pid, parent: ownPid }),
+    untrack: (pid) => state.journal.write({ type: 'released', pid }),
+    noteFallback: (cause) => state.journal.write({ type: 'fallback', cause }),
+    replayProgram(path, statement) {
+      const instructions: ReplayInstructions = {
+        job: {
+          ...job,
+          ids: test ? [test.info.id] : [],
+          attempts: test ? { [test.info.id]: test.attempt } : {},
+          inspectBrk: undefined,
+        },
+        owner: subject.kind,
+        suiteKey: suite.key,
+        tmpDir,
+        statement,
+      };
+      return withOriginals(() => {
+        writeFileSync(path, encode(instructions));
+        return {
+          ...nodeProgram('replay', path, job.execArgv),
+          env: state.initialEnv,
+          cwd: job.settings.root,
+        };
+      });
+    },
+    stepAside(scope) {
+      releaseStrayErrors();
+      provideScopes(() => scope);
+    },
+  };
+}

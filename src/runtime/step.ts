@@ -1,0 +1,99 @@
+// Calls one body or hook, and waits until it has finished in whichever way it chose.
+import { types } from 'node:util';
+import { apply, OriginalPromise } from '../isolate/originals.js';
+import { now } from '../protocol/clock.js';
+import { describeTimeout, type Phase } from '../protocol/journal.js';
+import type { Location } from '../protocol/results.js';
+import { AssertionFailure, captureOrigin, SkipSignal } from '../record/failure.js';
+import type { Activity } from './activity.js';
+import { currentActivity } from './activity.js';
+import { crashWith } from './guards.js';
+import { pauseInInspector } from './inspector.js';
+import { state } from './state.js';
+import type { Callback } from './tree.js';
+
+const { isGeneratorObject } = types;
+
+export interface Step {
+  phase: Phase;
+  callback: Callback;
+  self: object;
+  timeout: number;
+  location: Location | undefined;
+}
+
+function fail(activity: Activity, error: unknown): void {
+  const unwinds = error instanceof AssertionFailure || error instanceof SkipSignal;
+  if (!activity.settings.catchExceptions && !unwinds) crashWith(error);
+  else activity.recordThrown(error);
+}
+
+function call(activity: Activity, { phase, callback, self }: Step, args: unknown[]): unknown {
+  const result =
+    phase === 'body' && state.job.inspectBrk
+      ? pauseInInspector(callback, self, args)
+      : apply(callback, self, args);
+  if (isGeneratorObject(result)) {
+    activity.record({
+      type: 'fatalFailure',
+      message: 'A generator function runs no code when called. Use an async function.',
+    });
+  }
+  return result;
+}
+
+function createDone(activity: Activity, finish: () => void): (error?: unknown) => void {
+  let called = false;
+  return (error) => {
+    const listener = activity.ended ? (currentActivity() as Activity) : activity;
+    if (called) {
+      const owner =
+        listener === activity || !activity.test ? '' : ` by the earlier test ${activity.test.info.id}`;
+      listener.record({
+        type: 'fatalFailure',
+        message: `done() was called more than once${owner}.`,
+        ...captureOrigin(),
+      });
+    }
+    if (error) listener.recordThrown(error);
+    if (!called) finish();
+    called = true;
+  };
+}
+
+/** With both `done` and a promise, it waits for both. */
+function untilFinished(activity: Activity, step: Step): Promise<void> {
+  return new OriginalPromise((resolve) => {
+    const takesDone = step.callback.length > 0;
+    let outstanding = takesDone ? 2 : 1;
+    const finishOne = (): void => {
+      if (--outstanding === 0) resolve();
+    };
+    activity.abort = resolve;
+    const run = async (): Promise<void> => {
+      try {
+        await call(activity, step, takesDone ? [createDone(activity, finishOne)] : []);
+        finishOne();
+      } catch (error) {
+        fail(activity, error);
+        if (activity.halted || activity.failed) resolve();
+      }
+    };
+    run();
+  });
+}
+
+export async function runStep(activity: Activity, step: Step): Promise<void> {
+  activity.startPhase(step.phase, step.timeout, step.phase === 'body' ? undefined : step.location);
+  await untilFinished(activity, step);
+  activity.abort = undefined;
+  // The coordinator looks at the clock only now and then. This makes the verdict exact.
+  if (activity.timeout > 0 && now() - activity.phaseStart > activity.timeout) {
+    activity.record({
+      type: 'fatalFailure',
+      message: describeTimeout(step.phase, activity.timeout),
+      location: step.location,
+    });
+  }
+  activity.endPhase();
+}

@@ -1,0 +1,96 @@
+// The suites whose beforeAll hooks have run in this process, and whose afterAll hooks are still to come.
+import { append, nextTurn, withOriginals } from '../isolate/originals.js';
+import type { Subject } from '../protocol/journal.js';
+import { Activity } from './activity.js';
+import { nameOfSuite } from './describe-tests.js';
+import { catchStrayErrors, stopKeepingAlive } from './guards.js';
+import { runHook } from './run-test.js';
+import { state } from './state.js';
+import { type Hook, isWithin, type Suite } from './tree.js';
+
+interface Entered {
+  suite: Suite;
+  /** Its set-up failed or skipped, which has settled its tests. */
+  blocked: boolean;
+  cleanups: (() => void)[];
+}
+
+export class SuiteStack {
+  private readonly entered: Entered[] = [];
+  /** Goes up whenever a hook runs. */
+  hooksRun = 0;
+
+  get depth(): number {
+    return this.entered.length;
+  }
+
+  get hasTearDown(): boolean {
+    return withOriginals(() => this.entered.some(({ suite }) => suite.hooks.afterAll.length > 0));
+  }
+
+  /** The innermost suite with set-up of its own: the likeliest owner of whatever is open. */
+  get lastSetUp(): Suite | undefined {
+    return withOriginals(() => this.entered.findLast(({ suite }) => suite.hooks.beforeAll.length > 0)?.suite);
+  }
+
+  /** Whether the suite's tests may run. `idsIn` gives the tests that a suite's set-up is for. */
+  async enter(suite: Suite, idsIn: (suite: Suite) => string[]): Promise<boolean> {
+    await this.leaveOutside(suite);
+    while (!this.entered[this.depth - 1]?.blocked && this.depth < suite.lineage.length) {
+      const entry: Entered = { suite: suite.lineage[this.depth] as Suite, blocked: false, cleanups: [] };
+      append(this.entered, entry);
+      const { beforeAll } = entry.suite.hooks;
+      for (let index = 0; index < beforeAll.length && !entry.blocked; index++) {
+        const subject = withOriginals(
+          (): Subject => ({
+            kind: 'beforeAll',
+            suite: nameOfSuite(entry.suite, state.job.file),
+            ids: idsIn(entry.suite),
+          }),
+        );
+        const activity = await this.runHook(subject, entry, index);
+        entry.blocked = activity.failed || activity.halted;
+      }
+    }
+    return !this.entered[this.depth - 1]?.blocked;
+  }
+
+  /** Whether `suite` is the innermost one entered, and its tests may run. */
+  isReady(suite: Suite): boolean {
+    const top = this.entered[this.depth - 1];
+    return top?.suite === suite && !top.blocked;
+  }
+
+  async leaveOutside(suite: Suite): Promise<void> {
+    let depth = this.depth;
+    while (depth > 0 && !isWithin(suite, (this.entered[depth - 1] as Entered).suite)) depth--;
+    await this.leaveTo(depth);
+  }
+
+  async leaveTo(depth: number): Promise<void> {
+    while (this.depth > depth) {
+      const entry = this.entered[this.depth - 1] as Entered;
+      for (let index = 0; index < entry.suite.hooks.afterAll.length; index++) {
+        const suite = withOriginals(() => nameOfSuite(entry.suite, state.job.file));
+        await this.runHook({ kind: 'afterAll', suite }, entry, index);
+      }
+      for (let index = entry.cleanups.length - 1; index >= 0; index--) entry.cleanups[index]?.();
+      this.entered.length--;
+    }
+  }
+
+  private async runHook(subject: Subject, { suite, cleanups }: Entered, index: number): Promise<Activity> {
+    const type = subject.kind as 'beforeAll' | 'afterAll';
+    const activity = new Activity(subject, suite);
+    activity.hookIndex = index;
+    activity.lifetimeCleanups = cleanups;
+    this.hooksRun++;
+    catchStrayErrors();
+    await runHook(activity, type, suite.hooks[type][index] as Hook, suite);
+    stopKeepingAlive();
+    // A rejection that nobody handles shows only on the next turn.
+    await nextTurn();
+    activity.end();
+    return activity;
+  }
+}

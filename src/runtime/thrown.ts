@@ -1,0 +1,18 @@
+import { withOriginals } from '../isolate/originals.js';
+import { describeError } from '../print/error.js';
+import type { Part } from '../protocol/results.js';
+import { AssertionFailure, SkipSignal } from '../record/failure.js';
+import type { Scope } from '../record/scope.js';
+
+/** The failure that a thrown value amounts to. None if it only unwinds what `scope` has already recorded. */
+export function describeThrown(error: unknown, scope: Scope, lead: string): Part | undefined {
+  const failed = scope.hasRecorded('fatalFailure') || scope.hasRecorded('nonFatalFailure');
+  try {
+    if (error instanceof AssertionFailure && failed) return undefined;
+    if (error instanceof SkipSignal && (failed || scope.hasRecorded('skip'))) return undefined;
+    const { message, location, stack } = withOriginals(() => describeError(error));
+    return { type: 'fatalFailure', message: lead + message, location, stack };
+  } catch {
+    return { type: 'fatalFailure', message: `${lead}A value was thrown that cannot be printed.` };
+  }
+}

@@ -1,0 +1,84 @@
+import type { Location } from '../protocol/results.js';
+import type { Isolation, Style } from '../protocol/settings.js';
+
+export interface TestOptions {
+  /** Milliseconds for the body, and for each hook; 0 for none. */
+  timeout?: number;
+  /** How often a failed test runs again, each time in a new process. */
+  retries?: number;
+  /** Runs beside its concurrent neighbours. */
+  concurrent?: boolean;
+  /** How the test and its death statements get their processes. */
+  style?: Style;
+}
+
+export interface SuiteOptions extends TestOptions {
+  isolation?: Isolation;
+}
+
+/** Options, with what only mocha's `this` can set. */
+export interface NodeOptions extends SuiteOptions {
+  slow?: number;
+  /** The retries came from `this.retries`, and repeat within a shared process as mocha's do. */
+  retryInPlace?: boolean;
+}
+
+export type Modifier = 'skip' | 'todo' | 'only';
+export type HookType = 'beforeAll' | 'beforeEach' | 'afterEach' | 'afterAll';
+export type Callback = (this: object, done?: (error?: unknown) => void) => unknown;
+
+export interface Hook {
+  callback: Callback;
+  title: string | undefined;
+  timeout: number | undefined;
+  location: Location | undefined;
+}
+
+interface Node {
+  title: string;
+  options: NodeOptions;
+  modifier: Modifier | undefined;
+  location: Location | undefined;
+}
+
+export interface Test extends Node {
+  kind: 'test';
+  parent: Suite;
+  callback: Callback | undefined;
+}
+
+/** What sets an instance of a parameterised or typed suite apart. */
+export interface Instance {
+  /** Its part of an id, in place of the one made from its title. Empty for none. */
+  segment?: string;
+  /** Follows the names of its tests. */
+  suffix?: string;
+  valueParam?: string;
+  typeParam?: string;
+}
+
+export interface Suite extends Node {
+  kind: 'suite';
+  /** Its position in the order of definition. The file itself is 0. */
+  key: number;
+  parent: Suite | undefined;
+  /** From the file down to itself. */
+  lineage: Suite[];
+  children: (Suite | Test)[];
+  hooks: Record<HookType, Hook[]>;
+  instance: Instance;
+  /** The `this` of its hooks and tests, made on first use. */
+  context?: object;
+}
+
+/** The nearest setting of an option, going outwards. */
+export function inherited<Name extends keyof NodeOptions>(node: Suite | Test, name: Name): NodeOptions[Name] {
+  for (let at: Suite | Test | undefined = node; at; at = at.parent) {
+    if (at.options[name] !== undefined) return at.options[name];
+  }
+  return undefined;
+}
+
+export function isWithin(suite: Suite, ancestor: Suite): boolean {
+  return suite.lineage[ancestor.lineage.length - 1] === ancestor;
+}
