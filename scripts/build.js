@@ -11,7 +11,12 @@ const root = join(dirname(fileURLToPath(import.meta.url)), '..');
 const dist = join(root, 'dist');
 const { version } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
 
-const BUNDLES = { sweep: 'src/entry/sweep.ts', runtime: 'src/entry/runtime.ts', cli: 'src/entry/cli.ts' };
+const BUNDLES = {
+  sweep: 'src/entry/sweep.ts',
+  runtime: 'src/entry/runtime.ts',
+  cli: 'src/entry/cli.ts',
+  hooks: 'src/loader/thread-hooks.ts',
+};
 const ENTRY_POINTS = { index: 'index', matchers: 'matchers/index', mock: 'mock/index' };
 const REQUIRE_IN_ESM = "process.getBuiltinModule('node:module').createRequire(import.meta.url)";
 
