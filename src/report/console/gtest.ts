@@ -29,6 +29,7 @@ export function gtestReporter(settings: Settings): Listener {
   const iterations = new Map<number, GtestIteration>();
   let newest: GtestIteration | undefined;
   let fileCount = 0;
+  let ended = false;
 
   function advance(): void {
     for (const [index, iteration] of iterations) {
@@ -61,6 +62,12 @@ export function gtestReporter(settings: Settings): Listener {
     const start = started || brief ? '' : tagged(settings, 'run', result.id);
     const text = start + testBody(settings, result) + verdictLine(settings, result);
     add(text, result.iteration, keyOf(result.file, result.suite));
+  }
+
+  function conclude(passed: boolean): void {
+    ended = true;
+    log.print((newest?.summary() ?? '') + failureRates(settings, tally));
+    log.end(passed);
   }
 
   const announce = (text: string) => () => {
@@ -98,6 +105,8 @@ export function gtestReporter(settings: Settings): Listener {
       running.delete(result);
       tally.add(result);
       showResult(result, !capture);
+      // A listener failed on hearing of the end. The log still has to end with the verdict.
+      if (ended) conclude(false);
     },
     onTestSuiteEnd(suite) {
       if (brief || suite.testCount === 0) return;
@@ -108,8 +117,8 @@ export function gtestReporter(settings: Settings): Listener {
       advance();
     },
     onTestIterationEnd({ iteration, durationMs }) {
-      const ended = find(iteration);
-      if (ended) ended.durationMs = durationMs;
+      const finished = find(iteration);
+      if (finished) finished.durationMs = durationMs;
       advance();
     },
     onNotice(notice) {
@@ -123,8 +132,7 @@ export function gtestReporter(settings: Settings): Listener {
       for (const { test } of running.list()) add(`${withoutTags(test.id)} was still running.\n`);
       if (failure) showResult({ ...failure, iteration: -1 }, false);
       advance();
-      log.print((newest?.summary() ?? '') + failureRates(settings, tally));
-      log.end(!failure && tally.counts.failed === 0);
+      conclude(!failure && tally.counts.failed === 0);
     },
   };
 }

@@ -9,7 +9,7 @@ import { flush, printLines } from './output.js';
 import { painter } from './paint.js';
 import { canShowProgress, showProgress } from './progress.js';
 import { RunningTests } from './running.js';
-import { summaryLines } from './summary.js';
+import { type Summary, summaryLines, verdictLine } from './summary.js';
 import { Tally } from './tally.js';
 
 function remarksOn(run: RunResult, { repeat, seed }: Settings): string[] {
@@ -31,6 +31,7 @@ export function prettyReporter(settings: Settings): Listener {
   const progress = { files: 0, plans: 0, tests: 0, results: 0, environments: '' };
   let stopProgress: (() => void) | undefined;
   let atParagraphStart = true;
+  let summary: Summary | undefined;
 
   function show(lines: string[]): void {
     if (lines.length === 0) return;
@@ -49,6 +50,13 @@ export function prettyReporter(settings: Settings): Listener {
     running.delete(result);
     tally.add(result, seeds.get(result.iteration));
     if (result.kind === 'test') progress.results++;
+    if (summary) {
+      // A listener failed on hearing of the end. The last line still has to be the verdict.
+      const verdict = verdictLine({ ...summary, verdict: 'FAILED' }, paint);
+      show(['', headline(result, paint), ...failureDetails(result, view), verdict]);
+      flush();
+      return;
+    }
     const notable = result.status === 'failed' || result.flaky || result.warnings.length > 0;
     const abandoned = settings.failFast && tally.counts.failed > 0 && result.status === 'skipped';
     if (!notable && (settings.brief || result.iteration > 0 || abandoned)) return;
@@ -99,21 +107,18 @@ export function prettyReporter(settings: Settings): Listener {
     onTestProgramEnd(run) {
       stopProgress?.();
       const passed = run.passed && tally.counts.failed === 0;
-      const summary = summaryLines(
-        {
-          verdict: run.interruptedBy ? 'INTERRUPTED' : passed ? 'PASSED' : 'FAILED',
-          counts: tally.counts,
-          failed: [...tally.failed.values()],
-          flaky: [...tally.flaky.values()],
-          repeats,
-          rerunFlags: settings.rerunFlags,
-          durationMs: run.durationMs,
-          remarks: remarksOn(run, settings),
-          advice: advice(run),
-        },
-        paint,
-      );
-      show(atParagraphStart ? summary : ['', ...summary]);
+      summary = {
+        verdict: run.interruptedBy ? 'INTERRUPTED' : passed ? 'PASSED' : 'FAILED',
+        counts: tally.counts,
+        failed: [...tally.failed.values()],
+        flaky: [...tally.flaky.values()],
+        repeats,
+        rerunFlags: settings.rerunFlags,
+        durationMs: run.durationMs,
+        remarks: remarksOn(run, settings),
+        advice: advice(run),
+      };
+      show([...(atParagraphStart ? [] : ['']), ...summaryLines(summary, paint)]);
       flush();
     },
   };

@@ -44,7 +44,7 @@ function troubleLines(outcome: 'failed' | 'flaky', summary: Summary, paint: Pain
   return entries.length > 0 ? [heading, '', ...entries] : [];
 }
 
-export function summaryLines(summary: Summary, paint: Paint): string[] {
+export function verdictLine(summary: Summary, paint: Paint): string {
   const passed = summary.verdict === 'PASSED';
   // A green count beside a failed verdict would catch the eye first.
   const counts = formatCounts(summary.counts, (color, text) =>
@@ -52,10 +52,14 @@ export function summaryLines(summary: Summary, paint: Paint): string[] {
   );
   const verdict = paint('bold', paint(passed ? 'green' : 'red', summary.verdict));
   const remarks = [formatDuration(summary.durationMs), ...summary.remarks].join(', ');
+  return `${verdict}  ${counts || 'no tests ran'} ${paint('dim', `(${remarks})`)}`;
+}
+
+export function summaryLines(summary: Summary, paint: Paint): string[] {
   return [
     ...troubleLines('flaky', summary, paint),
     ...troubleLines('failed', summary, paint),
     ...(summary.advice.length > 0 ? [...summary.advice, ''] : []),
-    `${verdict}  ${counts || 'no tests ran'} ${paint('dim', `(${remarks})`)}`,
+    verdictLine(summary, paint),
   ];
 }

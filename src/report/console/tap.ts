@@ -54,6 +54,7 @@ export function tapReporter(settings: Settings): Listener {
   const errors: Notice[] = [];
   let points = 0;
   let started = false;
+  let ended = false;
 
   function show(lines: string[]): void {
     // A notice may come before the run starts, and the version has to be the first line.
@@ -63,6 +64,12 @@ export function tapReporter(settings: Settings): Listener {
   }
 
   function onResult(result: TestResult): void {
+    if (ended) {
+      // A listener failed on hearing of the end, and no test point may follow the plan.
+      show([`Bail out! ${inertLine(failuresOf(result)[0]?.message ?? result.id)}`]);
+      flush();
+      return;
+    }
     tally.add(result);
     const verdict = result.status === 'failed' ? 'not ok' : 'ok';
     const point = `${verdict} ${++points} - ${escapeDescription(result.id)}${directive(result)}`;
@@ -88,6 +95,7 @@ export function tapReporter(settings: Settings): Listener {
       if (failure) onResult(failure);
       const counts = Object.entries(tally.counts).map(([outcome, count]) => `# ${outcome} ${count}`);
       show([`1..${points}`, ...counts, ...rates]);
+      ended = true;
       flush();
     },
   };
