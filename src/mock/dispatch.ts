@@ -13,9 +13,15 @@ const { apply } = Reflect;
 const IN_CALL = Symbol('in call');
 
 /** An action that needs more than the arguments. `asDefault` is set within a default action. */
-export type Step = (call: Call, asDefault: boolean) => unknown;
+type Step = (call: Call, asDefault: boolean) => unknown;
 
-export function attachStep(action: AnyFunction, step: Step): AnyFunction {
+export function fromStep(name: string, step: Step): AnyFunction {
+  const action = (): never => {
+    throw new TypeError(
+      `${name}(...) needs the mock's call. Give it to willOnce, willRepeatedly, willByDefault or doAll, ` +
+        'and do not call it from a function.',
+    );
+  };
   return Object.defineProperty(action, IN_CALL, { value: step });
 }
 

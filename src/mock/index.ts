@@ -1,6 +1,7 @@
 import { asActionFactories } from './action-input.js';
 import * as actions from './actions.js';
-import * as callActions from './call-actions.js';
+import * as argumentActions from './argument-actions.js';
+import * as compositeActions from './composite-actions.js';
 
 export { anyNumber, atLeast, atMost, between, type Cardinality, exactly } from './cardinality.js';
 export { expectCall } from './expect-call.js';
@@ -23,16 +24,6 @@ export const {
   invokeWithoutArgs,
   assign,
 } = asActionFactories(actions);
-export const {
-  invokeArgument,
-  saveArg,
-  setArgField,
-  setArrayArgument,
-  doAll,
-  doDefault,
-  callReal,
-  ignoreResult,
-  withArg,
-  withArgs,
-  withoutArgs,
-} = asActionFactories(callActions);
+export const { invokeArgument, saveArg, setArgField, setArrayArgument } = asActionFactories(argumentActions);
+export const { doAll, doDefault, callReal, ignoreResult, withArg, withArgs, withoutArgs } =
+  asActionFactories(compositeActions);

@@ -1,7 +1,7 @@
 import { badArgument } from '../matchers/factory.js';
 import { currentScope } from '../record/scope.js';
 import { isObject } from './action-input.js';
-import { callReal } from './call-actions.js';
+import { callReal } from './composite-actions.js';
 import { ownerOf } from './lifetime.js';
 import { addMethod, functionFor, printAs } from './method.js';
 import { mockObject } from './mock-object.js';
@@ -12,6 +12,8 @@ import { isPlain, type MockOptions, type ObjectMockOptions, type Options, readOp
 export interface MockMaker {
   /** A mock of a class: `instanceof` holds, and the constructor does not run. */
   <T extends object>(Class: abstract new (...args: never) => T, options?: ObjectMockOptions<NoInfer<T>>): T;
+  /** The same, for a class whose constructor is private or protected. */
+  <T extends object>(Class: { prototype: T; name: string }, options?: ObjectMockOptions<NoInfer<T>>): T;
   /** A mock of an interface. */
   // biome-ignore lint/suspicious/noExplicitAny: without a type, as in JavaScript, every method is allowed
   <T extends object = any>(options?: ObjectMockOptions<NoInfer<T>>): T;

@@ -69,7 +69,7 @@ type MemberSelector<K extends Kind, V> = 0 extends 1 & V
     ? FunctionSelector<K, Extract<V, AnyFunction>> & PropertySelector<K, V>
     : PropertySelector<K, V>;
 
-type Selector<K extends Kind, T> = 0 extends 1 & T
+type Selector<K extends Kind, T> = unknown extends T
   ? T
   : T extends AnyFunction
     ? FunctionSelector<K, T>
