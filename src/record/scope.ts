@@ -29,6 +29,8 @@ export interface Scope {
   readonly kind: 'load' | 'suite' | 'test' | 'statement' | 'environment';
   /** For a `statement`, the scope of its death assertion. Mocks tell concurrent tests apart by it. */
   readonly parent?: Scope | undefined;
+  /** Work that outlives a test still finds its scope, whose `atEnd` callbacks will not run again. */
+  readonly ended?: boolean;
   readonly settings: TestSettings;
   /** Absent where no death statement can run. */
   readonly statements?: StatementHost;
