@@ -117,9 +117,15 @@ function reportUnexpected(call: Call): void {
   });
 }
 
+function countWithinLimit(call: Call, expectation: Expectation): boolean {
+  try {
+    return expectation.countCall();
+  } catch (error) {
+    return abandonForMatcher(call, error);
+  }
+}
+
 function reportExcess(call: Call, expectation: Expectation): void {
-  expectation.count++;
-  expectation.hadExcessCall = true;
   fail(call, () => messages.excessive(call, outcomeOf(call), expectation));
 }
 
@@ -148,10 +154,9 @@ export function dispatch(method: Method, self: unknown, args: unknown[]): unknow
   const found = findExpectation(call);
   if (found === 'uninteresting') reportUninteresting(call);
   else if (found === 'unexpected') reportUnexpected(call);
-  else if (found.saturated) reportExcess(call, found);
+  else if (!countWithinLimit(call, found)) reportExcess(call, found);
   else {
     if (!found.actionsAreChecked) checkActionCount(found);
-    found.advance();
     return verbosity(call.caller) === 'info' ? performAloud(call, found) : performExpected(call, found);
   }
   return performDefault(call);

@@ -74,11 +74,15 @@ export class Expectation {
     return this.pattern.matches(args);
   }
 
-  /** Counts a call that is within the cardinality. */
-  advance(): void {
+  /** False if the call is one too many. */
+  countCall(): boolean {
+    const isExcess = this.saturated;
     this.count++;
+    this.hadExcessCall ||= isExcess;
+    if (isExcess) return false;
     if (this.prerequisites.length > 0) this.walkPrerequisites(retire);
     if (this.retiresOnSaturation && this.saturated) this.retired = true;
+    return true;
   }
 }
 

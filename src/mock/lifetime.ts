@@ -8,6 +8,10 @@ let outside: Owner | undefined;
 function makeOwner(scope: Scope): Owner {
   const owner = new Owner(scope);
   owners.set(scope, owner);
+  if (scope.ended) {
+    owner.verified = true;
+    owner.ended = true;
+  }
   scope.atEnd(() => verifyAtEnd(owner, scope));
   scope.atLifetimeEnd(() => {
     owner.ended = true;

@@ -29,7 +29,9 @@ export function sourceText(location: Location): string | undefined {
     if (!token.startsWith('//')) quoted += token;
     if (token === '(') depth++;
     if (token !== ')' || --depth > 0) continue;
-    if (++calls === 2 || !CHAIN_GOES_ON.test(text.slice(index + 1))) {
+    // A kept `expectCall(mock)` does not say which method is meant.
+    if (++calls === 1 && !CHAIN_GOES_ON.test(text.slice(index + 1))) return undefined;
+    if (calls === 2) {
       const joined = quoted.replace(/,?\s*\n\s*(?=[.)\]])|(?<=[([])\s*\n\s*/g, '').replace(/\s*\n\s*/g, ' ');
       return truncate(joined, 300);
     }

@@ -4,7 +4,7 @@ import { test } from 'node:test';
 import * as mocking from 'deathtest/mock';
 import { project } from '../support/project.js';
 
-export const IMPORTS = `import { afterAll, afterEach, assert, beforeAll, beforeEach, exitedWithCode, expect, suite, test, trace } from 'deathtest';
+export const IMPORTS = `import { afterAll, afterEach, assert, beforeAll, beforeEach, exitedWithCode, expect, skip, suite, test } from 'deathtest';
 import { _, args, elementsAre, ge, gt, hasSubstr, lt, truly } from 'deathtest/matchers';
 import { ${Object.keys(mocking).join(', ')} } from 'deathtest/mock';
 `;

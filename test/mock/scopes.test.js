@@ -32,6 +32,7 @@ suite('Expectations', () => {
   test('a test allows a leak', () => { allowLeak(m); expectCall(m).f(); });
   test('a test leaves an expectation unmet', () => { expectCall(m).f(1).inSequence(order); });
   test('the next test starts clean', () => { m.f(2); expectCall(m).g().inSequence(order); m.g(); });
+  test('a test that skips is still verified', () => { expectCall(m).f(); skip(); });
   test('a test that throws is still verified', () => { expectCall(m).f(); throw new Error('boom'); });
 });
 
@@ -103,6 +104,7 @@ const SHARED_VERDICTS = {
   'a test allows a leak': {},
   'a test leaves an expectation unmet': { fails: [UNMET] },
   'the next test starts clean': {},
+  'a test that skips is still verified': { fails: [UNMET] },
   'a test that throws is still verified': { fails: [/boom/, UNMET] },
   'beforeEach and afterEach are part of the test': {},
   'an expectation of beforeEach is unmet': { fails: [/expectCall\(m\)\.open\(\)/] },
@@ -130,6 +132,17 @@ const run = runner({
   'load.test.mjs': `${IMPORTS}const m = mock();\nexpectCall(m).f().times(0);\ntest('late', () => { m.f(); });`,
   'queue.test.mjs': `${IMPORTS}
     const jobs = [];
+    suite('Late', { concurrent: true }, () => {
+      let late, release;
+      test('early', () => {
+        late = new Promise((resolve) => { release = resolve; }).then(() => expectCall(mock()).f());
+      });
+      test('witness', async () => {
+        await new Promise((resolve) => setTimeout(resolve, 100));
+        release();
+        await expect.rejects(late, /after its test or hook had ended/);
+      });
+    });
     suite('Queue', { concurrent: true }, () => {
       test('owner', () => new Promise((resolve) => {
         const f = mock.nice.fn();
@@ -174,6 +187,10 @@ test("a test's own mock is checked when a concurrent test makes the call", async
   const outcome = await run(['--isolation=file', 'queue.test.mjs']);
   checkResult(outcome, 'owner', { fails: [/called more times than expected/] });
   checkResult(outcome, 'drainer', {});
+});
+
+test('expectCall after its test has ended is an error', async () => {
+  checkResult(await run(['--isolation=file', 'queue.test.mjs']), 'witness', {});
 });
 
 test('expectCall in a preload is an error', async () => {
