@@ -26,7 +26,7 @@ export type StatementJournal = JournalWriter<StatementRecord>;
 
 const { nextTick, chdir } = process;
 const internals = process as unknown as {
-  _getActiveHandles(): { unref?(): void }[];
+  _getActiveHandles(): { fd?: number; unref?(): void }[];
   reallyExit(code: number): void;
 };
 const activeHandles = internals._getActiveHandles;
@@ -67,7 +67,8 @@ function createScope(parent: Scope, journal: StatementJournal, cleanups: (() => 
 function forgetOlderWork(): void {
   for (const timer of pendingTimers()) clearTimeout(timer as unknown as NodeJS.Timeout);
   for (const immediate of pendingImmediates()) clearImmediate(immediate as unknown as NodeJS.Immediate);
-  for (const handle of activeHandles()) handle.unref?.();
+  // Standard input is the statement's, whenever its stream was made.
+  for (const handle of activeHandles()) if (handle.fd !== 0) handle.unref?.();
   process.exitCode = undefined;
 }
 
