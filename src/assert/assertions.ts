@@ -1,5 +1,4 @@
-import { printToString } from '../print/print.js';
-import { type Call, type Complaint, complain, misuse, rethrowControlFlow, takeArguments } from './call.js';
+import { type Call, type Complaint, complain, takeArguments, undecided } from './call.js';
 import { type Check, eq, ignoringCase, ne, near, ordering, same, withinUlps } from './comparisons.js';
 import { noThrow, rejects, resolves, throws } from './exceptions.js';
 import { noFatalFailure, singleFailure } from './failures.js';
@@ -15,8 +14,7 @@ function runCheck(call: Call, check: Check): Complaint | undefined {
   try {
     return check(call, args[0], args[1], args[2]);
   } catch (error) {
-    rethrowControlFlow(error);
-    return misuse(call, `could not decide, because its check threw ${printToString(error)}`);
+    return undecided(call, error);
   }
 }
 

@@ -11,6 +11,8 @@ import {
 import { callSites, firstUserLocation } from '../record/stack.js';
 import { argumentSources } from './source.js';
 
+const { isArray } = Array;
+
 /** The source text of each argument, where it is known. */
 export type Sources = readonly (string | undefined)[];
 
@@ -39,7 +41,9 @@ export function rethrowControlFlow(thrown: unknown): void {
 
 export function originOf(sites: NodeJS.CallSite[] = callSites(100)): Origin {
   try {
-    return captureOrigin(sites);
+    const origin = captureOrigin(sites);
+    // A stub in place of an array method may have returned anything.
+    return isArray(origin.stack) ? origin : { location: origin.location };
   } catch {
     // The test has replaced a built-in that this needs.
     try {
@@ -86,6 +90,12 @@ export function misuse(call: Call, problem: string): Complaint {
 
 export function wrongArgument(call: Call, wanted: string, given: unknown, advice = ''): Complaint {
   return misuse(call, `takes ${wanted}, but got ${printToString(given)}.${advice && ` ${advice}`}`);
+}
+
+/** For an error from a getter, a predicate or a matcher. */
+export function undecided(call: Call, error: unknown): Complaint {
+  rethrowControlFlow(error);
+  return misuse(call, `could not decide, because its check threw ${printToString(error)}`);
 }
 
 /** Counts the arguments and takes the message. Anything else there was meant as a check, and would be ignored. */

@@ -9,6 +9,7 @@ import {
   misuse,
   rethrowControlFlow,
   takeArguments,
+  undecided,
 } from './call.js';
 import {
   checkExpectedError,
@@ -51,6 +52,17 @@ function runSync(call: Call, asyncName: string): Outcome | Complaint {
   return misuse(call, `got a function that returned a promise. ${advice}`);
 }
 
+/** Gives the error if it is the expected one. */
+function judgeError(call: Call, { threw, value }: Outcome, mismatch: Complaint): unknown {
+  let complaint = mismatch;
+  try {
+    if (threw && isExpectedError(value, call.args[1])) return value;
+  } catch (error) {
+    complaint = undecided(call, error);
+  }
+  return complain(call, complaint);
+}
+
 export function throws(call: Call): unknown {
   const outcome =
     takeArguments(call, 1, 2) ??
@@ -59,13 +71,10 @@ export function throws(call: Call): unknown {
     runSync(call, 'rejects');
   if (typeof outcome === 'function') return complain(call, outcome);
   const expected = call.args[1];
-  if (outcome.threw && isExpectedError(outcome.value, expected)) return outcome.value;
   const actual = (): string =>
     `throws ${outcome.threw ? describeThrown(outcome.value, expected) : 'nothing.'}`;
-  return complain(
-    call,
-    outcomeDiffers(() => `throws ${describeExpectedError(expected)}`, actual),
-  );
+  const wanted = (): string => `throws ${describeExpectedError(expected)}`;
+  return judgeError(call, outcome, outcomeDiffers(wanted, actual));
 }
 
 export function noThrow(call: Call): void {
@@ -113,10 +122,9 @@ export function rejects(call: Call): Promise<unknown> {
     if (problem) return complain(call, problem);
     if (typeof outcome === 'function') return complain(call, outcome);
     const { threw, value } = outcome;
-    if (threw && isExpectedError(value, expected)) return value;
     const actual = (): string =>
       threw ? `rejects with ${describeThrown(value, expected)}` : `resolves to ${printToString(value)}.`;
-    return complain(call, outcomeDiffers(wanted, actual, 'the promise'));
+    return judgeError(call, outcome, outcomeDiffers(wanted, actual, 'the promise'));
   });
 }
 

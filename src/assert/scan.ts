@@ -3,7 +3,7 @@ const WORD = /[\p{ID_Continue}$#]+/uy;
 const STRING = /'(?:[^'\\\n]|\\\r\n|\\[\s\S])*'|"(?:[^"\\\n]|\\\r\n|\\[\s\S])*"/y;
 const REGEX = /\/(?:[^/\\[\n]|\\.|\[(?:[^\]\\\n]|\\.)*\])+\/\w*/y;
 const TEMPLATE_TEXT = /(?:[^`\\$]|\\[\s\S]|\$(?!\{))*(?:`|\$\{)/y;
-const PUNCTUATION = /\+\+|--|=>|\.\.\.|[\s\S]/y;
+const PUNCTUATION = /\+\+|--|=>|<<|\.\.\.|[\s\S]/y;
 const BEFORE_OPERAND = /^(?:return|typeof|instanceof|in|of|new|delete|void|throw|case|do|else|yield|await)$/;
 const BEFORE_CONDITION = /^(?:if|while|for|with)$/;
 const CLOSERS: Record<string, string> = { '(': ')', '[': ']', '{': '}' };
@@ -43,8 +43,7 @@ function takePunctuation(scanner: Scanner, typeArguments: boolean): boolean {
   scanner.afterValue =
     (token === '!' && touchesPrevious) || token === '++' || token === '--' ? afterValue : false;
   if (token === '`') return takeTemplateText(scanner);
-  if (token === '<' && afterValue !== true)
-    return /^<\w+>\s*\w+\s*[,).]/.test(scanner.text.slice(scanner.at - 1));
+  if (token === '<' && afterValue !== true) return false;
   if (token === '<' && typeArguments && touchesPrevious) open.push('>');
   else if (token === '>' && open.at(-1) === '>') open.pop();
   else if (token === '(' && BEFORE_CONDITION.test(previous)) open.push('if');

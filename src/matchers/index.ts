@@ -7,6 +7,7 @@ import * as quantifiers from './quantifiers.js';
 import * as sequences from './sequences.js';
 import * as sizes from './sizes.js';
 import * as strings from './strings.js';
+import * as tuples from './tuples.js';
 import * as unordered from './unordered.js';
 import * as values from './values.js';
 
@@ -17,7 +18,8 @@ export { _ } from './values.js';
 export const { eq, ne, lt, le, gt, ge, ref, isNull, notNull, isTrue, isFalse, optional, a } =
   asFactories(values);
 export const { not, allOf, anyOf, allOfArray, anyOfArray, conditional } = asFactories(logic);
-export const { field, property, resultOf, key, pair, args, allArgs } = asFactories(members);
+export const { field, property, resultOf } = asFactories(members);
+export const { key, pair, args, allArgs } = asFactories(tuples);
 export const {
   doubleEq,
   floatEq,

@@ -35,7 +35,7 @@ test('never throws', () => {
   assert.match(printToString({ a: 1, [inspect.custom]: throwing }), /a: 1.*\(its printer threw: no\)$/s);
   assert.match(printToString(revocable.proxy), /Revoked Proxy/);
   assert.equal(
-    printToString(Object.defineProperty({}, Symbol.toStringTag, { get: throwing })),
+    printToString(Object.create(new Proxy({}, { getOwnPropertyDescriptor: throwing }))),
     '<unprintable object>',
   );
 });
