@@ -3,6 +3,7 @@ import { dirname, isAbsolute, join, relative, resolve } from 'node:path';
 import { relativePath } from '../plan/glob.js';
 import { UsageError } from '../protocol/usage-error.js';
 import { checkConfig } from './check-config.js';
+import { describeThrown } from './describe-thrown.js';
 import { existingFile, statOf } from './missing-path.js';
 import type { Options } from './options.js';
 import { resolvePreload } from './preload.js';
@@ -48,22 +49,10 @@ async function importOrExplain(file: string, name: string): Promise<unknown> {
   try {
     return await importConfig(file);
   } catch (error) {
-    throw new UsageError(`${name} failed to load: ${describeThrown(error)}`);
+    throw new UsageError(`${name} failed to load: ${describeThrown(error, file)}`);
   } finally {
     process.off('exit', refuseExit);
   }
-}
-
-/** The error with the user's frames. A syntax error has its place above the message instead. */
-function describeThrown(error: unknown): string {
-  const { inspect } = require('node:util') as typeof import('node:util');
-  if (!(error instanceof Error)) return `it threw ${inspect(error)}`;
-  const isForeignFrame = (line: string): boolean =>
-    /^\s+at /.test(line) && (/[( ]node:|<anonymous>\)?$/.test(line) || line.includes(__dirname));
-  return (error.stack ?? String(error))
-    .split('\n')
-    .filter((line) => !isForeignFrame(line))
-    .join('\n');
 }
 
 async function withoutOutput<T>(action: () => Promise<T>): Promise<T> {

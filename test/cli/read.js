@@ -1,4 +1,5 @@
 // Reading a command starts no process, so the many cases of flags and config are checked on the function itself.
+// A listing with a config file needs the real command: it mutes stdout, which here carries node:test's results.
 import assert from 'node:assert/strict';
 import { require } from 'tsx/cjs/api';
 
