@@ -171,12 +171,18 @@ test('reports as Windows saves them read the same', () => {
   }
 });
 
+test('a timestamp may have a space for its T', () => {
+  scratch.write('x.json', scratch.read(two).replace(/(-\d\d)T/g, '$1 '));
+  assert.deepEqual(merge(one, 'x.json', three).report, merge(one, two, three).report);
+});
+
 test('a file that is no whole report is refused by name', () => {
   const good = scratch.read(one);
   for (const [content, message] of [
     ['', /is empty/],
     [good.slice(0, -20), /is cut short/],
     ['<?xml version="1.0"?>', /is XML/],
+    ['```json\n{}\n```', /^[^\n]*is cut short or not JSON[^\n]*$/],
     ['null', /is not the report of a deathtest run/],
     ['{ "tests": 0, "testsuites": [] }', /is not the report of a deathtest run/],
     [good.replace('"formatVersion":1', '"formatVersion":2'), /has format version 2/],

@@ -71,7 +71,7 @@ export class Checked {
   /** In milliseconds since the epoch. */
   timestamp(key: string): number {
     const isTime = (value: unknown) =>
-      isText(value) && /^\d{4}-\d\d-\d\dT/.test(value) && Date.parse(value) >= 0;
+      isText(value) && /^\d{4}-\d\d-\d\d[T ]/.test(value) && Date.parse(value) >= 0;
     return Date.parse(this.#read(key, 'like "2030-01-31T12:00:00Z"', isTime));
   }
 

@@ -113,7 +113,8 @@ function parse(path: string, name: string): { deathtest?: { formatVersion?: unkn
   } catch (error) {
     const start = text.trimStart()[0];
     if (start === '<') throw new UsageError(`${name} is XML. Give a report written with --output=json.`);
-    const cause = start === undefined ? 'empty' : `cut short or not JSON (${(error as Error).message})`;
+    const detail = (error as Error).message.replace(/\s+/g, ' ');
+    const cause = start === undefined ? 'empty' : `cut short or not JSON (${detail})`;
     throw new UsageError(`${name} is ${cause}. Give a whole report, as --output=json writes it.`);
   }
 }
