@@ -7,6 +7,8 @@ import type { Assertions, Expectations } from './types.js';
 
 export type { Assertions, Expectations };
 
+const { is } = Object;
+
 type Member = (call: Call) => unknown;
 
 function runCheck(call: Call, check: Check): Complaint | undefined {
@@ -64,5 +66,10 @@ export function createAssertions(fatal: boolean): Assertions | Expectations {
     const member = all[name] as Member;
     assertions[name] = (...args: unknown[]) => member({ name, fatal, args, note: undefined });
   }
+  // The commonest call of all need not even allocate.
+  assertions.eq = (...args: unknown[]) =>
+    args.length === 2 && is(args[0], args[1])
+      ? undefined
+      : all.eq?.({ name: 'eq', fatal, args, note: undefined });
   return assertions as unknown as Expectations;
 }

@@ -90,7 +90,8 @@ function hiddenStateAgrees(a: unknown, b: unknown, walk: Walk): boolean {
   if (wasVisited(a, b, walk)) return true;
   if (isArray(a)) {
     for (let index = 0; index < a.length; index++) {
-      if (!hiddenStateAgrees(a[index], (b as unknown[])[index], walk)) return false;
+      const item: unknown = a[index];
+      if (typeof item === 'object' && !hiddenStateAgrees(item, (b as unknown[])[index], walk)) return false;
     }
     return true;
   }
@@ -108,7 +109,19 @@ function hiddenStateAgrees(a: unknown, b: unknown, walk: Walk): boolean {
   return true;
 }
 
+/** Unordered matching compares each record with all the others, and most differ in their first field. */
+function differsAtOnce(a: object, b: unknown): boolean {
+  if (typeof b !== 'object' || b === null) return true;
+  if (getPrototypeOf(a) !== objectPrototype || getPrototypeOf(b) !== objectPrototype) return false;
+  for (const name in a) {
+    const first = (a as Members)[name];
+    return typeof first !== 'object' && !is(first, (b as Members)[name]);
+  }
+  return false;
+}
+
 export function deepEqual(a: unknown, b: unknown): boolean {
   if (typeof a !== 'object' || a === null) return is(a, b);
-  return a === b || (isDeepStrictEqual(a, b) && hiddenStateAgrees(a, b, { visits: 0 }));
+  if (a === b) return true;
+  return !differsAtOnce(a, b) && isDeepStrictEqual(a, b) && hiddenStateAgrees(a, b, { visits: 0 });
 }

@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import { isDeepStrictEqual } from 'node:util';
 import * as m from 'deathtest/matchers';
 import fc from 'fast-check';
 
@@ -65,4 +66,22 @@ test('an augmenting path may run through every element', () => {
   const elements = [...Array(count - 1).keys(), -1];
   assert.equal(m.unorderedElementsAreArray(matchers).matches(elements), true);
   assert.equal(m.unorderedElementsAreArray(matchers).matches(elements.with(0, -1)), false);
+});
+
+test('eq agrees with isDeepStrictEqual on values that hide nothing', () => {
+  const values = fc.anything({
+    key: fc.constantFrom('a', 'b'),
+    values: [fc.constantFrom(0, -0, 1, NaN, undefined, null, 'a')],
+    maxDepth: 2,
+    maxKeys: 2,
+    withMap: true,
+    withSet: true,
+    withNullPrototype: true,
+    withSparseArray: true,
+  });
+  const holds = ([value, copy], other) => {
+    assert.equal(m.eq(value).matches(copy), true);
+    assert.equal(m.eq(value).matches(other), isDeepStrictEqual(other, value));
+  };
+  fc.assert(fc.property(fc.clone(values, 2), values, holds), SETTINGS);
 });
