@@ -2,6 +2,7 @@
 // that holds a pipe open would hang its reader.
 import { FileTail, readRange } from '../isolate/file-tail.js';
 import { append, unlinkSync } from '../isolate/originals.js';
+import { fillStandardDescriptors } from '../isolate/stdio.js';
 import { OUTPUT_LIMIT_BYTES } from '../protocol/job.js';
 import type { StatementRecord } from './ending.js';
 
@@ -22,6 +23,7 @@ export class Capture {
   private readonly heard: StatementRecord[] = [];
 
   constructor(base: string, withJournal: boolean) {
+    fillStandardDescriptors();
     this.stdout = openUnnamed(`${base}.stdout`);
     this.stderr = openUnnamed(`${base}.stderr`);
     this.journalPath = withJournal ? `${base}.statement` : undefined;

@@ -11,6 +11,7 @@ import {
   sleep,
   writeSync,
 } from '../isolate/originals.js';
+import { fillStandardDescriptors } from '../isolate/stdio.js';
 import { now } from '../protocol/clock.js';
 import type { Scope } from '../record/scope.js';
 import type { Ending } from './ending.js';
@@ -74,12 +75,21 @@ async function letRequestsFinish(): Promise<void> {
   for (const start = now(); count() > 0 && now() - start < WAIT_FOR_REQUESTS_MS; ) await sleep(1);
 }
 
+function discardOutput(fd: number): void {
+  try {
+    ftruncateSync(fd);
+  } catch {
+    // The test has closed it, so the statement has nothing to write to.
+    fillStandardDescriptors();
+  }
+}
+
 async function arrive({ statement, options, scope }: Encounter, journalPath: string): Promise<never> {
   arrived = true;
   await letRequestsFinish();
   if (options.tty) writeSync(1, START_MARK);
-  else for (let fd = 1; fd <= 2; fd++) ftruncateSync(fd);
-  return runStatement(statement as () => unknown, options, scope, openStatementJournal(journalPath));
+  else for (let fd = 1; fd <= 2; fd++) discardOutput(fd);
+  return await runStatement(statement as () => unknown, options, scope, openStatementJournal(journalPath));
 }
 
 export function replayAssertion(encounter: Encounter): Promise<Ending> {

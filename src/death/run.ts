@@ -119,7 +119,7 @@ export async function runToItsEnd(
   const ordinal = history.started++;
   const signature = signatureOf(statement, sites);
   const encounter: Encounter = { statement, options, scope, history, ordinal, signature };
-  if (isReplaying()) return replayAssertion(encounter);
+  if (isReplaying()) return await replayAssertion(encounter);
   const ending = await runInTest(encounter, scope.statements);
   append(history.finished, { ordinal, signature, startedBefore: history.started, ending });
   return ending;

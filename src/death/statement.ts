@@ -153,5 +153,5 @@ export async function runStatement(
       throw error;
     });
   }
-  return never();
+  return await never();
 }

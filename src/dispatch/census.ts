@@ -54,7 +54,10 @@ export class Census {
     let cause = `none of the ${this.defined} tests matches ${selection.join(' and ') || 'the selection'}. See the ids with --list.`;
     if (this.defined === 0)
       cause = files > 0 ? 'the files define none.' : `no file matches ${this.searched()}.`;
-    const advice = allowed ? '' : ' To pass anyway, give --pass-with-no-tests.';
+    const advice =
+      allowed || this.settings.reporters.includes('gtest')
+        ? ''
+        : ' To pass anyway, give --pass-with-no-tests.';
     return [
       ...warnings,
       { level: allowed ? 'warning' : 'error', message: `No tests found: ${cause}${advice}` },

@@ -1,7 +1,7 @@
 // The one stream of events: reporters, report files and users' listeners all hear it from here.
 import { relative, sep } from 'node:path';
 import type { Listener, Notice } from '../protocol/listener.js';
-import type { Part, Properties, TestResult } from '../protocol/results.js';
+import type { Part, Properties, RunResult, TestResult } from '../protocol/results.js';
 import { incident } from './incidents.js';
 import { emptyOutcome, fatal } from './outcome.js';
 
@@ -21,7 +21,6 @@ export class Events {
   private readonly listenerFailures: TestResult[] = [];
   private readonly brokenMethods = new Set<string>();
   private readonly saidOnce = new Set<string>();
-  private depth = 0;
 
   constructor(
     listeners: Listener[],
@@ -37,17 +36,17 @@ export class Events {
   }
 
   emit<Name extends EventName>(name: Name, ...args: Arguments<Name>): void {
-    this.depth++;
-    for (const listener of name.endsWith('End') ? this.reversed : this.listeners) {
-      const method = listener[name] as ((...args: unknown[]) => unknown) | undefined;
-      try {
-        const result = method?.apply(listener, args);
-        if (result instanceof Promise) this.follow(result, listener, name);
-      } catch (error) {
-        this.noteListenerFailure(listener, name, error);
-      }
+    for (const listener of name.endsWith('End') ? this.reversed : this.listeners)
+      this.tell(listener, name, args);
+  }
+
+  /** Waits for each listener in turn, so that those after it hear of its failure before they give their verdict. */
+  async endProgram(result: () => RunResult): Promise<void> {
+    await this.settle();
+    for (const listener of this.reversed) {
+      this.tell(listener, 'onTestProgramEnd', [result()]);
+      await this.settle();
     }
-    this.depth--;
   }
 
   /** A test's parts and verdict. Its start has been announced. */
@@ -83,6 +82,15 @@ export class Events {
       await Promise.all(this.pending);
       this.reportListenerFailures();
     } while (this.pending.size > 0);
+  }
+
+  private tell(listener: Listener, name: EventName, args: unknown[]): void {
+    try {
+      const result = (listener[name] as ((...args: unknown[]) => unknown) | undefined)?.apply(listener, args);
+      if (result instanceof Promise) this.follow(result, listener, name);
+    } catch (error) {
+      this.noteListenerFailure(listener, name, error);
+    }
   }
 
   private relativise(part: Part): Part {
@@ -121,6 +129,6 @@ export class Events {
   }
 
   private reportListenerFailures(): void {
-    if (this.depth === 0) for (const failure of this.listenerFailures.splice(0)) this.incident(failure);
+    for (const failure of this.listenerFailures.splice(0)) this.incident(failure);
   }
 }

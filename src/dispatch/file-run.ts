@@ -45,6 +45,9 @@ export class FileRun {
   /** The tests that cannot fork, or `all`. */
   private unsafe: Set<string> | 'all' = new Set();
   private readonly reported = new Set<string>();
+  /** Concurrent tests whose shared process ended under them. Each runs again alone, to find the culprit. */
+  private readonly suspects = new Map<string, Outcome>();
+  private foundCulprit = false;
 
   constructor(context: FileContext, task: FileTask) {
     this.context = context;
@@ -58,6 +61,14 @@ export class FileRun {
     if (listOnly) return;
     this.verdicts ??= new Verdicts(events, this.task.file, this.task.iteration, []);
     await this.runPending();
+    const [unexplained] = this.suspects.values();
+    if (unexplained && !this.foundCulprit && !runner.interrupted) {
+      const message = `This happened while ${[...this.suspects.keys()].join(', ')} ran side by side, and to none of them alone.`;
+      this.reportIncident('hook', 'concurrent tests', {
+        ...unexplained,
+        parts: [...unexplained.parts, fatal(message)],
+      });
+    }
     this.verdicts.finish(runner.interrupted);
   }
 
@@ -119,18 +130,20 @@ export class FileRun {
     ) {
       const replacement = insteadOfRunning();
       if (replacement) return verdicts.abandon(replacement, pending);
-      const before = `${verdicts.progress} ${this.unsafeCount()} ${runner.forkUnavailable} ${runner.workerHazard}`;
+      const before = this.progress();
       const tried = await this.runNext(pending, ids !== undefined);
-      const after = `${verdicts.progress} ${this.unsafeCount()} ${runner.forkUnavailable} ${runner.workerHazard}`;
+
       // This bounds the loop: each round settles an attempt, or rules out a way of running.
-      if (before === after && !runner.interrupted && !insteadOfRunning()) {
+      if (before === this.progress() && !runner.interrupted && !insteadOfRunning()) {
         this.fail(tried, 'The test did not run: the process that was started for it ended first.');
       }
     }
   }
 
-  private unsafeCount(): number {
-    return this.unsafe === 'all' ? -1 : this.unsafe.size;
+  private progress(): string {
+    const { forkUnavailable, workerHazard } = this.context.runner;
+    const unsafe = this.unsafe === 'all' ? 'all' : this.unsafe.size;
+    return [this.verdicts?.progress, this.suspects.size, unsafe, forkUnavailable, workerHazard].join();
   }
 
   private wantsFork({ style, info }: PlannedTest): boolean {
@@ -141,7 +154,10 @@ export class FileRun {
   private async runNext(pending: PendingTest[], delegated: boolean): Promise<PendingTest[]> {
     const { runner, settings } = this.context;
     // A retry gets a new process, so in a shared one it waits for the others and then goes alone.
-    const fresh = pending.filter((test) => test.sharedWith === undefined || test.retried.length === 0);
+    const fresh = pending.filter(
+      (test) =>
+        test.sharedWith === undefined || (test.retried.length === 0 && !this.suspects.has(test.info.id)),
+    );
     const tests = fresh.length > 0 ? fresh : pending.slice(0, 1);
     const first = tests[0] as PendingTest;
     const noFork = this.wantsFork(first) ? this.whyNoFork(first.style) : undefined;
@@ -157,7 +173,11 @@ export class FileRun {
     }
     const neighbours = leading(
       tests,
-      (test) => test.concurrent && test.sharedWith === undefined && test.style === first.style,
+      (test) =>
+        test.concurrentIn !== undefined &&
+        test.concurrentIn === first.concurrentIn &&
+        test.sharedWith === undefined &&
+        test.style === first.style,
     );
     const units =
       neighbours.length > 1
@@ -194,7 +214,11 @@ export class FileRun {
   private takeOutcome(outcome: Outcome, tests: PendingTest[] | undefined): void {
     const { subject, parts } = outcome;
     const { events } = this.context;
-    if (subject.kind === 'test') return this.attempt(subject.id, outcome);
+    if (subject.kind === 'test') {
+      if (outcome.uncertain) return void this.suspects.set(subject.id, outcome);
+      this.foundCulprit ||= this.suspects.has(subject.id) && hasFailed(outcome);
+      return this.attempt(subject.id, outcome);
+    }
     const suite = 'suite' in subject ? subject.suite : undefined;
     if (suite) this.verdicts?.addSuiteProperties(suite.name, outcome.properties);
     else Object.assign(events.properties, outcome.properties);

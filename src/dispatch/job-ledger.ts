@@ -12,7 +12,15 @@ import {
 import { isFailure, type Part } from '../protocol/results.js';
 import { OutputFile } from './job-output.js';
 import type { JobProcess, JobProcesses } from './job-processes.js';
-import { addPart, addWarning, emptyOutcome, fatal, type OpenActivity, type Outcome } from './outcome.js';
+import {
+  addPart,
+  addWarning,
+  emptyOutcome,
+  fatal,
+  type OpenActivity,
+  type Outcome,
+  wellFormed,
+} from './outcome.js';
 import { removeTree } from './run-folder.js';
 
 /** Lets a process that finished just in time say so. It checks the time itself too. */
@@ -104,10 +112,10 @@ export class JobLedger {
     const target = this.processes.find(record.pid);
     const activity = target?.open.get(record.key);
     if (!target || !activity) {
-      if (record.type === 'part' && isFailure(record.part)) this.reportStray(record.part);
+      if (record.type === 'part' && isFailure(record.part)) this.reportStray(wellFormed(record.part));
     } else if (record.type === 'end') this.end(target, activity, record.at, record.offset);
     else if (record.type === 'phase') activity.deadline = record;
-    else if (record.type === 'part') addPart(activity, record.part);
+    else if (record.type === 'part') addPart(activity, wellFormed(record.part));
     else if (record.type === 'warning') addWarning(activity, record.message);
     else if (record.type === 'property')
       Object.defineProperty(activity.properties, record.name, { ...ORDINARY, value: record.value });
@@ -149,10 +157,15 @@ export class JobLedger {
     else if (unexplained) this.reportStray(crashPart(target, what, undefined));
     // The verdict of a test that finished goes before that of a hook that did not.
     this.release(target, leftProcesses);
-    const culprit = killedFor ?? target.open.get(target.exitCall?.key ?? -1);
+    const exitCaller = target.open.get(target.exitCall?.key ?? -1);
     for (const activity of open) {
       // The neighbours of a known culprit get no outcome, and so run again.
-      if (culprit && culprit !== activity && activity.parts.length === 0) continue;
+      if (exitCaller && activity !== exitCaller && activity.parts.length === 0) continue;
+      // Even a timeout may be the doing of a neighbour that spins.
+      activity.uncertain =
+        open.length > 1 &&
+        activity !== exitCaller &&
+        activity.parts.length === (activity === killedFor ? 1 : 0);
       if (activity !== killedFor)
         addPart(activity, crashPart(target, what ?? 'The process ended', activity.deadline.phase));
       this.end(target, activity, now());

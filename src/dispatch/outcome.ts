@@ -19,6 +19,8 @@ export interface Outcome {
   /** As `this.retries` set it. */
   retries?: number;
   slow?: boolean;
+  /** Its process ended while it ran beside other tests, any of which may have been the cause. */
+  uncertain?: boolean;
 }
 
 /** An outcome in the making. */
@@ -42,8 +44,18 @@ export function emptyOutcome(subject: Subject, parts: Part[] = []): Outcome {
   return { subject, parts, warnings: [], properties: {}, output: '', startedAt: Date.now(), durationMs: 0 };
 }
 
-export function addPart(outcome: Outcome, part: Part): void {
-  const { parts } = outcome;
+/** A test that has replaced built-ins can make a part of any shape, and reporters count on its type. */
+export function wellFormed({ type, message, location, stack }: Part): Part {
+  const hasPlace = typeof location?.file === 'string' && typeof location.line === 'number';
+  return {
+    type,
+    message: String(message),
+    location: hasPlace ? location : undefined,
+    stack: Array.isArray(stack) ? stack.map(String) : undefined,
+  };
+}
+
+export function addPart({ parts }: Outcome, part: Part): void {
   if (parts.length < MAX_PARTS) parts.push(part);
   // What follows is left out, but never the fact that it failed or skipped.
   else if (part.type === 'skip' && !parts.some(({ type }) => type === 'skip')) parts.push(part);

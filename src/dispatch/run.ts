@@ -82,20 +82,15 @@ async function run({ settings, files, durationOf }: RunInput, stage: Stage, even
   const iterations = new Iterations({ settings, stage, events, census, selection, fileCount: files.length });
   events.emit('onTestProgramStart', info);
   await iterations.run();
-  await events.settle();
-  events.emit('onTestProgramEnd', {
+  await events.endProgram(() => ({
     ...info,
-    // A listener that throws on hearing this changes it for the listeners after it.
-    get passed(): boolean {
-      return !events.failed && stage.interruptedBy === undefined;
-    },
+    passed: !events.failed && stage.interruptedBy === undefined,
     durationMs: now() - start,
     iterations: iterations.count,
     properties: events.properties,
     shard: iterations.selection.identity,
     interruptedBy: stage.interruptedBy,
-  });
-  await events.settle();
+  }));
 }
 
 /** Gives a function for the exit code, which can still change while stdout drains. */

@@ -89,6 +89,9 @@ export class Verdicts {
     this.start(id);
     this.progress++;
     const status = statusOf(outcome);
+    // Only a pass makes up for an earlier failure.
+    if (status === 'skipped' && test.retried.length > 0)
+      return this.settle(test, 'failed', { ...outcome, ...test.retried.pop() });
     test.retries = outcome.retries ?? test.retries;
     if (status !== 'failed' || !mayRetry || test.retried.length >= test.retries)
       return this.settle(test, status, outcome);
@@ -96,19 +99,9 @@ export class Verdicts {
     return undefined;
   }
 
-  /** For tests that will not run after all. One that has failed and awaits a retry stays failed. */
-  abandon(part: Part, tests = this.pending()): void {
-    for (const test of tests) {
-      const last = test.retried.pop();
-      const outcome = emptyOutcome({ kind: 'exit' }, [part]);
-      this.attempt(
-        test.info.id,
-        last
-          ? { ...outcome, ...last, parts: [...last.parts, ...(hasFailed(outcome) ? [part] : [])] }
-          : outcome,
-        false,
-      );
-    }
+  /** For tests that will not run after all. */
+  abandon(skip: Part, tests: PendingTest[]): void {
+    for (const { info } of tests) this.attempt(info.id, emptyOutcome({ kind: 'exit' }, [skip]));
   }
 
   addSuiteProperties(name: string, properties: Properties): void {

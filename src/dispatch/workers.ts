@@ -6,6 +6,8 @@ import type { Job } from '../protocol/job.js';
 import type { ForkOutcome, SpawnOutcome } from '../protocol/tasks.js';
 
 const NEVER_MS = 2 ** 31 - 1;
+/** A lane uses one worker, and another for each host that waits for tests that it has handed over. */
+const WORKERS_PER_LANE = 16;
 
 export interface WorkerOptions {
   /** How many files run at once. */
@@ -33,14 +35,14 @@ export class Workers {
     this.options = options;
   }
 
-  private createPool(name: string, maxThreads: number, execArgv: string[]): Tinypool {
+  private createPool(name: string, execArgv: string[]): Tinypool {
     const { Tinypool } = require('tinypool') as typeof import('tinypool');
     const pool = new Tinypool({
       runtime: 'child_process',
       filename: join(__dirname, 'worker.mjs'),
       name,
       minThreads: 0,
-      maxThreads,
+      maxThreads: this.options.lanes * WORKERS_PER_LANE,
       idleTimeout: NEVER_MS,
       env: this.options.env as Record<string, string>,
       execArgv,
@@ -51,10 +53,7 @@ export class Workers {
 
   async fork(job: Job, signal: AbortSignal): Promise<ForkOutcome> {
     try {
-      this.forking ??= this.createPool('fork', this.options.lanes, [
-        ...this.options.execArgv,
-        ...runnerFlags(),
-      ]);
+      this.forking ??= this.createPool('fork', [...this.options.execArgv, ...runnerFlags()]);
       return await this.forking.run({ job, coordinator: process.pid }, { signal });
     } catch (error) {
       return lost(error);
@@ -63,8 +62,7 @@ export class Workers {
 
   async spawn(jobs: Job[], signal: AbortSignal): Promise<SpawnOutcome[]> {
     try {
-      // A lane needs a second worker while its first one's process waits for tests that it handed over.
-      this.spawning ??= this.createPool('spawn', this.options.lanes * 2, []);
+      this.spawning ??= this.createPool('spawn', []);
       return await this.spawning.run(jobs, { signal });
     } catch (error) {
       return jobs.map(() => lost(error));

@@ -1,5 +1,6 @@
 // Results go to a file that only the runner knows of. An append is atomic, never blocks, and survives a crash.
 import { isArray, keys, openSync, quoteJson, writeSync } from './originals.js';
+import { fillStandardDescriptors } from './stdio.js';
 
 const { byteLength } = Buffer;
 
@@ -48,6 +49,7 @@ export class JournalWriter<Record> {
     } catch (error) {
       // A test may close descriptors that are not its own.
       if ((error as NodeJS.ErrnoException).code !== 'EBADF') throw error;
+      fillStandardDescriptors();
       this.fd = openSync(this.path, 'a');
       return writeSync(this.fd, lines);
     }

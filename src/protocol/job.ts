@@ -51,7 +51,8 @@ export interface PlannedTest {
   retries: number;
   /** How its process is made. */
   style: Style;
-  concurrent: boolean;
+  /** Neighbours with the same number run side by side. */
+  concurrentIn?: number;
   /** The suite whose process it shares; 0 is the whole file. Absent for a test with a process of its own. */
   sharedWith?: number;
 }

@@ -1,6 +1,9 @@
 import { captureOrigin, type Origin } from './failure.js';
 import { currentScope } from './scope.js';
 
+const { apply } = Reflect;
+const { then } = Promise.prototype;
+
 /** `await` calls `then` on a subclass, and not on a plain promise. */
 class WatchedPromise<T> extends Promise<T> {
   awaited = false;
@@ -15,7 +18,7 @@ class WatchedPromise<T> extends Promise<T> {
     onError?: ((error: unknown) => B | PromiseLike<B>) | null,
   ): Promise<A | B> {
     this.awaited = true;
-    return super.then(onValue, onError);
+    return apply(then, this, [onValue, onError]);
   }
 }
 
@@ -29,16 +32,16 @@ export function mustBeAwaited<T>(name: string, work: Promise<T>, origin?: () => 
   const captured = origin ? undefined : captureOrigin();
   let settled = false;
   const watched = new WatchedPromise<T>((resolve, reject) => {
-    work.then(
-      (value) => {
+    apply(then, work, [
+      (value: T) => {
         settled = true;
         resolve(value);
       },
-      (error) => {
+      (error: unknown) => {
         settled = true;
         reject(error);
       },
-    );
+    ]);
   });
   scope.atPhaseEnd(() => {
     if (watched.awaited && settled) return;

@@ -66,13 +66,17 @@ export function callerLocation(called?: AnyFunction): Location | undefined {
 
 /** The user's frames among `sites`, in the form of `Part.stack`. */
 export function userFrames(sites: NodeJS.CallSite[] = callSites(100)): string[] {
-  return sites.flatMap((site) => {
+  // No array method, since the test may have replaced them.
+  const frames: string[] = [];
+  for (let index = 0; index < sites.length; index++) {
+    const site = sites[index] as NodeJS.CallSite;
     const location = locate(site);
-    if (!location) return [];
+    if (!location) continue;
     const place = `${location.file}:${location.line}:${location.column}`;
     const name = site.getFunctionName();
-    return [name ? `${name} (${place})` : place];
-  });
+    frames[frames.length] = name ? `${name} (${place})` : place;
+  }
+  return frames;
 }
 
 const FRAME = /^\s+at (?:async )?(?:(.*?) \()?(.+?):(\d+):(\d+)\)?(?: \{)?$/;

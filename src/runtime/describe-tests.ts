@@ -57,6 +57,12 @@ function surround(suite: Suite, outer: Surroundings | undefined, { file, setting
   };
 }
 
+/** The instances of a parameterised suite count as one suite, unless each has a set-up of its own. */
+function concurrencyGroup({ key, parent, instance, hooks }: Suite): number {
+  const isInstance = instance.valueParam !== undefined || instance.typeParam !== undefined;
+  return parent && isInstance && hooks.beforeAll.length + hooks.afterAll.length === 0 ? parent.key : key;
+}
+
 function modeOf(test: Test, around: Surroundings, disabled: boolean): PlannedTest['mode'] {
   const modifier = test.modifier === 'only' ? around.modifier : (test.modifier ?? around.modifier);
   if (disabled) return 'disabled';
@@ -96,7 +102,7 @@ export function describeTests(root: Suite, job: Job): Map<Test, SelectedTest> {
       retries: inherited(node, 'retries') ?? settings.retries,
       style:
         around.sharedWith === undefined ? (inherited(node, 'style') ?? settings.style) : around.sharedStyle,
-      concurrent: inherited(node, 'concurrent') ?? false,
+      concurrentIn: inherited(node, 'concurrent') ? concurrencyGroup(node.parent) : undefined,
       sharedWith: around.sharedWith,
       node,
       attempt: job.attempts[info.id] ?? 0,

@@ -51,11 +51,10 @@ async function beTest(test: SelectedTest, besideOthers: boolean): Promise<never>
   return leaveFork(!activity.failed);
 }
 
-/** Runs the tests side by side, retrying each as it allows. Gives whether all of them passed. */
-export function runInForks(tests: SelectedTest[], mayStart: () => boolean): boolean | Promise<never> {
-  const waiting = tests;
+/** Runs the tests side by side, adding their retries to `waiting`. Gives whether all of them passed. */
+export function runInForks(waiting: SelectedTest[], mayStart: () => boolean): boolean | Promise<never> {
   const running: Record<number, SelectedTest> = { __proto__: null } as object as Record<number, SelectedTest>;
-  const besideOthers = tests.length > 1;
+  const besideOthers = waiting.length > 1;
   let runningCount = 0;
   let allPassed = true;
   for (let next = 0; next < waiting.length || runningCount > 0; ) {

@@ -33,6 +33,8 @@ export class Host {
   private readonly suites: SuiteStack;
   private next = 0;
   private stopped = false;
+  /** A fork would start from what those tests left, and not from the set-up alone. */
+  private hasRunShared = false;
   /** The last look for hazards holds until user code runs again. */
   private lastLook: { hooksRun: number; concurrent: boolean; hazard: string | undefined } | undefined;
 
@@ -46,9 +48,10 @@ export class Host {
     const { depth } = this.suites;
     while (this.next < this.tests.length && this.mayStart()) {
       const group = this.nextGroup();
+      const { length } = group;
       const passed = await this.runGroup(group, group[0] as SelectedTest);
       if (!passed && state.job.settings.failFast) this.stopped = true;
-      this.next += group.length;
+      this.next += length;
     }
     await this.suites.leaveTo(depth);
   }
@@ -73,12 +76,14 @@ export class Host {
       return withOriginals(() => firstUnit(this.tests.slice(this.next)));
     }
     const group = [first];
-    for (
-      let test = this.tests[this.next + 1];
-      first.concurrent && test?.concurrent;
-      test = this.tests[this.next + group.length]
-    ) {
-      if (test.node.parent !== first.node.parent || test.style !== first.style) break;
+    const isolatedElsewhere = first.sharedWith === undefined && this.hasRunShared;
+    for (let index = this.next + 1; index < this.tests.length; index++) {
+      const test = this.tests[index] as SelectedTest;
+      const sideBySide =
+        first.concurrentIn !== undefined &&
+        test.concurrentIn === first.concurrentIn &&
+        test.style === first.style;
+      if (test.sharedWith !== first.sharedWith || !(sideBySide || isolatedElsewhere)) break;
       append(group, test);
     }
     return group;
@@ -92,25 +97,20 @@ export class Host {
       : role !== 'host' && this.sharedWith === undefined;
     const unitSuite = shared && !belongsHere ? this.suiteOfUnit(first) : undefined;
     const suite = unitSuite?.parent ?? first.node.parent;
-    if (!belongsHere && (role !== 'host' || first.style === 'threadsafe')) {
+    if (!belongsHere && (role !== 'host' || first.style === 'threadsafe' || this.hasRunShared)) {
       await this.suites.leaveOutside(suite);
       delegate(group);
       return true;
     }
     if (!this.suites.isReady(suite) && !(await this.suites.enter(suite, this.remainingIn))) return true;
     if (belongsHere) {
-      this.lastLook = undefined;
-      return shared ? runHere(group, this.mayStart) : this.runAlone(first);
+      this.hasRunShared ||= shared;
+      return await (shared ? runHere(group, this.mayStart) : this.runAlone(first));
     }
     const hazard = await this.lookForHazard(!unitSuite && group.length > 1);
     if (hazard) return this.avoidFork(group, first, hazard);
-    if (unitSuite) return this.runUnitInFork(group, unitSuite);
-    return this.isLastUse(group, first)
-      ? this.runAlone(first)
-      : runInForks(
-          withOriginals(() => [...group]),
-          this.mayStart,
-        );
+    if (unitSuite) return await this.runUnitInFork(group, unitSuite);
+    return await (this.isLastUse(group, first) ? this.runAlone(first) : runInForks(group, this.mayStart));
   }
 
   private suiteOfUnit({ node, sharedWith }: SelectedTest): Suite | undefined {

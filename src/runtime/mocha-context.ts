@@ -2,7 +2,7 @@
 import { inspect } from 'node:util';
 import { type Activity, currentActivity } from './activity.js';
 import { skip } from './current.js';
-import { state } from './state.js';
+import { state, timeoutOf } from './state.js';
 import { inherited, type Suite, type Test } from './tree.js';
 
 const UNITS: Record<string, number> = { '': 1, ms: 1, s: 1000, m: 60_000, h: 3_600_000 };
@@ -52,8 +52,8 @@ class Handle {
   timeout(): number;
   timeout(time: number | string): this;
   timeout(time?: number | string): number | this {
-    if (time === undefined) return inherited(this.#node, 'timeout') ?? state.job.settings.timeout;
-    this.#node.options.timeout = toMilliseconds(time);
+    if (time === undefined) return timeoutOf(this.#node);
+    this.#node.options[this.#node.kind === 'test' ? 'bodyTimeout' : 'timeout'] = toMilliseconds(time);
     const activity = currentActivity();
     if (activity?.test?.node === this.#node && activity.phase === 'body')
       activity.restartClock(toMilliseconds(time));

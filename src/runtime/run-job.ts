@@ -33,7 +33,8 @@ function plan(job: Job): SelectedTest[] {
   const first = runnable[0];
   // The coordinator has a better process for these than this one.
   const isSpecial =
-    first?.style !== job.settings.style || (first.concurrent && first.sharedWith === undefined);
+    first?.style !== job.settings.style ||
+    (first.concurrentIn !== undefined && first.sharedWith === undefined);
   return isSpecial ? [] : firstUnit(runnable);
 }
 

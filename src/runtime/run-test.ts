@@ -8,16 +8,13 @@ import { catchStrayErrors } from './guards.js';
 import { activeResources, settle } from './leaks.js';
 import { contextOf } from './mocha-context.js';
 import type { SelectedTest } from './select.js';
-import { state } from './state.js';
+import { repairStdio, state, timeoutOf } from './state.js';
 import { runStep } from './step.js';
-import { type Callback, type Hook, type HookType, inherited, type Suite, type Test } from './tree.js';
-
-export const timeoutOf = (node: Suite | Test): number =>
-  inherited(node, 'timeout') ?? state.job.settings.timeout;
+import { type Callback, type Hook, type HookType, inherited, type Suite } from './tree.js';
 
 export function runHook(activity: Activity, phase: HookType, hook: Hook, suite: Suite): Promise<void> {
   const { callback, location } = hook;
-  const timeout = hook.timeout ?? timeoutOf(suite);
+  const timeout = hook.timeout ?? activity.test?.node.options.timeout ?? timeoutOf(suite);
   return runStep(activity, { phase, callback, location, timeout, self: contextOf(suite) });
 }
 
@@ -67,6 +64,8 @@ export async function runTest(activity: Activity, amongOthers = false): Promise<
   const resources = activeResources();
   const listeners = alone ? exitListeners() : undefined;
   catchStrayErrors();
+  if (!alone) repairStdio();
+  const earlierLeaks = reportedLeaks.length;
   await runTestSteps(activity, test);
   if (amongOthers) {
     await nextTurn();
@@ -76,5 +75,10 @@ export async function runTest(activity: Activity, amongOthers = false): Promise<
       reportedLeaks[reportedLeaks.length] = leaks[index] as string;
   }
   if (listeners) runNewExitListeners(activity, listeners, timeoutOf(test.node));
+  if (activity.failed && earlierLeaks > 0) {
+    activity.warn(
+      'An earlier test left work running in this process, so the failure may be its. --isolation=test keeps them apart.',
+    );
+  }
   activity.end();
 }

@@ -1,9 +1,11 @@
 // What this process is working on, and its line to the coordinator.
 import { leave } from '../isolate/fork.js';
 import { JournalWriter } from '../isolate/journal-writer.js';
-import { closeSync, fstatSync, openSync } from '../isolate/originals.js';
+import { closeSync, fstatSync, openSync, writeSync } from '../isolate/originals.js';
+import { fillStandardDescriptors } from '../isolate/stdio.js';
 import { EXIT_CANNOT_REPORT, type Job, journalPath } from '../protocol/job.js';
 import type { JournalRecord } from '../protocol/journal.js';
+import { inherited, type Suite, type Test } from './tree.js';
 
 export interface Journal {
   write(record: JournalRecord): void;
@@ -31,6 +33,20 @@ export function openOutput(path: string): number {
   outputFile = path;
   outputFd = openSync(path, 'a');
   return outputFd;
+}
+
+export function timeoutOf(node: Suite | Test): number {
+  return node.options.bodyTimeout ?? inherited(node, 'timeout') ?? state.job.settings.timeout;
+}
+
+/** After a test that closed them, the next file that anyone opened would get what is printed. */
+export function repairStdio(): void {
+  try {
+    writeSync(1, '');
+    writeSync(2, '');
+  } catch {
+    fillStandardDescriptors(outputFile);
+  }
 }
 
 export function outputOffset(): number {

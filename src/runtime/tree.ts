@@ -19,6 +19,8 @@ export interface SuiteOptions extends TestOptions {
 /** Options, with what only mocha's `this` can set. */
 export interface NodeOptions extends SuiteOptions {
   slow?: number;
+  /** A test's `.timeout()`, which leaves its hooks alone. */
+  bodyTimeout?: number;
   /** The retries came from `this.retries`, and repeat within a shared process as mocha's do. */
   retryInPlace?: boolean;
 }

@@ -67,8 +67,12 @@ export function project(files = {}) {
   };
   for (const [name, content] of Object.entries(files)) write(name, content);
   const read = (name) => readFileSync(path(name), 'utf8');
-  const launch = (args = [], { nodeArgs = [], ...options } = {}) =>
-    start(process.execPath, [...nodeArgs, bin, ...args], { cwd: root, ...options });
+  /** `shell` is a line that sets up limits or redirections first. */
+  function launch(args = [], { nodeArgs = [], shell, ...options } = {}) {
+    const words = [process.execPath, ...nodeArgs, bin, ...args];
+    const [file, ...rest] = shell ? ['bash', '-c', `${shell}; exec "$@"`, 'bash', ...words] : words;
+    return start(file, rest, { cwd: root, ...options });
+  }
   const run = (args, options) => launch(args, options).ended;
   return { root, path, read, write, start: launch, run };
 }
