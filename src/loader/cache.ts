@@ -19,10 +19,6 @@ function entryPath(file: string): string | undefined {
   return folder && join(folder, `${basename(file).slice(0, 40)}-${hash.toString(36)}.json`);
 }
 
-export function hasCacheEntry(file: string): boolean {
-  return existsSync(entryPath(file) ?? '');
-}
-
 export function cached<T>(file: string, input: string, compute: () => T): T {
   const path = entryPath(file);
   if (!path) return compute();

@@ -5,15 +5,12 @@ import { requireFrom, tryResolveRequire } from './resolve.js';
 import { stripped } from './strip.js';
 
 function lexCommonJs(file: string): { exports: string[]; reexports: string[] } {
+  const { parse } = require('cjs-module-lexer') as typeof import('cjs-module-lexer');
+  // The lexer refuses module syntax, which may stand beside `export =`. oxc prints each such statement on one line.
   try {
-    return (require('cjs-module-lexer') as typeof import('cjs-module-lexer')).parse(stripped(file).code);
+    return parse(stripped(file).code.replace(/^(?:import .*|export \{\});$/gm, ''));
   } catch {
-    // The lexer refuses import statements, which `export =` may stand beside.
-    const { code } = stripped(file);
-    const start = code.search(/^module\.exports = /m);
-    if (start < 0) return { exports: [], reexports: [] };
-    const rest = code.slice(start).replace(/^export \{\};$/m, '');
-    return (require('cjs-module-lexer') as typeof import('cjs-module-lexer')).parse(rest);
+    return { exports: [], reexports: [] };
   }
 }
 

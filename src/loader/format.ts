@@ -1,7 +1,9 @@
 // A TypeScript file outside a "type": "module" package runs as CommonJS, as tsc and ts-node have it,
 // unless it could not work that way.
+
 import { isBuiltin } from 'node:module';
 import { codeOf, declaredFormat, type Format, isInstalled, isTypeScript } from './kinds.js';
+import { untilChanged } from './memo.js';
 import { outlineOf, staticSpecifiers } from './outline.js';
 import { resolveRequire } from './resolve.js';
 import { hasTopLevelAwait, stripped } from './strip.js';
@@ -10,7 +12,7 @@ const REDECLARES_COMMONJS = /^(?:const|let) (?:require|module|exports|__dirname|
 const ASSIGNS_EXPORTS = /^(?:module\.exports|exports\.\w+)\b/m;
 const ONLY_IMPORT_RESOLVES = ['ERR_PACKAGE_PATH_NOT_EXPORTED', 'ERR_PACKAGE_IMPORT_NOT_DEFINED'];
 
-const decided = new Map<string, Format>();
+const decided = untilChanged(new Map<string, Format>());
 
 /** Undefined when it depends on what the file imports. */
 function ownFormat(file: string): Format | undefined {

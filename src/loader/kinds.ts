@@ -1,6 +1,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { basename, dirname, join, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { perPath } from './memo.js';
 
 export type Format = 'module' | 'commonjs';
 
@@ -20,15 +21,6 @@ export function pathOf(url: string | undefined): string | undefined {
 
 export function codeOf(error: unknown): string | undefined {
   return (error as NodeJS.ErrnoException | undefined)?.code;
-}
-
-/** Remembers what `compute` gave for each path. What it throws is not remembered. */
-export function perPath<T>(compute: (path: string) => T): (path: string) => T {
-  const known = new Map<string, T>();
-  return (path) => {
-    if (!known.has(path)) known.set(path, compute(path));
-    return known.get(path) as T;
-  };
 }
 
 const isModuleFolder: (folder: string) => boolean = perPath((folder) => {

@@ -1,6 +1,6 @@
 // What a TypeScript file imports and exports once its types are gone.
 import type { EcmaScriptModule, StaticExportEntry } from 'oxc-parser';
-import { perPath } from './kinds.js';
+import { perContents } from './memo.js';
 import { stripped } from './strip.js';
 
 export function parseOutline(code: string): EcmaScriptModule {
@@ -8,7 +8,7 @@ export function parseOutline(code: string): EcmaScriptModule {
   return parseSync('outline.js', code, { sourceType: 'unambiguous' }).module;
 }
 
-export const outlineOf = perPath((file) => parseOutline(stripped(file).code));
+export const outlineOf = perContents((file) => parseOutline(stripped(file).code));
 
 export function exportEntries({ staticExports }: EcmaScriptModule): StaticExportEntry[] {
   return staticExports.flatMap(({ entries }) => entries);

@@ -1,4 +1,5 @@
 // Teaches require() about TypeScript. These two hooks are the same on every Node, and cost JavaScript nothing.
+
 import { readFileSync } from 'node:fs';
 import Module from 'node:module';
 import { callerLocation } from '../record/stack.js';
@@ -6,6 +7,7 @@ import { formatOf } from './format.js';
 import { declaredFormat, type Format, isInstalled, isTypeScript, TYPESCRIPT_EXTENSIONS } from './kinds.js';
 import { rememberPlace } from './places.js';
 import { resolveFirst, resolveLast, tryResolveRequire } from './resolve.js';
+import { prepareToLoad } from './strip.js';
 import { compileCommonJs, PREFERS_REQUIRE } from './to-commonjs.js';
 import { compileModule } from './to-module.js';
 import { projectOf } from './tsconfig.js';
@@ -49,7 +51,10 @@ function loadTypeScript(module: LoadingModule, file: string): void {
   if (hasForeignCompiler() && Object.hasOwn(module, '_compile')) {
     // The other compiler calls the handler that it replaced only to have the file read.
     module._compile(readFileSync(file, 'utf8'), file);
-  } else if (formatOf(file) === 'module') {
+    return;
+  }
+  prepareToLoad(file);
+  if (formatOf(file) === 'module') {
     module._compile(compileModule(file), file, 'module');
   } else {
     const value = (specifier: string) => prefersRequire(specifier, file);

@@ -1,8 +1,10 @@
 // Finds the file that a specifier means to TypeScript, where that differs from what it means to Node.
+
 import { statSync } from 'node:fs';
 import { createRequire, isBuiltin } from 'node:module';
 import { dirname, extname, isAbsolute, join, resolve } from 'node:path';
-import { codeOf, isInstalled, isTypeScript, perPath } from './kinds.js';
+import { codeOf, isInstalled, isTypeScript } from './kinds.js';
+import { perPath } from './memo.js';
 import { projectOf } from './tsconfig.js';
 
 const SOURCES_OF: Record<string, string[]> = {
@@ -58,9 +60,16 @@ function search(specifier: string, importer: string, asFile: Finder, asFolder: F
   return undefined;
 }
 
+/** Only what was found: a test may yet write the file that was not. */
+const found = new Map<string, string>();
+
 /** Tried before Node's resolution when the importer is TypeScript. A package's folder is left to Node. */
 export function resolveFirst(specifier: string, importer: string): string | undefined {
-  return isBuiltin(specifier) ? undefined : search(specifier, importer, fileAt, indexOutsidePackage);
+  if (isBuiltin(specifier)) return undefined;
+  const key = `${isPath(specifier) ? dirname(importer) : importer}\0${specifier}`;
+  const file = found.get(key) ?? search(specifier, importer, fileAt, indexOutsidePackage);
+  if (file) found.set(key, file);
+  return file;
 }
 
 /** The `imports` and `exports` of a package.json lead to a path that only Node's error tells. */

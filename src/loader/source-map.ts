@@ -1,8 +1,9 @@
 import { SourceMap, type SourceMapPayload } from 'node:module';
 import { pathToFileURL } from 'node:url';
+import { untilChanged } from './memo.js';
 import type { Compiled } from './strip.js';
 
-const served = new Map<string, object>();
+const served = untilChanged(new Map<string, object>());
 
 /** The map of the code last served for `file`. Node keeps none for code that V8 refused. */
 export function sourceMapOf(file: string): SourceMap | undefined {
@@ -14,7 +15,6 @@ export function sourceMapOf(file: string): SourceMap | undefined {
 export function withSourceMap(file: string, { code, mappings, names, source }: Compiled): string {
   const map = { version: 3, sources: [pathToFileURL(file).href], sourcesContent: [source], names, mappings };
   served.set(file, map);
-  if (!process.sourceMapsEnabled) process.setSourceMapsEnabled(true);
   const data = Buffer.from(JSON.stringify(map)).toString('base64');
   return `${code}\n//# sourceMappingURL=data:application/json;base64,${data}\n`;
 }

@@ -1,6 +1,8 @@
 // TypeScript to JavaScript. Import and export statements stay as they are.
+
 import type { OxcError, TransformOptions } from 'oxc-transform';
-import { declaredFormat, perPath } from './kinds.js';
+import { declaredFormat } from './kinds.js';
+import { forget, perContents } from './memo.js';
 import { placeAfter, readSource, syntaxErrorAt } from './source.js';
 import { projectOf } from './tsconfig.js';
 
@@ -73,7 +75,15 @@ export function strip(file: string, source: string, overrides?: TransformOptions
   return { code: shown === source ? code : code.replaceAll(DOTS, '...'), mappings, names, source };
 }
 
-export const stripped = perPath((file) => strip(file, file.endsWith('.d.ts') ? '' : readSource(file)));
+export const stripped = perContents((file) => strip(file, file.endsWith('.d.ts') ? '' : readSource(file)));
+
+export function prepareToLoad(file: string): void {
+  // Not sooner, since they slow down the loading and the stack traces of plain JavaScript too.
+  if (!process.sourceMapsEnabled) process.setSourceMapsEnabled(true);
+  // A test may have rewritten the file since it was compiled.
+  const known = stripped.known.get(file);
+  if (known && known.source !== readSource(file)) forget(file);
+}
 
 /** oxc tells of a top-level await only when the target lacks it, and never of `for await`. */
 export function hasTopLevelAwait(code: string): boolean {

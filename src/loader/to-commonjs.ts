@@ -1,5 +1,7 @@
 // The source that require() gets for a TypeScript file: what tsc would write for "module": "commonjs".
+
 import { cached } from './cache.js';
+import { perContents } from './memo.js';
 import { outlineOf } from './outline.js';
 import { syntaxErrorAt } from './source.js';
 import { withPrelude, withSourceMap } from './source-map.js';
@@ -39,7 +41,7 @@ function declaredTscHelpers(source: string): string {
     .join('');
 }
 
-export function convertImports(compiled: Compiled): Omit<Compiled, 'source'> {
+function convertImports(compiled: Compiled): Omit<Compiled, 'source'> {
   const { transform } = require('sucrase') as typeof import('sucrase');
   const remap = require('@jridgewell/remapping') as typeof import('@jridgewell/remapping').default;
   const { code, sourceMap } = transform(compiled.code, {
@@ -62,7 +64,7 @@ function convertFile(file: string, compiled: Compiled): Omit<Compiled, 'source'>
   }
 }
 
-export function compileCommonJs(file: string): string {
+export const compileCommonJs = perContents((file): string => {
   const compiled = stripped(file);
   const { hasModuleSyntax, dynamicImports } = outlineOf(file);
   let { code } = compiled;
@@ -76,4 +78,4 @@ export function compileCommonJs(file: string): string {
   const needsHelpers = dynamicImports.length > 0 || output.code.includes('_interopRequireWildcard');
   const suffix = needsHelpers ? helpers(/\.default\b|\bdefault["':]/.test(output.code)) : '';
   return withSourceMap(file, { ...output, code: output.code + suffix + declaredTscHelpers(compiled.source) });
-}
+});

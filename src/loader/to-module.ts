@@ -6,7 +6,7 @@ import { formatOf } from './format.js';
 import { declaredFormat } from './kinds.js';
 import { requireFrom } from './resolve.js';
 import { withPrelude, withSourceMap } from './source-map.js';
-import { type Compiled, strip, stripped, withOwnHelpers } from './strip.js';
+import { type Compiled, prepareToLoad, strip, stripped, withOwnHelpers } from './strip.js';
 
 const REQUIRE = "process.getBuiltinModule('node:module').createRequire(import.meta.url)";
 
@@ -59,6 +59,7 @@ export function moduleSource(file: string): string {
     const names = Array.isArray(data) || typeof data !== 'object' ? [] : Object.keys(data ?? {});
     return facade(file, names, 'loaded');
   }
+  prepareToLoad(file);
   if (formatOf(file) === 'module') return compileModule(file);
   return facade(
     file,

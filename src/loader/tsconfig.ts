@@ -1,7 +1,8 @@
 import { createRequire } from 'node:module';
 import { dirname, join, resolve } from 'node:path';
 import type { TsConfigJson, TsConfigResult } from 'get-tsconfig';
-import { isInstalled, perPath } from './kinds.js';
+import { isInstalled } from './kinds.js';
+import { perPath } from './memo.js';
 
 export interface Project {
   /** Undefined if the file has no tsconfig.json. */

@@ -1,51 +1,49 @@
-import { hasCacheEntry } from './cache.js';
+import { formatOf } from './format.js';
 import { nodeInternal } from './internals.js';
 import { declaredFormat, isTypeScript } from './kinds.js';
-import { parseOutline } from './outline.js';
+import { forget } from './memo.js';
+import { outlineOf, staticSpecifiers } from './outline.js';
 import { hasForeignCompiler } from './require-hooks.js';
-import { hasTopLevelAwait, strip } from './strip.js';
-import { convertImports } from './to-commonjs.js';
-import { projectOf } from './tsconfig.js';
-
-const SAMPLE = `import { a } from 'a'; import b from 'b';
-export function c(d: number) { for (const e of [d]) if (e > 1) a(async () => await b.f({ e }, [d])); }`;
+import { tryResolveRequire } from './resolve.js';
+import { compileCommonJs } from './to-commonjs.js';
 
 const ESM_MACHINERY = ['resolve', 'load', 'module_job', 'translators', 'get_format'];
 
-const warmed = new Set<string>();
+const compiled = new Set<string>();
+let lastFiles: string[] = [];
 
-function once(name: string, warm: () => void): void {
-  if (warmed.has(name)) return;
-  warm();
-  warmed.add(name);
-}
-
-function warmTypeScript(file: string): void {
-  projectOf(file);
-  once('oxc', () => {
-    const { code } = strip(file, SAMPLE);
-    parseOutline(code);
-    hasTopLevelAwait(code);
-    process.setSourceMapsEnabled(true);
-  });
-  // It is large, and makes every fork dearer: a file that is in the cache seldom needs it.
-  if (declaredFormat(file) !== 'module' && !hasCacheEntry(file)) {
-    once('sucrase', () => convertImports(strip(file, SAMPLE)));
+/** Test files share most of what they import, so it is compiled here once instead of in every fork. */
+function compileWithImports(file: string): void {
+  const queue = [file];
+  for (const next of queue) {
+    if (compiled.has(next)) continue;
+    compiled.add(next);
+    try {
+      if (formatOf(next) === 'commonjs') compileCommonJs(next);
+      for (const specifier of staticSpecifiers(outlineOf(next))) {
+        const target = tryResolveRequire(specifier, next);
+        if (target && isTypeScript(target)) queue.push(target);
+      }
+    } catch {
+      // The test file meets the same error when it loads, and fails with it.
+    }
   }
 }
 
-/** Loads what `files` will need, so that forks inherit it. It starts no thread and runs no user code. */
+/** Readies what `files` will need, so that forks inherit it. It starts no thread and runs no user code. */
 export function warmLoader(files: string[]): void {
-  for (const file of files) {
-    if (declaredFormat(file) === 'module') {
-      once('esm', () => {
-        for (const name of ESM_MACHINERY) nodeInternal(`modules/esm/${name}`);
-      });
-    }
-    try {
-      if (isTypeScript(file) && !hasForeignCompiler()) warmTypeScript(file);
-    } catch {
-      // A broken tsconfig.json, say. Each file that it affects meets it again, and fails with it.
-    }
+  // Nothing imports a test file, and all that this process keeps makes its forks dearer.
+  for (const file of lastFiles) {
+    forget(file);
+    compiled.delete(file);
+  }
+  lastFiles = files;
+  if (files.some((file) => declaredFormat(file) === 'module')) {
+    for (const name of ESM_MACHINERY) nodeInternal(`modules/esm/${name}`);
+  }
+  if (hasForeignCompiler()) return;
+  for (const file of files.filter(isTypeScript)) {
+    nodeInternal('source_map/prepare_stack_trace');
+    compileWithImports(file);
   }
 }
