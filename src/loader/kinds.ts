@@ -5,6 +5,10 @@ import { perPath } from './memo.js';
 
 export type Format = 'module' | 'commonjs';
 
+export interface LoadingModule extends NodeJS.Module {
+  _compile(source: string, file: string, format?: Format): void;
+}
+
 export const TYPESCRIPT_EXTENSIONS = ['.ts', '.tsx', '.mts', '.cts'];
 
 export function isTypeScript(path: string): boolean {

@@ -1,10 +1,11 @@
 // What a TypeScript file imports and exports once its types are gone.
 import type { EcmaScriptModule, StaticExportEntry } from 'oxc-parser';
 import { perContents } from './memo.js';
+import { requireOwnModule } from './own-package.js';
 import { stripped } from './strip.js';
 
 export function parseOutline(code: string): EcmaScriptModule {
-  const { parseSync } = require('oxc-parser') as typeof import('oxc-parser');
+  const { parseSync } = requireOwnModule('oxc-parser') as typeof import('oxc-parser');
   return parseSync('outline.js', code, { sourceType: 'unambiguous' }).module;
 }
 

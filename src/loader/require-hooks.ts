@@ -4,17 +4,19 @@ import { readFileSync } from 'node:fs';
 import Module from 'node:module';
 import { callerLocation } from '../record/stack.js';
 import { formatOf } from './format.js';
-import { declaredFormat, type Format, isInstalled, isTypeScript, TYPESCRIPT_EXTENSIONS } from './kinds.js';
+import {
+  declaredFormat,
+  isInstalled,
+  isTypeScript,
+  type LoadingModule,
+  TYPESCRIPT_EXTENSIONS,
+} from './kinds.js';
 import { rememberPlace } from './places.js';
 import { resolveFirst, resolveLast, tryResolveRequire } from './resolve.js';
 import { prepareToLoad } from './strip.js';
 import { compileCommonJs, PREFERS_REQUIRE } from './to-commonjs.js';
 import { compileModule } from './to-module.js';
 import { projectOf } from './tsconfig.js';
-
-interface LoadingModule extends NodeJS.Module {
-  _compile(source: string, file: string, format?: Format): void;
-}
 
 type Resolver = (
   request: string,

@@ -3,6 +3,7 @@
 import type { OxcError, TransformOptions } from 'oxc-transform';
 import { declaredFormat } from './kinds.js';
 import { forget, perContents } from './memo.js';
+import { requireOwnModule } from './own-package.js';
 import { placeAfter, readSource, syntaxErrorAt } from './source.js';
 import { projectOf } from './tsconfig.js';
 
@@ -14,7 +15,7 @@ export interface Compiled {
   source: string;
 }
 
-const oxc = (): typeof import('oxc-transform') => require('oxc-transform');
+const oxc = () => requireOwnModule('oxc-transform') as typeof import('oxc-transform');
 
 function jsxOptions(file: string): TransformOptions['jsx'] {
   const { jsx, jsxFactory, jsxFragmentFactory, jsxImportSource } = projectOf(file).options ?? {};
