@@ -1,0 +1,64 @@
+import assert from 'node:assert/strict';
+import { readdirSync, writeFileSync } from 'node:fs';
+import { test } from 'node:test';
+import { project } from '../support/project.js';
+import { passing } from './fixtures/typescript.js';
+import { problems, runCases } from './results.js';
+
+const testFiles = Object.keys(passing).filter((name) => name.includes('.test.'));
+
+test('TypeScript as projects write it loads in a fork, whatever the type of the package', async () => {
+  const { cases, code, stderr } = await runCases(project(passing), ['--style=fast']);
+  assert.deepEqual(problems(cases), []);
+  assert.deepEqual(cases.map(({ file }) => file).sort(), testFiles.toSorted());
+  assert.deepEqual(cases.flatMap(({ output, warnings }) => [output, ...warnings]).filter(Boolean), []);
+  assert.deepEqual({ code, stderr }, { code: 0, stderr: '' });
+});
+
+test('it loads in a new process too', async () => {
+  const files = ['module/resolution.test.ts', 'commonjs/ts-node.test.ts', 'untyped/meta.test.ts'];
+  const { cases } = await runCases(project(passing), ['--style=threadsafe', ...files]);
+  assert.deepEqual(problems(cases), []);
+  assert.equal(cases.length, files.length);
+});
+
+test('a death statement can import TypeScript that nothing has loaded yet', async () => {
+  const death = (file) => `import { exitedWithCode, expect, test } from 'deathtest';
+    test('dies', async () => { await expect.exit(async () => (await import('${file}')).die(), exitedWithCode(7)); });`;
+  const die = 'enum Code { Bad = 7 } export const die = (): never => process.exit(Code.Bad);';
+  const folder = project({
+    'a.test.mts': death('./die.mjs'),
+    'b.test.ts': death('./die.cjs'),
+    'die.mts': die,
+    'die.cts': die,
+  });
+  const { cases } = await runCases(folder, ['--style=fast']);
+  assert.deepEqual(problems(cases), []);
+  assert.equal(cases.length, 2);
+});
+
+test('the cache never serves stale or damaged code', async () => {
+  const folder = project({
+    'a.test.ts': `import { word } from './word'; it('says', () => console.log(word));`,
+    'word.ts': `export const word = 'old';`,
+  });
+  const said = async () => (await runCases(folder)).cases[0].output;
+  assert.equal(await said(), 'old\n');
+  const cache = folder.path('node_modules/.cache/deathtest');
+  const entry = readdirSync(cache, { recursive: true }).find((name) => name.includes('a.test.ts'));
+  writeFileSync(`${cache}/${entry}`, '{"input":');
+  folder.write('word.ts', `export const word = 'new';`);
+  assert.equal(await said(), 'new\n');
+});
+
+test('plain JavaScript loads no compiler and leaves source maps off', async () => {
+  const body = `it('is plain', () => {
+    const { cache } = process.getBuiltinModule('module').createRequire('/');
+    console.log(process.sourceMapsEnabled, Object.keys(cache).filter((file) => /oxc|tsconfig|sucrase/.test(file)));
+  });`;
+  const { cases } = await runCases(project({ 'a.test.cjs': body, 'b.test.mjs': body, 'tsconfig.json': '{' }));
+  assert.deepEqual(
+    cases.map(({ output }) => output),
+    ['false []\n', 'false []\n'],
+  );
+});
