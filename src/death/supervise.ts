@@ -84,7 +84,7 @@ export async function supervise(supervision: Supervision): Promise<Ending> {
     (options.stdin !== undefined || options.interact) &&
     new OriginalPromise<void>((resolve) => {
       abandonInteraction = resolve;
-      talk().then(resolve, resolve);
+      withOriginals(() => talk().then(resolve, resolve));
     });
   try {
     let status: ExitStatus;

@@ -67,7 +67,7 @@ export class Environments {
       this.started.push({ definition, process, failed: this.failed || this.skipped !== undefined });
       if (!this.interrupted) this.report(name, 'setUp', outcome, iteration);
       this.env = outcome.env ?? this.env;
-      this.values = { ...this.values, [name]: valueFile };
+      if (!this.skipped) this.values = { ...this.values, [name]: valueFile };
     }
   }
 

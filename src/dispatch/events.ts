@@ -2,11 +2,15 @@
 import { relative, sep } from 'node:path';
 import type { Listener, Notice } from '../protocol/listener.js';
 import type { Part, Properties, RunResult, TestResult } from '../protocol/results.js';
+import { toName } from '../runtime/ids.js';
 import { incident } from './incidents.js';
 import { emptyOutcome, fatal } from './outcome.js';
 
 type EventName = Exclude<keyof Listener, 'replacesDefaultOutput'>;
 type Arguments<Name extends EventName> = Parameters<NonNullable<Listener[Name]>>;
+
+const PATIENCE_MS = 120_000;
+const HURRIED_PATIENCE_MS = 2000;
 
 export class Events {
   failed = false;
@@ -17,7 +21,9 @@ export class Events {
   private readonly reversed: Listener[];
   private readonly rootPrefix: string;
   private readonly stackDepth: number;
-  private readonly pending = new Set<Promise<unknown>>();
+  /** Each promise that a listener returned, with the way to stop waiting for it. */
+  private readonly pending = new Map<Promise<unknown>, () => void>();
+  private patienceMs = PATIENCE_MS;
   private readonly listenerFailures: TestResult[] = [];
   private readonly brokenMethods = new Set<string>();
   private readonly saidOnce = new Set<string>();
@@ -79,9 +85,20 @@ export class Events {
   /** Waits for the listeners' promises, and reports what they threw. */
   async settle(): Promise<void> {
     do {
-      await Promise.all(this.pending);
+      await Promise.all(this.pending.keys());
       this.reportListenerFailures();
     } while (this.pending.size > 0);
+  }
+
+  /** After an interrupt, the listeners' promises get only a moment. */
+  hurry(): void {
+    this.patienceMs = HURRIED_PATIENCE_MS;
+    for (const giveUp of this.pending.values()) setTimeout(giveUp, this.patienceMs).unref();
+  }
+
+  /** The config and the listeners are the only user code in this process. */
+  noteStrayError(error: unknown): void {
+    this.noteListenerFailure(undefined, 'a callback', error);
   }
 
   private tell(listener: Listener, name: EventName, args: unknown[]): void {
@@ -109,22 +126,30 @@ export class Events {
   }
 
   private follow(result: Promise<unknown>, listener: Listener, name: EventName): void {
-    const followed = result
+    let giveUp = (): void => {};
+    const abandoned = new Promise((_, reject) => {
+      giveUp = () => reject(new Error('The promise that it returned did not settle in time.'));
+    });
+    const timer = setTimeout(giveUp, this.patienceMs);
+    const followed = Promise.race([result, abandoned])
       .catch((error) => this.noteListenerFailure(listener, name, error))
-      .finally(() => this.pending.delete(followed));
-    this.pending.add(followed);
+      .finally(() => {
+        clearTimeout(timer);
+        this.pending.delete(followed);
+      });
+    this.pending.set(followed, giveUp);
   }
 
   /** Each method is blamed once, which also ends the loop when it throws on hearing of its own failure. */
-  private noteListenerFailure(listener: Listener, name: EventName, error: unknown): void {
+  private noteListenerFailure(listener: Listener | undefined, name: string, error: unknown): void {
     this.failed = true;
-    const key = `${this.listeners.indexOf(listener)}.${name}`;
+    const key = `${listener && this.listeners.indexOf(listener)}.${name}`;
     if (this.brokenMethods.has(key)) return;
     this.brokenMethods.add(key);
     const { describeError } = require('../print/error.js') as typeof import('../print/error.js');
     const { message, location, stack } = describeError(error);
     const part = { ...fatal(`A listener threw in ${name}: ${message}`, location), stack };
-    const named = { suite: 'Listener', name, title: `a listener's ${name}` };
+    const named = { suite: 'Listener', name: toName(name), title: `listener: ${name}` };
     this.listenerFailures.push(incident('run', named, '', 0, emptyOutcome({ kind: 'exit' }, [part])));
   }
 

@@ -31,8 +31,8 @@ export interface FileContext {
   events: Events;
   /** What the tests that have not run get in place of running, once the run has decided on that. */
   insteadOfRunning(): Part | undefined;
-  /** A skipped environment leaves files without what they need to load. */
-  ignoresLoadFailures?: boolean;
+  /** Takes over from `events` for what fails outside any test. */
+  onIncident?(result: TestResult): void;
   onPlan?(file: string, plan: Plan): void;
   onFailure?(result: TestResult): void;
   onOutput?: ((text: string) => void) | undefined;
@@ -117,7 +117,7 @@ export class FileRun {
       // Another process has to find out what went wrong with the preload modules.
       if (kind !== 'preloadFailed' && !listOnly) this.whyNoFork(settings.style);
     }
-    await runner.spawn([this.request(listOnly || settings.style === 'fast' ? 'list' : 'first')], observer);
+    await runner.spawn([[this.request(listOnly || settings.style === 'fast' ? 'list' : 'first'), observer]]);
   }
 
   private async runPending(ids?: string[]): Promise<void> {
@@ -183,10 +183,7 @@ export class FileRun {
       neighbours.length > 1
         ? neighbours.slice(0, MAX_CONCURRENT_TESTS).map((test) => [test])
         : [firstUnit(tests)];
-    await runner.spawn(
-      units.map((unit) => this.request('own', unit)),
-      this.observe(units.flat()),
-    );
+    await runner.spawn(units.map((unit) => [this.request('own', unit), this.observe(unit)]));
     return units.flat();
   }
 
@@ -254,13 +251,10 @@ export class FileRun {
     const key = `${what} ${suite?.name} ${outcome.location?.line} ${what === 'afterAll' ? '' : outcome.parts[0]?.message}`;
     if (this.reported.has(key)) return;
     this.reported.add(key);
-    if (kind === 'load' && this.context.ignoresLoadFailures) {
-      const message = `The file did not load without the skipped environment: ${outcome.parts[0]?.message}`;
-      return this.context.events.noticeOnce({ level: 'warning', file, message });
-    }
+    if (suite) this.verdicts?.noteSuiteFailure(suite.name);
     const result = incident(kind, fileIncidentName(file, what, suite), file, iteration, outcome);
-    this.context.events.incident(result);
-    this.context.onFailure?.(result);
+    if (this.context.onIncident) this.context.onIncident(result);
+    else this.context.events.incident(result);
   }
 
   private takeAnnouncement(record: Announcement): void {

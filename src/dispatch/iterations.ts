@@ -13,6 +13,9 @@ import type { Stage } from './stage.js';
 
 const STOPPED: Part = { type: 'skip', message: 'An earlier test failed, and --fail-fast is set.' };
 
+/** Load failures that no environment would mend. */
+const BROKEN_ANYWAY = /SyntaxError|ReferenceError|Cannot find (module|package)/;
+
 export interface IterationInput {
   settings: Settings;
   stage: Stage;
@@ -93,9 +96,7 @@ export class Iterations {
   private *tasksOf({ iteration, seed }: Iteration): Generator<FileTask> {
     const { events, stage } = this.input;
     const { files, loadFailures } = this.selection;
-    // Without its environment, a skipped file need not load.
-    if (!stage.environmentSkip)
-      for (const failure of loadFailures) events.incident({ ...failure, iteration });
+    for (const failure of loadFailures) this.reportIncident({ ...failure, iteration });
     const order = seed === undefined ? this.announcedFiles : createShuffler(seed, '')(this.announcedFiles);
     for (const file of order) {
       if (files.has(file) && !stage.environmentFailed) yield { file, iteration, seed, ids: files.get(file) };
@@ -141,18 +142,34 @@ export class Iterations {
       runner: stage.runner,
       events,
       insteadOfRunning: () => stage.environmentSkip ?? (this.stopped ? STOPPED : undefined),
-      ignoresLoadFailures: stage.environmentSkip !== undefined,
       onOutput: settings.capture ? undefined : (text) => events.output(text),
     };
   }
 
+  private stopIfAsked(): void {
+    if (!this.input.settings.failFast || this.stopped) return;
+    this.stopped = true;
+    this.input.stage.runner.stopStarting();
+  }
+
+  private reportIncident(result: TestResult): void {
+    const { stage, events } = this.input;
+    const cause = result.parts[0]?.message ?? '';
+    if (stage.environmentSkip && result.kind === 'load' && !BROKEN_ANYWAY.test(cause)) {
+      const message = `The file did not load without the skipped environment: ${cause}`;
+      events.noticeOnce({ level: 'warning', file: result.file, message });
+    } else {
+      events.incident(result);
+      this.stopIfAsked();
+    }
+  }
+
   private runFile(task: FileTask): Promise<void> {
-    const { settings, stage, census } = this.input;
+    const { settings, census } = this.input;
     let runnable: TestInfo[] = [];
     const onFailure = (test: TestResult): void => {
-      if (settings.failFast && !this.stopped) stage.runner.stopStarting();
-      this.stopped ||= settings.failFast;
-      if (!settings.diagnose || test.kind !== 'test') return;
+      this.stopIfAsked();
+      if (!settings.diagnose) return;
       const predecessors = runnable.slice(
         0,
         runnable.findIndex(({ id }) => id === test.id),
@@ -164,7 +181,10 @@ export class Iterations {
       if (settings.diagnose)
         runnable = plan.tests.filter(({ mode }) => mode === 'run').map(({ info }) => info);
     };
-    return new FileRun({ ...this.context(), onPlan, onFailure }, task).run();
+    return new FileRun(
+      { ...this.context(), onPlan, onFailure, onIncident: (result) => this.reportIncident(result) },
+      task,
+    ).run();
   }
 
   /** What can be said only once every file has been seen. The environments are still up. */

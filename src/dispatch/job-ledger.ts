@@ -23,10 +23,8 @@ import {
 } from './outcome.js';
 import { removeTree } from './run-folder.js';
 
-/** Lets a process that finished just in time say so. It checks the time itself too. */
-const DEADLINE_SLACK_MS = 50;
-const IDLE_HINT =
-  '\nThe event loop had run out of work: a promise never settled, or done() was never called.';
+/** A process that still responds notices the deadline itself, and goes on to its tear-down. */
+const DEADLINE_SLACK_MS = 200;
 const LEFT_PROCESSES = 'Leak: a child process was still running at the end, so its process group was killed.';
 const ORDINARY = { enumerable: true, writable: true, configurable: true };
 
@@ -101,7 +99,6 @@ export class JobLedger {
     };
     const target = this.processes.get(pid);
     target.open.set(key, activity);
-    target.idle = false;
     if (subject.kind === 'test' && subject.ownOutput)
       this.ownOutputs.set(activity, new OutputFile(subject.ownOutput));
   }
@@ -129,7 +126,7 @@ export class JobLedger {
     for (const activity of target.open.values()) {
       const { phase, at, timeout, location } = activity.deadline;
       if (timeout > 0 && time > at + timeout + DEADLINE_SLACK_MS) {
-        addPart(activity, fatal(describeTimeout(phase, timeout) + (target.idle ? IDLE_HINT : ''), location));
+        addPart(activity, fatal(describeTimeout(phase, timeout), location));
       } else if (this.outputOf(activity).size() - activity.offset > OUTPUT_LIMIT_BYTES) {
         addPart(activity, fatal(describeFlood(activity)));
       } else continue;

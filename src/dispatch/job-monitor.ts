@@ -157,8 +157,7 @@ export class JobMonitor {
         );
         break;
       case 'done':
-      case 'idle':
-        processes.get(record.pid)[record.type] = true;
+        processes.get(record.pid).done = true;
         break;
       case 'exitCalled':
         processes.get(record.pid).exitCall = record;

@@ -12,8 +12,6 @@ export interface JobProcess {
   held?: OpenActivity | undefined;
   /** It said that it had finished. */
   done: boolean;
-  /** Its event loop ran dry during the current activity. */
-  idle: boolean;
   exitCall?: Pick<Part, 'location' | 'stack'> & { key: number };
   /** Set when the coordinator killed it, to the activity that was at fault. */
   killedFor?: OpenActivity;
@@ -26,7 +24,7 @@ export class JobProcesses {
   get(pid: number): JobProcess {
     let found = this.alive.get(pid);
     if (!found) {
-      found = { pid, open: new Map(), done: false, idle: false };
+      found = { pid, open: new Map(), done: false };
       this.alive.set(pid, found);
     }
     return found;

@@ -17,6 +17,8 @@ export type JobRequest = Pick<
   settings: TestSettings;
 };
 
+type Observed = [JobRequest, JobObserver];
+
 export interface RunnerOptions extends WorkerOptions {
   folder: RunFolder;
   environments: Job['environments'];
@@ -44,7 +46,7 @@ export class JobRunner {
   }
 
   async fork(request: JobRequest, observer: JobObserver): Promise<ForkOutcome> {
-    const [outcome] = (await this.watch([request], observer, async ([job], signal) => [
+    const [outcome] = (await this.watch([[request, observer]], async ([job], signal) => [
       await this.workers.fork(job as Job, signal),
     ])) as [ForkOutcome];
     if (outcome.kind === 'unavailable') this.forkUnavailable = outcome.cause;
@@ -53,8 +55,8 @@ export class JobRunner {
   }
 
   /** Runs the jobs side by side, each in a new process. */
-  async spawn(requests: JobRequest[], observer: JobObserver): Promise<void> {
-    await this.watch(requests, observer, (jobs, signal) => this.workers.spawn(jobs, signal));
+  async spawn(requests: Observed[]): Promise<void> {
+    await this.watch(requests, (jobs, signal) => this.workers.spawn(jobs, signal));
   }
 
   /** Hosts start no further test. */
@@ -73,13 +75,12 @@ export class JobRunner {
   }
 
   private async watch(
-    requests: JobRequest[],
-    observer: JobObserver,
+    requests: Observed[],
     start: (jobs: Job[], signal: AbortSignal) => Promise<ForkOutcome[]>,
   ): Promise<ForkOutcome[]> {
     const { folder, environments, execArgv, inspectBrk } = this.options;
     const jobs = requests.map(
-      (request): Job => ({
+      ([request]): Job => ({
         ...request,
         base: folder.nextBase(),
         stopFile: folder.stopFile,
@@ -89,7 +90,9 @@ export class JobRunner {
       }),
     );
     const controller = new AbortController();
-    const monitors = jobs.map((job) => new JobMonitor(job, observer, () => controller.abort()));
+    const monitors = requests.map(
+      ([, observer], index) => new JobMonitor(jobs[index] as Job, observer, () => controller.abort()),
+    );
     for (const monitor of monitors) this.monitors.add(monitor);
     const outcomes = await start(jobs, controller.signal);
     for (const [index, monitor] of monitors.entries()) {

@@ -110,12 +110,14 @@ export async function runTests(input: RunInput): Promise<() => number> {
         process.stderr.write(`deathtest: stopping, because stdout cannot be written: ${error.message}\n`);
       outputError ??= error;
       stage.interrupt(signal);
+      events.hurry();
     },
     () => {
       stage.killEverything();
       removeTree(folder.path);
     },
   );
+  process.on('uncaughtException', (error) => events.noteStrayError(error));
   folder.startGuardian();
   try {
     await (settings.list ? list(input, stage, events) : run(input, stage, events));

@@ -25,12 +25,15 @@ export interface SelectionInput {
 function runnableIn({ plans }: Survey, files: Iterable<string>): number {
   let count = 0;
   for (const file of files) {
-    // One that cannot load without the environments counts as having tests.
-    count +=
-      plans.get(file)?.tests.filter(({ mode }) => mode !== 'disabled').length ?? Number.POSITIVE_INFINITY;
+    const plan = plans.get(file);
+    // One that does not load, or defines nothing, may have tests once the environments are up.
+    if (!plan || plan.defined === 0) return Number.POSITIVE_INFINITY;
+    count += plan.tests.filter(({ mode }) => mode !== 'disabled').length;
   }
   return count;
 }
+
+const isFiltered = ({ filter, grep }: Settings): boolean => filter !== undefined || grep !== undefined;
 
 function count(census: Census, { plans }: Survey): void {
   for (const [file, plan] of plans) census.add(file, plan);
@@ -45,7 +48,7 @@ async function selectShardOfTests(
   const runnable = runnableIn(first, files);
   // Shards that this pass leaves empty start no environment, so they can be given no test later either.
   const usable = Math.max(1, Math.min(shard.total, runnable));
-  const needsEnvironments = shard.index <= runnable;
+  const needsEnvironments = shard.index <= (isFiltered(settings) ? runnable : usable);
   const settle = (surveyed: Survey): Selection => {
     count(census, surveyed);
     return {
@@ -68,7 +71,7 @@ export async function select(input: SelectionInput): Promise<Selection> {
   const { settings, files, stage, census, durationOf } = input;
   const { shard, shardBy, environments } = settings;
   if (shard && shardBy === 'test') return selectShardOfTests(input, shard);
-  const filtered = settings.filter !== undefined || settings.grep !== undefined;
+  const filtered = isFiltered(settings);
   const mustLook = shard ? filtered || durationOf !== undefined : filtered && environments.length > 0;
   const surveyed = mustLook ? await stage.survey(files) : undefined;
   const share = shard ? shareOfFiles(files, surveyed, shard, durationOf) : wholeRun(files);

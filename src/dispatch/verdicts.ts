@@ -104,6 +104,11 @@ export class Verdicts {
     for (const { info } of tests) this.attempt(info.id, emptyOutcome({ kind: 'exit' }, [skip]));
   }
 
+  noteSuiteFailure(name: string): void {
+    const suite = this.suites.get(name);
+    if (suite) suite.result.failed = true;
+  }
+
   addSuiteProperties(name: string, properties: Properties): void {
     for (const suite of this.suites.values()) {
       if (suite.result.name === name || suite.result.name.startsWith(`${name}/`))

@@ -73,6 +73,7 @@ async function main(): Promise<void> {
     process.stderr.write(`deathtest: ${message}\n`);
     result = code;
   }
+  process.removeAllListeners('uncaughtException');
   flush();
   await Promise.all([drained(process.stdout), drained(process.stderr)]);
   // A write error is announced on the next turn.

@@ -3,7 +3,7 @@ import { access } from 'node:fs';
 import { hasForeignLoaderThread } from '../loader/index.js';
 import { now } from '../protocol/clock.js';
 import { addon, type HandleRow } from './addon.js';
-import { OriginalPromise, sleep } from './originals.js';
+import { nextTurn, OriginalPromise, sleep, withOriginals } from './originals.js';
 
 const WAIT_FOR_REQUESTS_MS = 5000;
 /** Long enough for what is already closing, such as the two ends of a connection, to finish. */
@@ -52,7 +52,8 @@ async function hasForeignThreads(): Promise<boolean> {
   if (count <= ownThreads) return false;
   if (!threadPoolCounted) {
     await new OriginalPromise((resolve) => startThreadPool('/', resolve));
-    ownThreads += threadPoolSize();
+    await nextTurn();
+    if (!threadPoolCounted) ownThreads += threadPoolSize();
     threadPoolCounted = true;
   }
   return addon().threadCount() > ownThreads;
@@ -92,6 +93,14 @@ export async function findHazard(concurrent = false): Promise<string | undefined
       return hazard;
     await sleep(1);
   }
+}
+
+export function isListening(): boolean {
+  return withOriginals(() =>
+    addon()
+      .handles()
+      .some((row) => row[2]),
+  );
 }
 
 export function refusal(hazard: string): string {

@@ -1,4 +1,5 @@
 // The parts of Node that only --expose-internals reaches. The trial fork checks that they are as expected.
+import { lastTurn } from './originals.js';
 
 interface TimerLink {
   _idleNext: TimerLink | null;
@@ -71,7 +72,9 @@ export function pendingTimers(): TimerLink[] {
 export function pendingImmediates(): ImmediateLink[] {
   timers ??= internalModule<Timers>('timers');
   const found: ImmediateLink[] = [];
-  for (let link = timers.immediateQueue.head; link; link = link._idleNext) found[found.length] = link;
+  for (const first of [lastTurn as ImmediateLink | undefined, timers.immediateQueue.head]) {
+    for (let link = first; link; link = link._idleNext) found[found.length] = link;
+  }
   return found;
 }
 

@@ -14,7 +14,18 @@ export const { isArray } = Array;
 
 const { getOwnPropertyDescriptor, hasOwn } = Object;
 
-export const nextTurn = (): Promise<void> => new OriginalPromise((resolve) => setImmediate(resolve));
+/** The immediate that `nextTurn` last woke from. Node keeps the rest of its batch out of every queue but this one's links. */
+export let lastTurn: unknown;
+
+export function nextTurn(): Promise<void> {
+  return new OriginalPromise((resolve) => {
+    const turn = setImmediate(() => {
+      lastTurn = turn;
+      resolve();
+    });
+  });
+}
+
 export const sleep = (ms: number): Promise<void> => new OriginalPromise((resolve) => setTimeout(resolve, ms));
 
 /** For code that a child has to leave behind it. */

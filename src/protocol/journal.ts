@@ -62,8 +62,6 @@ export type JournalRecord =
   | { type: 'slow'; pid: number; key: number }
   | { type: 'tmpDir'; pid: number; key: number; path: string }
   | { type: 'end'; pid: number; key: number; at: number; offset: number }
-  /** The event loop ran dry while a phase was waiting. */
-  | { type: 'idle'; pid: number }
   | {
       type: 'exitCalled';
       pid: number;
@@ -88,6 +86,9 @@ export function describePhase(phase: Phase): string {
   return phase === 'preload' ? 'the load of the preload modules' : `the ${phase} hook`;
 }
 
-export function describeTimeout(phase: Phase, timeout: number): string {
-  return `It timed out after ${timeout} ms, during ${describePhase(phase)}.`;
+export function describeTimeout(phase: Phase, timeout: number, idled = false): string {
+  const hint = idled
+    ? '\nThe event loop ran out of work: a promise never settled, or done() was never called.'
+    : '';
+  return `It timed out after ${timeout} ms, during ${describePhase(phase)}.${hint}`;
 }

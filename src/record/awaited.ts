@@ -44,7 +44,8 @@ export function mustBeAwaited<T>(name: string, work: Promise<T>, origin?: () => 
     ]);
   });
   scope.atPhaseEnd(() => {
-    if (watched.awaited && settled) return;
+    // An uncaught error or a timeout can end the phase in the middle of an await.
+    if (watched.awaited && (settled || scope.hasRecorded('fatalFailure'))) return;
     const message = `${name} was not awaited, so its verdict could be lost. Put await in front of it.`;
     scope.record({ type: 'fatalFailure', message, ...(captured ?? origin?.()) });
   });

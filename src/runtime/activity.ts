@@ -1,6 +1,6 @@
 import type { AsyncLocalStorage } from 'node:async_hooks';
 import { ownPid } from '../isolate/fork.js';
-import { append } from '../isolate/originals.js';
+import { append, clearTimeout, setTimeout } from '../isolate/originals.js';
 import { now } from '../protocol/clock.js';
 import type { Phase, Subject } from '../protocol/journal.js';
 import type { Location, Part } from '../protocol/results.js';
@@ -13,6 +13,8 @@ import { describeThrown } from './thrown.js';
 import type { Suite } from './tree.js';
 
 type Cleanup = () => void;
+
+const MAX_DELAY_MS = 2 ** 31 - 2;
 
 let activityCount = 0;
 let latest: Activity | undefined;
@@ -55,6 +57,8 @@ export class Activity implements Scope {
   /** Stops waiting for the current body or hook. */
   abort: Cleanup | undefined;
   lifetimeCleanups: Cleanup[] | undefined;
+  private alarm: NodeJS.Timeout | undefined;
+  private alarmRang = false;
   private location: Location | undefined;
   private recorded: Partial<Record<Part['type'], true>> | undefined;
   private phaseCleanups: Cleanup[] | undefined;
@@ -97,7 +101,30 @@ export class Activity implements Scope {
   }
 
   restartClock(timeout: number): void {
-    if (!this.ended) this.startPhase(this.phase as Phase, timeout, this.location);
+    if (this.ended) return;
+    this.startPhase(this.phase as Phase, timeout, this.location);
+    if (this.alarm) this.setAlarm();
+  }
+
+  /** A process that still responds stops waiting by itself, so that its tear-down hooks can run. */
+  setAlarm(): void {
+    if (this.alarm) clearTimeout(this.alarm);
+    const left = this.timeout > 0 ? this.phaseStart + this.timeout - now() : MAX_DELAY_MS;
+    const ring = (): void => {
+      this.alarmRang = left < MAX_DELAY_MS;
+      if (this.alarmRang) this.abort?.();
+    };
+    this.alarm = setTimeout(ring, left < MAX_DELAY_MS ? (left > 0 ? left + 1 : 1) | 0 : MAX_DELAY_MS).unref();
+  }
+
+  /** Gives whether it was the alarm that ended the wait. */
+  stopWaiting(): boolean {
+    const { alarm, alarmRang } = this;
+    if (alarm) clearTimeout(alarm);
+    this.abort = undefined;
+    this.alarm = undefined;
+    this.alarmRang = false;
+    return alarmRang;
   }
 
   endPhase(): void {

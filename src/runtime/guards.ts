@@ -10,8 +10,6 @@ import { state } from './state.js';
 
 const { nextTick } = process;
 const HOUR_MS = 3_600_000;
-/** With no deadline to end the wait, an empty event loop gets this long to wake up. */
-const IDLE_WITHOUT_DEADLINE_MS = 1000;
 
 function failWith(lead: string): (error: unknown) => void {
   return (error) => {
@@ -48,12 +46,11 @@ let keepAlive: NodeJS.Timeout | undefined;
 
 /** An unreferenced timer or handle may still wake the test, so it is the deadline that ends the wait. */
 function onIdle(): boolean {
-  state.journal.write({ type: 'idle', pid: ownPid });
-  const activity = currentActivity();
-  if (activity?.timeout === 0 && !state.job.inspectBrk) activity.restartClock(IDLE_WITHOUT_DEADLINE_MS);
   keepAlive = setInterval(() => {}, HOUR_MS);
   return true;
 }
+
+export const hasIdled = (): boolean => keepAlive !== undefined;
 
 export function stopKeepingAlive(): void {
   if (keepAlive) clearInterval(keepAlive);

@@ -1,5 +1,5 @@
 // Walks a job's tests in order, and gets each the process that it should run in.
-import { findHazard, refusal } from '../isolate/hazards.js';
+import { findHazard, isListening, refusal } from '../isolate/hazards.js';
 import { append, existsSync, unlinkSync, withOriginals } from '../isolate/originals.js';
 import { firstUnit, resumePath } from '../protocol/job.js';
 import { finishProcess } from './finish.js';
@@ -57,7 +57,9 @@ export class Host {
   }
 
   private readonly mayStart = (): boolean =>
-    !this.stopped && !(state.job.settings.failFast && existsSync(state.job.stopFile));
+    !this.stopped &&
+    !state.hasRunaway &&
+    !(state.job.settings.failFast && (this.suites.hookFailed || existsSync(state.job.stopFile)));
 
   private readonly remainingIn = (suite: Suite): string[] => {
     const ids: string[] = [];
@@ -99,10 +101,16 @@ export class Host {
     const suite = unitSuite?.parent ?? first.node.parent;
     if (!belongsHere && (role !== 'host' || first.style === 'threadsafe' || this.hasRunShared)) {
       await this.suites.leaveOutside(suite);
-      delegate(group);
+      // The tests will repeat the set-up, and ask for the same port.
+      if (role === 'host' && this.sharedWith === undefined && isListening()) this.stopped = true;
+      else delegate(group);
       return true;
     }
-    if (!this.suites.isReady(suite) && !(await this.suites.enter(suite, this.remainingIn))) return true;
+    if (
+      !this.suites.isReady(suite) &&
+      !((await this.suites.enter(suite, this.remainingIn)) && this.mayStart())
+    )
+      return true;
     if (belongsHere) {
       this.hasRunShared ||= shared;
       return await (shared ? runHere(group, this.mayStart) : this.runAlone(first));

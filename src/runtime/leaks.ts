@@ -11,6 +11,8 @@ import { stopKeepingAlive } from './guards.js';
 const GRACE_MS = 100;
 /** For sockets and the like, which are either closing or here to stay. */
 const HANDLE_GRACE_MS = 5;
+/** However busy the machine is. */
+const MIN_TURNS = 2;
 const DEADLINE_MS = 1000;
 
 const KINDS: Record<string, string> = {
@@ -74,11 +76,18 @@ export async function settle(
   if (added.length === 0) return added;
   activity.startPhase(activity.phase as Phase, activity.timeout && activity.timeout + DEADLINE_MS);
   const start = now();
-  while (added.length > 0 && withOriginals(() => isWorthWaiting(added, now() - start))) {
-    await sleep(1);
+  for (
+    let turn = 0;
+    added.length > 0 && (turn < MIN_TURNS || withOriginals(() => isWorthWaiting(added, now() - start)));
+    turn++
+  ) {
+    if (turn > 0) await sleep(1);
     await nextTurn();
     added = addedSince(before);
   }
-  if (added.length > 0) activity.warn(`Leak: ${culprit} left open ${withOriginals(() => describe(added))}.`);
+  if (added.length > 0)
+    activity.warn(
+      `Leak: ${culprit} left open ${withOriginals(() => describe(added))}. Nothing waited for what that would still do.`,
+    );
   return added;
 }

@@ -14,6 +14,8 @@ import type { ReplayInstructions } from './statement-host.js';
 import { SuiteStack } from './suite-stack.js';
 import type { Suite } from './tree.js';
 
+const RAN_TO_THE_END = 'it ran to the end without coming to the statement';
+
 /** Failures before the statement do not count, but they explain a replay that never gets there. */
 function printFailure(record: JournalRecord): void {
   if (record.type === 'part' && isFailure(record.part)) writeSync(2, `${record.part.message}\n`);
@@ -25,18 +27,21 @@ function findSuite(suite: Suite, key: number): Suite | undefined {
   return child && findSuite(child as Suite, key);
 }
 
-async function replay({ job, owner, suiteKey, tmpDir }: ReplayInstructions): Promise<void> {
-  if (!(await loadPreloads()) || !(await loadTestFile())) return;
+/** Returns, with the reason, only if the statement does not take over. */
+async function replay({ job, owner, suiteKey, tmpDir }: ReplayInstructions): Promise<string> {
+  if (!(await loadPreloads()) || !(await loadTestFile())) return 'the file failed to load';
   const test = withOriginals(() => selectTests(rootSuite, job).selected[0]);
   const suite = test?.node.parent ?? withOriginals(() => findSuite(rootSuite, suiteKey));
   const suites = new SuiteStack();
-  if (!suite) return;
+  if (!suite) return 'the suite was not defined';
   const ready = await suites.enter(suite, () => []);
   if (owner === 'afterAll') await suites.leaveTo(suite.lineage.length - 1);
-  if (!ready || !test) return;
+  if (!ready) return 'a beforeAll hook failed or skipped';
+  if (!test) return owner === 'test' ? 'the test was not defined' : RAN_TO_THE_END;
   const activity = testActivity(test, true);
   activity.tmpDir = tmpDir;
   await runTestSteps(activity, test);
+  return activity.halted ? 'the test failed or skipped first' : RAN_TO_THE_END;
 }
 
 export async function runReplay(instructions: ReplayInstructions): Promise<void> {
@@ -46,8 +51,7 @@ export async function runReplay(instructions: ReplayInstructions): Promise<void>
   guardProcess();
   armReplay(instructions.statement);
   try {
-    await replay(instructions);
-    await missStatement('it ran to the end without coming to the statement');
+    await missStatement(await replay(instructions));
   } catch (error) {
     crash(error);
   }

@@ -4,6 +4,7 @@ import { MAX_CONCURRENT_TESTS } from '../protocol/job.js';
 import { runConcurrently } from './activity.js';
 import { runTest, testActivity } from './run-test.js';
 import type { SelectedTest } from './select.js';
+import { state } from './state.js';
 import { inherited } from './tree.js';
 
 /** False once the test has failed for good. A retry in a new process is the coordinator's to start. */
@@ -13,7 +14,7 @@ async function runWithRetries(test: SelectedTest, amongOthers: boolean): Promise
     await (amongOthers ? runConcurrently(activity, () => runTest(activity, true)) : runTest(activity));
     if (!activity.failed) return true;
     if (test.attempt++ >= (inherited(test.node, 'retries') ?? test.retries)) return false;
-    if (!inherited(test.node, 'retryInPlace')) return true;
+    if (!inherited(test.node, 'retryInPlace') || state.hasRunaway) return true;
   }
 }
 

@@ -16,6 +16,10 @@ interface State {
   journal: Journal;
   /** The variables that the process started with, which a replay starts with too. */
   initialEnv: NodeJS.ProcessEnv;
+  /** It has become a death child, in which the runner must not go on. */
+  isStatement: boolean;
+  /** A body or hook that timed out may still be running, so no further test starts here. */
+  hasRunaway: boolean;
 }
 
 export const state = {} as State;

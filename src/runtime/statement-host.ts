@@ -60,6 +60,7 @@ export function createStatementHost(activity: Activity): StatementHost {
       });
     },
     stepAside(scope) {
+      state.isStatement = true;
       releaseStrayErrors();
       provideScopes(() => scope);
     },

@@ -1,13 +1,13 @@
 // Calls one body or hook, and waits until it has finished in whichever way it chose.
 import { types } from 'node:util';
-import { apply, OriginalPromise } from '../isolate/originals.js';
+import { apply, never, OriginalPromise } from '../isolate/originals.js';
 import { now } from '../protocol/clock.js';
 import { describeTimeout, type Phase } from '../protocol/journal.js';
 import type { Location } from '../protocol/results.js';
 import { AssertionFailure, captureOrigin, SkipSignal } from '../record/failure.js';
 import type { Activity } from './activity.js';
 import { currentActivity } from './activity.js';
-import { crashWith } from './guards.js';
+import { crashWith, hasIdled } from './guards.js';
 import { pauseInInspector } from './inspector.js';
 import { state } from './state.js';
 import type { Callback } from './tree.js';
@@ -72,7 +72,9 @@ function untilFinished(activity: Activity, step: Step): Promise<void> {
     activity.abort = resolve;
     const run = async (): Promise<void> => {
       try {
-        await call(activity, step, takesDone ? [createDone(activity, finishOne)] : []);
+        const result = call(activity, step, takesDone ? [createDone(activity, finishOne)] : []);
+        if (takesDone || result !== undefined) activity.setAlarm();
+        await result;
         finishOne();
       } catch (error) {
         fail(activity, error);
@@ -86,14 +88,14 @@ function untilFinished(activity: Activity, step: Step): Promise<void> {
 export async function runStep(activity: Activity, step: Step): Promise<void> {
   activity.startPhase(step.phase, step.timeout, step.phase === 'body' ? undefined : step.location);
   await untilFinished(activity, step);
-  activity.abort = undefined;
+  // The statement has called the test's `done`, or settled something that it awaited.
+  if (state.isStatement) await never();
+  const alarmRang = activity.stopWaiting();
   // The coordinator looks at the clock only now and then. This makes the verdict exact.
-  if (activity.timeout > 0 && now() - activity.phaseStart > activity.timeout) {
-    activity.record({
-      type: 'fatalFailure',
-      message: describeTimeout(step.phase, activity.timeout),
-      location: step.location,
-    });
+  if (alarmRang || (activity.timeout > 0 && now() - activity.phaseStart > activity.timeout)) {
+    state.hasRunaway ||= alarmRang;
+    const message = describeTimeout(step.phase, activity.timeout, alarmRang && hasIdled());
+    activity.record({ type: 'fatalFailure', message, location: step.location });
   }
   activity.endPhase();
 }

@@ -19,6 +19,7 @@ export class SuiteStack {
   private readonly entered: Entered[] = [];
   /** Goes up whenever a hook runs. */
   hooksRun = 0;
+  hookFailed = false;
 
   get depth(): number {
     return this.entered.length;
@@ -91,6 +92,7 @@ export class SuiteStack {
     // A rejection that nobody handles shows only on the next turn.
     await nextTurn();
     activity.end();
+    this.hookFailed ||= activity.failed;
     return activity;
   }
 }

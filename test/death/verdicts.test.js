@@ -150,6 +150,20 @@ verdictTable(
       'failed',
       /failed to die/,
     ],
+    OlderImmediateIsNoDeath: [
+      'async () => { const dies = expect.death(() => { globalThis.inStatement = true; }); setImmediate(() => globalThis.inStatement && process.exit(1)); await dies; }',
+      'failed',
+      /failed to die/,
+    ],
+    OverlappingStatementsRunOnce: [
+      "async () => { const file = currentTest().tmpDir + '/runs'; await Promise.all([1, 2, 3].map((n) => expect.exit(() => { fs.appendFileSync(file, 'x'); setTimeout(process.exit, 20, n); }, exitedWithCode(n)))); expect.eq(fs.readFileSync(file, 'utf8'), 'xxx'); }",
+      'passed',
+    ],
+    DoneInTheStatementIsNoDeath: [
+      '(done) => { expect.death(() => done()).then(() => done()); }',
+      'failed',
+      /failed to die/,
+    ],
     OlderExitCodeIsNoDeath: [
       'async () => { process.exitCode = 3; await expect.death(() => {}); process.exitCode = undefined; }',
       'failed',

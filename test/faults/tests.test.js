@@ -30,7 +30,11 @@ verdictTable('faults', {
     'failed',
     { text: /timed out after 10 ms/, options: { timeout: 10 } },
   ],
-  WaitsForUnreferencedTimer: ['() => new Promise((resolve) => setTimeout(resolve, 20).unref())', 'passed'],
+  WaitsForUnreferencedTimer: [
+    '() => new Promise((resolve) => setTimeout(resolve, 20).unref())',
+    'passed',
+    { options: { timeout: 0 } },
+  ],
   ThrowsFromCallback: [
     "(done) => { setTimeout(() => { throw new Error('late'); }); }",
     'failed',
@@ -97,6 +101,7 @@ const TAMPERING = {
     "process.removeAllListeners(); for (const signal of ['SIGTERM', 'SIGINT', 'SIGCHLD']) process.on(signal, () => {});",
 };
 
+// A threadsafe statement goes through execa, which needs the prototypes.
 verdictTable(
   'tampering',
   Object.fromEntries(
@@ -104,7 +109,7 @@ verdictTable(
       [
         `${name}Passes`,
         [
-          `async () => { const exit = process.abort; ${code} await expect.exit(() => exit(), killedBySignal('SIGABRT')); }`,
+          `async () => { const exit = process.abort; ${code} await expect.exit(() => exit(), killedBySignal('SIGABRT'), ${name === 'Prototypes' ? "{ style: 'fast' }" : '{}'}); }`,
           'passed',
         ],
       ],

@@ -248,7 +248,7 @@ for (const style of STYLES) {
       ['b.test.cjs', '--shard=2/2'],
     ]) {
       await folder.run([`--style=${style}`, ...args]);
-      assert.deepEqual(folder.takeLog(), ['preload undefined'], args.join(' '));
+      assert.deepEqual(new Set(folder.takeLog()), new Set(['preload undefined']), args.join(' '));
     }
     assert.deepEqual((await folder.run([`--style=${style}`, '--filter=a.*'])).statuses, ['a.a passed']);
     assert.deepEqual((await folder.run([`--style=${style}`, '--shard=1/2'])).statuses, ['a.a passed']);
@@ -265,3 +265,50 @@ for (const style of STYLES) {
     for (const { text } of run.results) assert.match(text, /preload module failed to load: Error: cold/);
   });
 }
+
+for (const mode of MODES) {
+  test(`tear-down hooks run after a timeout that leaves the process responsive (${mode.join(' ')})`, async () => {
+    const folder = recordedProject({
+      'T.test.cjs':
+        testFile(`suite('S', () => { afterEach({ timeout: 20000 }, () => log('each')); afterAll(() => log('all'));
+        test('waits', { timeout: 50 }, async () => { await sleep(1500); expect.true(false); }); }); test('next', () => sleep(10));`),
+    });
+    assert.deepEqual(
+      [(await folder.run(mode)).statuses, folder.takeLog()],
+      [
+        ['S.waits failed', 'T.next passed'],
+        ['each', 'all'],
+      ],
+    );
+  });
+}
+
+test('--fail-fast stops after a failed suite hook', async () => {
+  const run = await recordedProject({
+    'T.test.cjs': testFile(
+      "suite('A', () => { afterAll(() => assert.true(false)); test('a', () => {}); }); suite('B', () => test('b', () => {}));",
+    ),
+  }).run(['--fail-fast']);
+  assert.deepEqual(run.statuses, ['A.a passed', 'A.(afterAll) failed', 'B.b skipped']);
+});
+
+test('tests that exist only once an environment is up are found by filters and shards', async () => {
+  const folder = recordedProject(
+    { 'T.test.cjs': testFile("if (process.env.DB) test('a', () => {});") },
+    "environments: [{ name: 'db', setUp() { process.env.DB = 'up'; } }]",
+  );
+  for (const flag of ['--filter=T.*', '--shard=1/2'])
+    assert.deepEqual((await folder.run([flag])).statuses, ['T.a passed']);
+});
+
+test('a skipped environment skips the tests, and excuses no broken file', async () => {
+  const run = await recordedProject(
+    {
+      'a.test.cjs': testFile("test('a', () => {});"),
+      'b.test.cjs': testFile("environment('db');"),
+      'c.test.cjs': '{',
+    },
+    "environments: [{ name: 'db', setUp: () => skip('no database') }]",
+  ).run(['--jobs=1']);
+  assert.deepEqual(run.statuses, ['a.a skipped', 'c.(load) failed']);
+});

@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { bools, combine, range } from 'deathtest';
-import { recordedProject, STYLES, testFile } from '../support/verdicts.js';
+import { recordedProject, STYLES, testFile, until } from '../support/verdicts.js';
 
 for (const style of STYLES) {
   test(`fixtures (${style})`, async () => {
@@ -164,16 +164,33 @@ test("listeners hear GoogleTest's events, the end events in reverse, and can rep
   assert.deepEqual(folder.takeLog(), events.flatMap(order));
 });
 
-for (const method of ['onTestEnd() {', 'async onTestProgramEnd() { await sleep(20);']) {
+for (const method of [
+  'onTestEnd() { FAULT }',
+  'async onTestProgramEnd() { await sleep(20); FAULT }',
+  'onTestProgramStart() { setTimeout(() => { FAULT }); }',
+]) {
   test(`a listener that throws fails the run and loses no result: ${method}`, async () => {
     const folder = recordedProject(
       { 'T.test.cjs': testFile("test('a', () => {}); test('b', () => {});") },
-      `listeners: [{ ${method} throw new Error('deaf'); } }]`,
+      `listeners: [{ ${method.replace('FAULT', "throw new Error('deaf');")} }]`,
     );
     const run = await folder.run(['--output=json:report.json']);
     const { tests, failures } = JSON.parse(folder.read('report.json'));
     assert.deepEqual([run.code, tests, failures], [1, 3, 1]);
-    assert.match(run.stdout, /A listener threw in on\w+: Error: deaf/);
+    assert.match(run.stdout, /A listener threw in [\w ]+: Error: deaf/);
     assert.doesNotMatch(run.stdout, /PASSED/);
   });
 }
+
+test('a listener whose promise never settles does not outlast an interrupt', async () => {
+  const folder = recordedProject(
+    FAILING,
+    "listeners: [{ onTestEnd() { log('stuck'); return new Promise(() => {}); } }]",
+  );
+  const { child, ended } = folder.start([]);
+  await until(() => folder.read('log') !== '', 'the listener');
+  child.kill('SIGTERM');
+  const run = await ended;
+  assert.equal(run.code, 143);
+  assert.match(run.stdout, /did not settle in time/);
+});
