@@ -11,6 +11,7 @@ import {
   type LoadingModule,
   TYPESCRIPT_EXTENSIONS,
 } from './kinds.js';
+import { lendGlobalsToMocha } from './mocha-exports.js';
 import { rememberPlace } from './places.js';
 import { resolveFirst, resolveLast, tryResolveRequire } from './resolve.js';
 import { prepareToLoad } from './strip.js';
@@ -80,13 +81,16 @@ export function installRequireHooks(): void {
   CommonJs._resolveFilename = function (this: unknown, request, parent, isMain, options) {
     const importer = options?.paths ? undefined : parent?.filename;
     const first = importer && isTypeScript(importer) ? resolveFirst(request, importer) : undefined;
+    let file: string;
     try {
-      return plain.call(this, first ?? request, parent, isMain, options);
+      file = plain.call(this, first ?? request, parent, isMain, options);
     } catch (error) {
       const last = importer && resolveLast(request, importer, error);
       if (last) return plain.call(this, last, parent, isMain, options);
       if (importer && !isInstalled(importer)) rememberPlace(error, callerLocation());
       throw error;
     }
+    lendGlobalsToMocha(request, importer, file);
+    return file;
   };
 }
