@@ -84,7 +84,8 @@ async function findNow(concurrent: boolean): Promise<string | undefined> {
 
 /** Lets passing hazards end, and names one that stays. When there is none, fork before the event loop turns. */
 export async function findHazard(concurrent = false): Promise<string | undefined> {
-  if (hasForeignLoaderThread()) return 'a loader thread (module.register, as tsx and ts-node use)';
+  if (withOriginals(hasForeignLoaderThread))
+    return 'a loader thread (module.register, as tsx and ts-node use)';
   const start = now();
   for (;;) {
     const hazard = await findNow(concurrent);

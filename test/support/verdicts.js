@@ -3,7 +3,8 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { project } from './project.js';
 
-export const STYLES = ['fast', 'threadsafe'];
+/** CI narrows this for the further Node versions. */
+export const STYLES = process.env.STYLES?.split(',') ?? ['fast', 'threadsafe'];
 export const MODES = STYLES.flatMap((style) =>
   ['test', 'file'].map((level) => [`--style=${style}`, `--isolation=${level}`]),
 );

@@ -1,0 +1,87 @@
+// Times whole commands, in alternation, and checks that each run passed with the right number of tests.
+import { spawn } from 'node:child_process';
+import { closeSync, openSync, readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+
+const SAMPLE_MS = 25;
+
+// NODE_EXTRA_CA_CERTS adds tens of milliseconds to every Node start, which would flatter fork.
+const { NODE_EXTRA_CA_CERTS, CI, ...inherited } = process.env;
+const env = { ...inherited, NO_COLOR: '1' };
+
+function readProc(path) {
+  try {
+    return readFileSync(`/proc/${path}`, 'utf8');
+  } catch {
+    return '';
+  }
+}
+
+function descendants(pid) {
+  try {
+    const children = readdirSync(`/proc/${pid}/task`).flatMap((task) =>
+      readProc(`${pid}/task/${task}/children`).split(' '),
+    );
+    return [pid, ...children.filter(Boolean).flatMap(descendants)];
+  } catch {
+    return [];
+  }
+}
+
+const megabytes = (text, field) =>
+  Number(new RegExp(`^${field}:\\s+(\\d+)`, 'm').exec(text)?.[1] ?? 0) / 1024;
+
+/** Pss counts a page that forks share only once. */
+function sampleMemory(pid, peak) {
+  const total = descendants(pid).reduce(
+    (sum, each) => sum + megabytes(readProc(`${each}/smaps_rollup`), 'Pss'),
+    0,
+  );
+  peak.totalMb = Math.max(peak.totalMb, total);
+  peak.mainMb = Math.max(peak.mainMb, megabytes(readProc(`${pid}/status`), 'VmHWM'));
+}
+
+/** A contender is `{ name, cwd, argv, tests, passed(output) }`. Sampling memory slows a run, so that one is not timed. */
+export async function runOnce({ name, cwd, argv, tests, passed }, withMemory = false) {
+  const log = join(cwd, 'output.log');
+  const fd = openSync(log, 'w');
+  const peak = { totalMb: 0, mainMb: 0 };
+  const start = performance.now();
+  const child = spawn(argv[0], argv.slice(1), { cwd, env, stdio: ['ignore', fd, fd] });
+  const sampler = withMemory ? setInterval(sampleMemory, SAMPLE_MS, child.pid, peak) : undefined;
+  const code = await new Promise((resolve, reject) => child.on('exit', resolve).on('error', reject));
+  const ms = performance.now() - start;
+  clearInterval(sampler);
+  closeSync(fd);
+  const output = readFileSync(log, 'utf8');
+  if (code !== 0 || passed(output) !== tests) {
+    throw new Error(
+      `${name} exited with ${code} and passed ${passed(output)} of ${tests} tests:\n${output.slice(-2000)}`,
+    );
+  }
+  return { ms, ...peak };
+}
+
+export const median = (values) => {
+  const sorted = values.toSorted((a, b) => a - b);
+  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
+};
+
+/** The first, untimed round measures memory and warms the caches. Gives each contender's figures by name. */
+export async function race(contenders, runs, withMemory) {
+  const figures = contenders.map(() => ({ times: [] }));
+  for (let round = withMemory ? -1 : 0; round < runs; round++) {
+    for (const [index, contender] of contenders.entries()) {
+      const { ms, ...memory } = await runOnce(contender, round < 0);
+      if (round < 0) Object.assign(figures[index], memory);
+      else figures[index].times.push(ms);
+    }
+  }
+  const summarise = ({ times, ...memory }) => ({
+    ms: median(times),
+    min: Math.min(...times),
+    max: Math.max(...times),
+    ...memory,
+  });
+  return Object.fromEntries(contenders.map(({ name }, index) => [name, summarise(figures[index])]));
+}

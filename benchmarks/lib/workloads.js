@@ -1,0 +1,78 @@
+// Each workload names the flags of deathtest's runs, and each run its target: how many times as fast as node:test.
+const CLI =
+  "exports.main = () => { console.error('usage: tool FILE'); process.exit(2); }; if (require.main === module) exports.main();";
+
+export const WORKLOADS = [
+  {
+    key: 'deaths',
+    title: '200 death assertions',
+    shape: {
+      files: 10,
+      tests: 20,
+      support: { 'tool.cjs': CLI },
+      head: "const { spawnSync } = require('node:child_process');",
+      body: "const { status, stderr } = spawnSync(process.execPath, ['tool.cjs']); ok(status === 2 && /usage/.test(stderr));",
+    },
+    ownShape: {
+      head: "const { expect, exitedWithCode } = require('deathtest'); const { main } = require('./tool.cjs');",
+      body: 'await expect.exit(main, exitedWithCode(2), /usage/);',
+    },
+    runs: [
+      { flags: ['--isolation=file'], target: 5 },
+      { flags: ['--isolation=test'], target: 5 },
+    ],
+    peers: ['node:test'],
+  },
+  {
+    key: 'files',
+    title: '100 files of 1 test',
+    shape: { files: 100, tests: 1 },
+    runs: [{ flags: [], target: 3.5 }],
+  },
+  {
+    key: 'imports',
+    title: '100 files that import execa',
+    shape: { files: 100, tests: 1, esm: true, head: "import { execa } from 'execa';", body: 'ok(execa);' },
+    runs: [{ flags: ['--preload=execa'], target: 7 }],
+  },
+  {
+    key: 'suites',
+    title: '50 files of 20 tests',
+    shape: { files: 50, tests: 20 },
+    runs: [
+      { flags: ['--isolation=file'], target: 4 },
+      { flags: ['--isolation=test'], target: 1 },
+    ],
+  },
+  {
+    key: 'large',
+    title: '50,000 tests in one file',
+    shape: { files: 1, tests: 50_000 },
+    runs: [{ flags: ['--isolation=file'], target: 8 }],
+    peers: ['node:test', 'mocha (no isolation)'],
+  },
+  {
+    key: 'cold',
+    title: 'one test, cold',
+    shape: { files: 1, tests: 1 },
+    runs: [{ flags: [], target: 1 / 1.3 }],
+    runsFactor: 5,
+  },
+];
+
+/** Ten times the work may take at most eleven times as long. */
+export const SCALING = [
+  {
+    title: 'tests in a file, --isolation=file',
+    flags: ['--isolation=file'],
+    small: { files: 1, tests: 5000 },
+    large: { files: 1, tests: 50_000 },
+  },
+  {
+    title: 'tests in a file, --isolation=test',
+    flags: [],
+    small: { files: 2, tests: 100 },
+    large: { files: 2, tests: 1000 },
+  },
+  { title: 'files', flags: [], small: { files: 100, tests: 1 }, large: { files: 1000, tests: 1 } },
+];

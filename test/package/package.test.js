@@ -1,0 +1,126 @@
+// The package as a user gets it.
+import assert from 'node:assert/strict';
+import { execFileSync } from 'node:child_process';
+import { cpSync, rmSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { join } from 'node:path';
+import { before, test } from 'node:test';
+import { bin, cleanEnv, repository, start, temporaryFolder } from '../support/project.js';
+import { typeErrors } from '../support/types.js';
+import { EXPORTS } from './exports.js';
+
+const npmEnv = { ...cleanEnv, NODE_EXTRA_CA_CERTS: process.env.NODE_EXTRA_CA_CERTS };
+const npm = (args, cwd, env) =>
+  execFileSync('npm', args, { cwd, env: { ...npmEnv, ...env }, encoding: 'utf8', stdio: 'pipe' });
+const tool = (name, ...args) => start(join(repository, 'node_modules/.bin', name), args).ended;
+
+const TESTS = `import { exitedWithCode, expect, test } from 'deathtest';
+enum Code { Usage = 2 }
+test('dies', () => expect.exit(() => process.exit(Code.Usage), exitedWithCode(2)));
+test('tty', () => expect.exit(() => process.exit(process.stdout.isTTY ? 3 : 4), exitedWithCode(3), { tty: true }));`;
+
+let tarball;
+let user;
+const installed = (path) => join(user, 'node_modules', path);
+const deathtest = (...args) => start(installed('.bin/deathtest'), args, { cwd: user }).ended;
+
+before(() => {
+  // From a copy, since packing here could rebuild dist/ under the other tests.
+  const copy = temporaryFolder();
+  for (const part of [
+    'bin',
+    'dist',
+    'docs',
+    'globals.d.ts',
+    'LICENSE',
+    'package.json',
+    'prebuilds',
+    'README.md',
+    'scripts',
+    'src',
+  ]) {
+    cpSync(join(repository, part), join(copy, part), { recursive: true });
+  }
+  npm(['pkg', 'delete', 'scripts.prepare'], copy);
+  tarball = join(copy, npm(['pack', '--silent'], copy).trim());
+  user = temporaryFolder();
+  writeFileSync(join(user, 'package.json'), '{}');
+  writeFileSync(join(user, 'a.test.ts'), TESTS);
+  npm(['install', '--ignore-scripts', '--prefer-offline', tarball], user);
+});
+
+test('the tarball runs a death test on the fast style, with no install script', async () => {
+  const run = await deathtest('--style=fast');
+  assert.match(run.output, /PASSED {2}2 passed/);
+  assert.equal(run.code, 0);
+  assert.match(
+    (await deathtest('doctor')).stdout,
+    /fast style +works\nthreadsafe style +works\nterminal \(tty\) +works/,
+  );
+});
+
+test('publint and attw accept it', async () => {
+  for (const run of [await tool('publint', '--strict', tarball), await tool('attw', tarball)])
+    assert.equal(run.code, 0, run.output);
+});
+
+test('without node-pty only tty fails, and says what to install', async () => {
+  rmSync(installed('@lydell'), { recursive: true });
+  const run = await deathtest();
+  assert.match(run.stdout, /npm install --save-dev @lydell\/node-pty[\s\S]*1 failed, 1 passed/);
+});
+
+test('with no usable addon and no compiler it installs, runs threadsafe, and says so once', async () => {
+  writeFileSync(installed(`deathtest/prebuilds/${process.platform}-${process.arch}.node`), 'not an addon');
+  npm(['run', 'install'], installed('deathtest'), { CXX: 'no-such-compiler' });
+  cpSync(join(user, 'a.test.ts'), join(user, 'b.test.ts'));
+  const run = await deathtest('--filter=*.dies');
+  assert.deepEqual(
+    [run.code, run.output.match(/threadsafe style, because the native addon does not load/g).length],
+    [0, 1],
+  );
+  const fast = await deathtest('--filter=*.dies', '--style=fast');
+  assert.deepEqual([fast.code, /fast style is unavailable: the native addon/.test(fast.output)], [1, true]);
+  assert.match(
+    (await deathtest('doctor')).stdout,
+    /fast style +does not work: .*addon.*\nthreadsafe style +works\nterminal \(tty\) +does not work/,
+  );
+});
+
+test('with a compiler, the install step builds the addon from source', async () => {
+  npm(['run', 'install'], installed('deathtest'));
+  assert.equal((await deathtest('--filter=*.dies', '--style=fast')).code, 0);
+});
+
+test('the entry points export what is promised, alike through import and require', async () => {
+  const require = createRequire(import.meta.url);
+  for (const [name, wanted] of Object.entries(EXPORTS)) {
+    const imported = await import(name);
+    assert.deepEqual(Object.keys(imported).sort(), wanted.split(/\s+/).sort());
+    assert.deepEqual({ ...imported }, { ...require(name) });
+  }
+  assert.deepEqual(Object.keys(require('../../package.json').exports), ['.', './matchers', './mock']);
+});
+
+test('the types of tests, and of the globals for those who opt in', async () => {
+  const errors = await typeErrors({
+    'good.ts': `/// <reference path="${join(repository, 'globals.d.ts')}" />
+      import { bools, combine, exitedWithCode, expect, fixture, paramSuite, range } from 'deathtest';
+      describe('a', function () { this.timeout(5); before('titled', function () { this.n = 1; }); it('b', function (done) { this.skip(); done(); }); });
+      fixture(class F { n = 1; })('c', { timeout: 5 }, async (f) => (await expect.exit(() => f.n, exitedWithCode(f.n))).stderr.length);
+      paramSuite<[number, boolean]>('P', ([n]) => n.toFixed()).instantiate('X', combine(range(0, 2), bools()));`,
+    'option.ts':
+      "import { expect } from 'deathtest';\n// @ts-expect-error\nexpect.death(() => {}, { stdrr: 'x' });",
+    'parameter.ts':
+      "import { paramSuite } from 'deathtest';\n// @ts-expect-error\nparamSuite<number>('P', () => {}).instantiate('X', ['a']);",
+  });
+  assert.deepEqual(errors, []);
+});
+
+test('the examples pass on the fast style', async () => {
+  const run = await start(process.execPath, [bin, '--config=examples/deathtest.config.ts', '--style=fast'], {
+    cwd: repository,
+  }).ended;
+  assert.match(run.output, /PASSED {2}7 passed/);
+  assert.doesNotMatch(run.output, /Warning/);
+});
