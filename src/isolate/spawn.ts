@@ -2,6 +2,7 @@
 
 import { join } from 'node:path';
 import type { Writable } from 'node:stream';
+import { requireOwnModule } from '../loader/own-package.js';
 import type { ExitStatus } from '../protocol/journal.js';
 import { findAddon } from './addon.js';
 import { OriginalPromise, withOriginals } from './originals.js';
@@ -46,7 +47,7 @@ export function nodeProgram(
 /** The program leads a new process group. */
 export function spawn(program: Program, stdin: 'ignore' | 'pipe', stdout: number, stderr: number): Spawned {
   return withOriginals(() => {
-    const { execa } = require('execa') as typeof import('execa');
+    const { execa } = requireOwnModule('execa') as typeof import('execa');
     const subprocess = execa(program.file, program.args, {
       env: program.env,
       extendEnv: false,

@@ -20,7 +20,15 @@ function failWith(lead: string): (error: unknown) => void {
 }
 
 const onException = failWith('Uncaught exception: ');
-const onRejection = failWith('Unhandled rejection: ');
+const failWithRejection = failWith('Unhandled rejection: ');
+
+/** Node's own flag is the way out for a suite that leaves rejections unhandled on purpose. */
+function onRejection(reason: unknown): void {
+  const flags = `${state.initialEnv.NODE_OPTIONS} ${state.job.execArgv}`;
+  // Node 20 also announces a failed import in this way.
+  const isKnown = reason !== undefined && reason === currentActivity()?.thrown;
+  if (!isKnown && !/--unhandled-rejections[= ,](warn|none)(?!-)/.test(flags)) failWithRejection(reason);
+}
 
 /** Also puts the listeners back after a test that removed them. */
 export function catchStrayErrors(): void {

@@ -20,6 +20,7 @@ async function load(
     try {
       await action();
     } catch (error) {
+      activity.thrown = error;
       const part = describeThrown(
         error,
         activity,

@@ -75,3 +75,11 @@ test('--diagnose names the test that another needs, or is polluted by', async ()
     /T\.pure passes alone, and is polluted by T\.prepares/,
   );
 });
+
+test("Node's flag lets a suite leave rejections unhandled", async () => {
+  const folder = recordedProject({
+    'T.test.cjs': testFile("test('a', () => { Promise.reject(new Error('meant')); });"),
+  });
+  assert.equal((await folder.run([])).code, 1);
+  assert.equal((await folder.run([], { env: { NODE_OPTIONS: '--unhandled-rejections=warn' } })).code, 0);
+});

@@ -16,18 +16,15 @@ const files = {
     register('data:text/javascript,export const load = (url, context, next) => next(url, context);');`,
 };
 
-const todo =
-  'tsx breaks the require() of execa in src/isolate/spawn.ts, which requireOwnModule would go round';
-
 const WAYS = [
-  { way: 'node --import tsx', file: 'a.test.mts', nodeArgs: ['--import', 'tsx'], todo },
-  { way: 'NODE_OPTIONS="--import tsx"', file: 'a.test.ts', env: { NODE_OPTIONS: '--import tsx' }, todo },
-  { way: '--preload tsx', file: 'a.test.mts', args: ['--preload=tsx'], todo },
+  { way: 'node --import tsx', file: 'a.test.mts', nodeArgs: ['--import', 'tsx'] },
+  { way: 'NODE_OPTIONS="--import tsx"', file: 'a.test.ts', env: { NODE_OPTIONS: '--import tsx' } },
+  { way: '--preload tsx', file: 'a.test.mts', args: ['--preload=tsx'] },
   { way: 'a hooks thread that knows no TypeScript', file: 'a.test.mts', args: ['--preload=./passes-on.mjs'] },
 ];
 
-for (const { way, file, args = [], todo, ...options } of WAYS) {
-  test(`verdicts and lines are right under ${way}`, { todo }, async () => {
+for (const { way, file, args = [], ...options } of WAYS) {
+  test(`verdicts and lines are right under ${way}`, async () => {
     const folder = project({ ...files, [file]: SUITE });
     symlinkSync(join(repository, 'node_modules/tsx'), folder.path('node_modules/tsx'));
     const { cases } = await runCases(folder, ['--isolation=file', ...args], options);
