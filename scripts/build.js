@@ -12,6 +12,8 @@ const dist = join(root, 'dist');
 const { version } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
 
 const BUNDLES = {
+  boot: 'src/entry/boot.ts',
+  rehearsal: 'src/entry/rehearsal.ts',
   sweep: 'src/entry/sweep.ts',
   runtime: 'src/entry/runtime.ts',
   cli: 'src/entry/cli.ts',
@@ -56,11 +58,11 @@ function writeEntryPoint(name, source) {
 function writeProcessEntries() {
   writeFileSync(
     join(dist, 'process.cjs'),
-    "require('./runtime.cjs').main(process.argv[2], process.argv[3]);\n",
+    "require('./boot.cjs').loadBundle('runtime').main(process.argv[2], process.argv[3]);\n",
   );
   writeFileSync(
     join(dist, 'worker.mjs'),
-    `export const { fork, spawn } = ${REQUIRE_IN_ESM}('./runtime.cjs').tasks;\n`,
+    `export const { fork, spawn } = ${REQUIRE_IN_ESM}('./boot.cjs').loadBundle('runtime').tasks;\n`,
   );
 }
 

@@ -23,6 +23,7 @@ export interface RunnerOptions extends WorkerOptions {
   folder: RunFolder;
   environments: Job['environments'];
   inspectBrk: string | undefined;
+  filesPerWorker: number;
 }
 
 export class JobRunner {
@@ -78,7 +79,7 @@ export class JobRunner {
     requests: Observed[],
     start: (jobs: Job[], signal: AbortSignal) => Promise<ForkOutcome[]>,
   ): Promise<ForkOutcome[]> {
-    const { folder, environments, execArgv, inspectBrk } = this.options;
+    const { folder, environments, execArgv, inspectBrk, filesPerWorker } = this.options;
     const jobs = requests.map(
       ([request]): Job => ({
         ...request,
@@ -87,6 +88,7 @@ export class JobRunner {
         environments,
         execArgv,
         inspectBrk,
+        filesPerWorker,
       }),
     );
     const controller = new AbortController();

@@ -102,7 +102,7 @@ export async function runTests(input: RunInput): Promise<() => number> {
   if (typeof addon !== 'string') addon.disableCoreFiles();
   const folder = new RunFolder(settings.tmpRoot);
   const events = new Events(input.listeners, settings.root, settings.stackTraceDepth, input.printOutput);
-  const stage = new Stage(settings, folder, events);
+  const stage = new Stage(settings, folder, events, input.files.length);
   let outputError: NodeJS.ErrnoException | undefined;
   onInterrupt(
     (signal, error) => {
@@ -118,7 +118,8 @@ export async function runTests(input: RunInput): Promise<() => number> {
     },
   );
   process.on('uncaughtException', (error) => events.noteStrayError(error));
-  folder.startGuardian();
+  // After the first worker, whose start the run is waiting for.
+  const guardianStart = setImmediate(() => folder.startGuardian());
   try {
     await (settings.list ? list(input, stage, events) : run(input, stage, events));
   } catch (error) {
@@ -126,6 +127,7 @@ export async function runTests(input: RunInput): Promise<() => number> {
     await stage.tearDown(0);
     throw error;
   } finally {
+    clearImmediate(guardianStart);
     await stage.closeRunner();
     const problem = await folder.remove();
     if (problem) process.stderr.write(`deathtest: warning: the temporary folder stays: ${problem}\n`);

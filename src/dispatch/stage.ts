@@ -45,10 +45,12 @@ export class Stage {
   private readonly folder: RunFolder;
   private readonly events: Events;
   private readonly execArgv = inheritedNodeFlags();
+  private readonly filesPerWorker: number;
   private environments: Environments | undefined;
   private currentRunner: JobRunner | undefined;
 
-  constructor(settings: Settings, folder: RunFolder, events: Events) {
+  constructor(settings: Settings, folder: RunFolder, events: Events, fileCount: number) {
+    this.filesPerWorker = (fileCount * (settings.repeat < 0 ? 1000 : settings.repeat)) / settings.jobs;
     this.settings = settings;
     this.testSettings = testSettingsOf(settings);
     this.folder = folder;
@@ -64,6 +66,7 @@ export class Stage {
       env: environments?.env ?? settings.testEnv,
       environments: environments?.values ?? {},
       inspectBrk: settings.inspectBrk,
+      filesPerWorker: this.filesPerWorker,
     });
     this.currentRunner.interrupted ||= this.interruptedBy !== undefined;
     return this.currentRunner;

@@ -168,8 +168,21 @@ export class Verdicts {
     const { parts, warnings, properties, output, startedAt, durationMs, slow } = outcome;
     const flaky = status === 'passed' && retried.length > 0;
     const { iteration } = this;
+    // Spreading `info` would take longer than running a small test.
+    const { id, suite, name, title, suiteTitles, file, line, definedIn, valueParam, typeParam, disabled } =
+      info;
     return {
-      ...info,
+      id,
+      suite,
+      name,
+      title,
+      suiteTitles,
+      file,
+      line,
+      definedIn,
+      valueParam,
+      typeParam,
+      disabled,
       kind: 'test',
       status,
       iteration,

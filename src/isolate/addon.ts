@@ -27,6 +27,8 @@ export interface Addon {
   startWorkerPool(): 0 | 1;
   exit(code: number): never;
   pid(): number;
+  /** Copies Node's code onto huge pages, where the system allows it. */
+  useHugePages(): void;
 }
 
 const { dlopen } = process;

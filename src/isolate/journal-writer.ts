@@ -4,18 +4,25 @@ import { fillStandardDescriptors } from './stdio.js';
 
 const { byteLength } = Buffer;
 
+const ARRAY: { toJSON?: unknown } = [] as object;
+
 /** JSON that no `toJSON` on a prototype can change. */
 export function encode(value: unknown): string {
+  return ARRAY.toJSON === undefined ? quoteJson(value) : encodeByHand(value);
+}
+
+function encodeByHand(value: unknown): string {
   if (typeof value !== 'object' || value === null) return quoteJson(value) ?? 'null';
   let text = '';
   if (isArray(value)) {
-    for (let index = 0; index < value.length; index++) text += `${index ? ',' : ''}${encode(value[index])}`;
+    for (let index = 0; index < value.length; index++)
+      text += `${index ? ',' : ''}${encodeByHand(value[index])}`;
     return `[${text}]`;
   }
   const names = keys(value);
   for (let index = 0; index < names.length; index++) {
     const member = (value as Record<string, unknown>)[names[index] as string];
-    if (member !== undefined) text += `${text ? ',' : ''}${quoteJson(names[index])}:${encode(member)}`;
+    if (member !== undefined) text += `${text ? ',' : ''}${quoteJson(names[index])}:${encodeByHand(member)}`;
   }
   return `{${text}}`;
 }
@@ -23,6 +30,7 @@ export function encode(value: unknown): string {
 export class JournalWriter<Record> {
   private readonly path: string;
   private readonly onFailure: (error: unknown) => never;
+  private held = '';
   fd: number;
 
   constructor(path: string, onFailure: (error: unknown) => never) {
@@ -31,11 +39,14 @@ export class JournalWriter<Record> {
     this.fd = openSync(path, 'a');
   }
 
-  write(record: Record): void {
-    this.writeLines(`${encode(record)}\n`);
+  /** Saves a system call. Only for a record that another follows at once, with no fork in between. */
+  writeWithNext(record: Record): void {
+    this.held += `${encode(record)}\n`;
   }
 
-  writeLines(lines: string): void {
+  write(record: Record): void {
+    const lines = `${this.held}${encode(record)}\n`;
+    this.held = '';
     try {
       if (this.append(lines) !== byteLength(lines)) throw new Error('ENOSPC: no space left on device');
     } catch (error) {

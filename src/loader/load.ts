@@ -8,13 +8,19 @@ import { hasForeignCompiler } from './require-hooks.js';
 import { isNotFound, requireFrom } from './resolve.js';
 import { readSource } from './source.js';
 
+/** Code that comes from V8's cache cannot import, so entry/boot.ts lends it a way. */
+declare const dynamicImport: ((url: string) => Promise<unknown>) | undefined;
+
+const importUrl = (url: string): Promise<unknown> =>
+  typeof dynamicImport === 'function' ? dynamicImport(url) : import(url);
+
 function isModule(path: string): boolean {
   return (isTypeScript(path) && !hasForeignCompiler() ? formatOf(path) : declaredFormat(path)) === 'module';
 }
 
 /** The exports are wrapped, so that a `then` among them is not taken for a promise's. */
 export async function loadExports(path: string): Promise<{ exports: unknown }> {
-  const viaImport = async () => ({ exports: await import(pathToFileURL(path).href) });
+  const viaImport = async () => ({ exports: await importUrl(pathToFileURL(path).href) });
   try {
     if (isModule(path)) return await viaImport();
     try {

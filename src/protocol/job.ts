@@ -37,6 +37,8 @@ export interface Job {
   /** Node's flags as the user gave them. */
   execArgv: string[];
   inspectBrk?: string;
+  /** About how many jobs each worker will get, which decides whether warming it up pays. */
+  filesPerWorker: number;
 }
 
 export const journalPath = (base: string): string => `${base}.journal`;

@@ -17,12 +17,17 @@ type Cleanup = () => void;
 const MAX_DELAY_MS = 2 ** 31 - 2;
 
 let activityCount = 0;
+let offsetAtLastEnd: number | undefined;
 let latest: Activity | undefined;
 let concurrentActivities: AsyncLocalStorage<Activity> | undefined;
 
 /** It stays the same after it has ended, so that a late failure still has somewhere to go. */
 export function currentActivity(): Activity | undefined {
   return concurrentActivities?.getStore() ?? latest;
+}
+
+export function forgetOutputOffset(): void {
+  offsetAtLastEnd = undefined;
 }
 
 export function scopeToActivities(): void {
@@ -90,7 +95,8 @@ export class Activity implements Scope {
     this.location = location;
     // Under the inspector, time stands still at a breakpoint.
     this.timeout = state.job.inspectBrk || timeout === Number.POSITIVE_INFINITY ? 0 : timeout;
-    const offset = begins ? outputOffset() : 0;
+    const offset = begins ? (offsetAtLastEnd ?? outputOffset()) : 0;
+    offsetAtLastEnd = undefined;
     const at = now();
     this.phaseStart = at;
     state.journal.write(
@@ -137,10 +143,19 @@ export class Activity implements Scope {
     if (this.cleanups) this.runCleanups(this.cleanups);
   }
 
-  end(): void {
+  /** `followed`: another record comes before this process waits for anything. */
+  end(followed = false): void {
     this.finishWork();
     this.ended = true;
-    state.journal.write({ type: 'end', pid: ownPid, key: this.key, at: now(), offset: outputOffset() });
+    const offset = outputOffset();
+    offsetAtLastEnd = followed ? offset : undefined;
+    state.journal[followed ? 'writeWithNext' : 'write']({
+      type: 'end',
+      pid: ownPid,
+      key: this.key,
+      at: now(),
+      offset,
+    });
   }
 
   runCleanups(cleanups: Cleanup[]): void {

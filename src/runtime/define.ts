@@ -5,6 +5,7 @@ import type { Location } from '../protocol/results.js';
 import { callerLocation } from '../record/stack.js';
 import { type Context, SuiteHandle, TestHandle } from './mocha-context.js';
 import { checkOptions } from './options.js';
+import { placeOfDefinition } from './place-of-test.js';
 import { addHook, addSuite, addTest, definingSuite, fillSuite } from './registry.js';
 import type {
   Callback,
@@ -71,7 +72,7 @@ export function withModifiers<Definer>(
   const variant = (modifier?: Modifier): unknown =>
     function define(...args: unknown[]): unknown {
       const { title, options, callback } = readArguments(kind, args);
-      return add({ title, options, callback, modifier, location: callerLocation(define) });
+      return add({ title, options, callback, modifier, location: placeOfDefinition(title, define) });
     };
   const modifiers = { skip: variant('skip'), only: variant('only'), todo: variant('todo') };
   return Object.assign(variant() as object, modifiers) as WithModifiers<Definer>;

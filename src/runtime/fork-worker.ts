@@ -13,6 +13,7 @@ import { loadPreloads } from './load.js';
 import { crash, prepareProcess } from './prepare.js';
 import { runFile } from './run-job.js';
 import { openJournal, openOutput, state } from './state.js';
+import { warmUpWorker } from './warm-up.js';
 
 interface Channel {
   fd: number;
@@ -49,7 +50,8 @@ function startWorker(job: Job, coordinator: number): void {
   prepareProcess(job);
 }
 
-async function preload(): Promise<boolean> {
+async function preload(job: Job): Promise<boolean> {
+  await warmUpWorker(job);
   guardProcess();
   const loaded = await loadPreloads();
   releaseStrayErrors();
@@ -62,7 +64,7 @@ async function preload(): Promise<boolean> {
 async function forkHost(job: Job): Promise<ForkOutcome> {
   const unavailable = whyForkIsUnavailable();
   if (unavailable) return { kind: 'unavailable', cause: unavailable };
-  preloaded ??= await preload();
+  preloaded ??= await preload(job);
   if (!preloaded) return { kind: 'preloadFailed' };
   warmLoader([join(job.settings.root, job.file)]);
   const hazard = await findHazard();
@@ -93,7 +95,7 @@ export async function runForkTask({
   if (!state.initialEnv) startWorker(job, coordinator);
   const outcome = await forkHost(job);
   // What a preload module does between jobs has nowhere to go.
-  state.journal = { write() {} };
+  state.journal = { write() {}, writeWithNext() {} };
   closeSync(journal.fd);
   return outcome;
 }

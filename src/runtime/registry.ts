@@ -25,15 +25,16 @@ function createSuite(definition: Definition, parent: Suite | undefined): Suite {
   return suite;
 }
 
-export const rootSuite: Suite = createSuite(
-  { title: '', options: {}, modifier: undefined, location: undefined },
-  undefined,
-);
+const createRoot = (): Suite =>
+  createSuite({ title: '', options: {}, modifier: undefined, location: undefined }, undefined);
+
+export const rootSuite: Suite = createRoot();
 export const templates: SuiteTemplate[] = [];
 export let firstOnly: Location | undefined;
 
 let openSuite = rootSuite;
 let closed = false;
+let isRehearsing = false;
 
 export function closeRegistry(): void {
   closed = true;
@@ -41,7 +42,7 @@ export function closeRegistry(): void {
 
 /** The suite that a definition made now belongs to. */
 export function definingSuite(what: string): Suite {
-  if (!currentScope()) {
+  if (!currentScope() && !isRehearsing) {
     throw new Error(
       `${what} needs the deathtest runner. Run this file with: npx deathtest ${process.argv[1] ?? 'FILE'}`,
     );
@@ -82,6 +83,17 @@ export function fillSuite(suite: Suite, define: () => unknown): void {
   } finally {
     openSuite = outer;
   }
+}
+
+/** Gives a root of its own to what `define` defines, and leaves the file's suites and their keys as they were. */
+export function rehearseDefinitions(define: () => void): Suite {
+  const count = suiteCount;
+  const root = createRoot();
+  isRehearsing = true;
+  fillSuite(root, define);
+  isRehearsing = false;
+  suiteCount = count;
+  return root;
 }
 
 export function addTest(test: Test): void {

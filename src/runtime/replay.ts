@@ -46,7 +46,7 @@ async function replay({ job, owner, suiteKey, tmpDir }: ReplayInstructions): Pro
 
 export async function runReplay(instructions: ReplayInstructions): Promise<void> {
   state.job = instructions.job;
-  state.journal = { write: printFailure };
+  state.journal = { write: printFailure, writeWithNext: printFailure };
   prepareProcess(instructions.job);
   guardProcess();
   armReplay(instructions.statement);

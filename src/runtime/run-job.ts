@@ -11,6 +11,7 @@ import { crash, prepareProcess } from './prepare.js';
 import { firstOnly, rootSuite, templates } from './registry.js';
 import { type SelectedTest, selectTests } from './select.js';
 import { openJournal, openOutput, state } from './state.js';
+import { expectForks } from './warm-up.js';
 
 const UNDEFINED_ON_RELOAD =
   'The test was not defined when its file was loaded again in a new process. ' +
@@ -47,6 +48,7 @@ export async function runFile(): Promise<never> {
   const { job } = state;
   const resources = activeResources();
   const tests = (await loadTestFile()) ? withOriginals(() => plan(job)) : [];
+  if (job.role === 'host' && job.settings.isolation === 'test') expectForks(tests.length);
   await new Host(tests, sharedUnit(job, tests)).run();
   await finishProcess(tests.length > 0 ? resources : undefined);
   state.journal.write({ type: 'done', pid: ownPid });

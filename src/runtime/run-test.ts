@@ -80,5 +80,5 @@ export async function runTest(activity: Activity, amongOthers = false): Promise<
       'An earlier test left work running in this process, so the failure may be its. --isolation=test keeps them apart.',
     );
   }
-  activity.end();
+  activity.end(!amongOthers);
 }

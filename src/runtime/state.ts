@@ -9,6 +9,7 @@ import { inherited, type Suite, type Test } from './tree.js';
 
 export interface Journal {
   write(record: JournalRecord): void;
+  writeWithNext(record: JournalRecord): void;
 }
 
 interface State {
@@ -43,11 +44,10 @@ export function timeoutOf(node: Suite | Test): number {
   return node.options.bodyTimeout ?? inherited(node, 'timeout') ?? state.job.settings.timeout;
 }
 
-/** After a test that closed them, the next file that anyone opened would get what is printed. */
+/** After a test that closed stdout, the next file that anyone opened would get what is printed. */
 export function repairStdio(): void {
   try {
     writeSync(1, '');
-    writeSync(2, '');
   } catch {
     fillStandardDescriptors(outputFile);
   }

@@ -152,6 +152,11 @@ napi_value NoteOpenFiles(napi_env, napi_callback_info) {
   return nullptr;
 }
 
+napi_value UseHugePages(napi_env, napi_callback_info) {
+  MoveCodeToHugePages();
+  return nullptr;
+}
+
 napi_value MissingSymbol(napi_env env, napi_callback_info) {
   return MissingNodeSymbol() ? Text(env, MissingNodeSymbol()) : nullptr;
 }
@@ -188,6 +193,7 @@ NAPI_MODULE_INIT() {
       {"startWorkerPool", StartPool},
       {"takeTerminal", TakeTerminal},
       {"threadCount", ThreadCount},
+      {"useHugePages", UseHugePages},
   };
   for (const auto& [name, call] : functions) {
     napi_value function;

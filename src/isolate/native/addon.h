@@ -15,6 +15,9 @@ int ReplacementPoolThreads();
 // memory.cc
 void ShareHeapWithChildren();
 
+// large-pages.cc
+void MoveCodeToHugePages();
+
 // descriptors.cc
 struct Handle {
   const char* type;

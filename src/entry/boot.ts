@@ -1,0 +1,58 @@
+// Loads a bundle from V8's code cache. The cache holds every function compiled, so that no fork has to
+// compile what it is the first to call. Where the package's folder is read-only, the bundle loads plainly.
+import { accessSync, constants, mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { Script } from 'node:vm';
+
+const cacheFolder = `${__dirname}/.cache`;
+
+/** V8 refuses a cache that was made under other flags. */
+function cachePath(name: string): string {
+  const flags = `${process.execArgv} ${process.env.NODE_OPTIONS}`;
+  let hash = 0;
+  for (let index = 0; index < flags.length; index++)
+    hash = (Math.imul(hash, 31) + flags.charCodeAt(index)) >>> 0;
+  return `${cacheFolder}/${name}-${process.version}-${process.arch}-${hash.toString(36)}`;
+}
+
+function attempt<T>(action: () => T): T | undefined {
+  try {
+    return action();
+  } catch {
+    return undefined;
+  }
+}
+
+function compileAndStore(source: string, filename: string, path: string): Script {
+  mkdirSync(cacheFolder, { recursive: true });
+  accessSync(cacheFolder, constants.W_OK);
+  const { setFlagsFromString } = require('node:v8') as typeof import('node:v8');
+  setFlagsFromString('--no-lazy');
+  const script = attempt(() => new Script(source, { filename }));
+  setFlagsFromString('--lazy');
+  writeFileSync(`${path}.${process.pid}`, (script as Script).createCachedData());
+  renameSync(`${path}.${process.pid}`, path);
+  return script as Script;
+}
+
+export function loadBundle(name: 'cli' | 'runtime'): unknown {
+  const filename = require.resolve(`${__dirname}/${name}.cjs`);
+  if (process.env.NODE_V8_COVERAGE) return require(filename);
+  const source = `(function (module, exports, require, __dirname, dynamicImport) {${readFileSync(filename, 'utf8')}\n})`;
+  // V8 tells sources apart by their length alone, and a build or an upgrade starts with an empty cache.
+  const path = cachePath(name);
+  const cachedData = attempt(() => readFileSync(path));
+  const script = cachedData
+    ? new Script(source, { filename, cachedData })
+    : attempt(() => compileAndStore(source, filename, path));
+  if (!script) return require(filename);
+  const module = { exports: {} };
+  script.runInThisContext()(
+    module,
+    module.exports,
+    createRequire(filename),
+    __dirname,
+    (url: string) => import(url),
+  );
+  return module.exports;
+}

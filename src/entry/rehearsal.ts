@@ -1,0 +1,10 @@
+// The tests that a process runs for itself before it forks many times. See runtime/warm-up.ts.
+const { beforeEach, expect, suite, test } = require(`${__dirname}/index.cjs`) as typeof import('../index.js');
+
+export function define(): void {
+  suite('Rehearsal', () => {
+    beforeEach((done) => done());
+    test('returns', () => expect.eq([1], [1]));
+    test('awaits', async () => expect.true(await true));
+  });
+}
