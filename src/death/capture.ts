@@ -1,7 +1,7 @@
 // A child's output goes to files: Node drops what a pipe has buffered when it exits, and a grandchild
 // that holds a pipe open would hang its reader.
 import { FileTail, readRange } from '../isolate/file-tail.js';
-import { unlinkSync, withOriginals } from '../isolate/originals.js';
+import { append, unlinkSync } from '../isolate/originals.js';
 import { fillStandardDescriptors } from '../isolate/stdio.js';
 import { OUTPUT_LIMIT_BYTES } from '../protocol/job.js';
 import type { StatementRecord } from './ending.js';
@@ -40,9 +40,7 @@ export class Capture {
   }
 
   records(): StatementRecord[] {
-    withOriginals(() =>
-      this.journal?.readRecords<StatementRecord>((record) => record && this.heard.push(record)),
-    );
+    this.journal?.readRecords<StatementRecord>((record) => record && append(this.heard, record));
     return this.heard;
   }
 

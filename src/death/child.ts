@@ -10,6 +10,6 @@ export interface Child {
   pid: number;
   input: Input | undefined;
   /** Settles once it is reaped and its output is all in the capture. Rejects if it could not start. */
-  ended: Promise<ExitStatus>;
+  ended: Promise<ExitStatus> | ExitStatus;
   release?(): void;
 }

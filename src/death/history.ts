@@ -3,19 +3,28 @@ import { append, withOriginals } from '../isolate/originals.js';
 import type { Scope, StatementHost } from '../record/scope.js';
 import type { Ending } from './ending.js';
 
-export interface Finished {
+/** A statement, and the calls that led to its assertion. */
+export interface Occurrence {
+  statement: unknown;
+  sites: NodeJS.CallSite[];
+}
+
+interface Finished {
   ordinal: number;
-  signature: string;
   /** How many assertions of its scope had started when it finished. */
   startedBefore: number;
   ending: Ending;
 }
 
+export type Recorded = Finished & { signature: string };
+
 export interface ScopeHistory {
   key: string;
   started: number;
   /** In the order in which they finished. */
-  finished: Finished[];
+  finished: (Finished & Occurrence)[];
+  /** In a replay, how many have been given their recorded endings. */
+  released: number;
 }
 
 const histories = new WeakMap<Scope, ScopeHistory>();
@@ -25,22 +34,27 @@ const setUpHistories: ScopeHistory[] = [];
 export function historyOf(scope: Scope): ScopeHistory {
   let history = histories.get(scope);
   if (!history) {
-    history = { key: (scope.statements as StatementHost).replayKey, started: 0, finished: [] };
+    history = { key: (scope.statements as StatementHost).replayKey, started: 0, finished: [], released: 0 };
     histories.set(scope, history);
     if (scope.kind !== 'test') append(setUpHistories, history);
   }
   return history;
 }
 
-/** What had finished by now, by scope. */
-export function snapshotHistory(own: ScopeHistory): Record<string, Finished[]> {
-  return withOriginals(() =>
-    Object.fromEntries([...setUpHistories, own].map(({ key, finished }) => [key, [...finished]])),
-  );
+/** By scope. Of `own`, only the first `count`. */
+export function describeHistory(own: ScopeHistory, count: number): Record<string, Recorded[]> {
+  const describe = ({ statement, sites, ...finished }: Finished & Occurrence): Recorded => ({
+    ...finished,
+    signature: signatureOf({ statement, sites }),
+  });
+  return withOriginals(() => ({
+    ...Object.fromEntries(setUpHistories.map(({ key, finished }) => [key, finished.map(describe)])),
+    [own.key]: own.finished.slice(0, count).map(describe),
+  }));
 }
 
 /** Equal for the same statement reached in the same way. */
-export function signatureOf(statement: unknown, sites: NodeJS.CallSite[]): string {
+export function signatureOf({ statement, sites }: Occurrence): string {
   return withOriginals(() => {
     const places = sites
       .filter(

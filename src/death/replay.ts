@@ -15,7 +15,7 @@ import { fillStandardDescriptors } from '../isolate/stdio.js';
 import { now } from '../protocol/clock.js';
 import type { Scope } from '../record/scope.js';
 import type { Ending } from './ending.js';
-import type { Finished, ScopeHistory } from './history.js';
+import { type Occurrence, type Recorded, type ScopeHistory, signatureOf } from './history.js';
 import { openStatementJournal, runStatement } from './statement.js';
 import { START_MARK } from './terminal.js';
 import type { DeathOptions } from './types.js';
@@ -27,21 +27,19 @@ export interface ReplayTarget {
   ordinal: number;
   signature: string;
   journalPath: string;
-  earlier: Record<string, Finished[]>;
+  earlier: Record<string, Recorded[]>;
 }
 
-export interface Encounter {
-  statement: unknown;
+export interface Encounter extends Occurrence {
   options: DeathOptions;
   scope: Scope;
   history: ScopeHistory;
   ordinal: number;
-  signature: string;
 }
 
 let target: ReplayTarget | undefined;
 let arrived = false;
-const waiting = new Map<Finished, (ending: Ending) => void>();
+const waiting = new Map<Recorded, (ending: Ending) => void>();
 
 export function armReplay(statement: unknown): void {
   target = statement as ReplayTarget;
@@ -57,10 +55,10 @@ export function missStatement(reason: string): Promise<never> {
 
 /** Assertions that overlapped finish in their recorded order, or later ones would be numbered differently. */
 function releaseNext(history: ScopeHistory): void {
-  const next = target?.earlier[history.key]?.[history.finished.length];
+  const next = target?.earlier[history.key]?.[history.released];
   const resolve = next && history.started >= next.startedBefore && waiting.get(next);
   if (!resolve || arrived) return;
-  history.finished[history.finished.length] = next;
+  history.released++;
   resolve(next.ending);
   setImmediate(releaseNext, history);
 }
@@ -93,16 +91,16 @@ async function arrive({ statement, options, scope }: Encounter, journalPath: str
 }
 
 export function replayAssertion(encounter: Encounter): Promise<Ending> {
-  const { history, ordinal, signature } = encounter;
+  const { history, ordinal } = encounter;
   const wanted = target as ReplayTarget;
   const isTarget = history.key === wanted.key && ordinal === wanted.ordinal;
   const recorded = isTarget ? undefined : wanted.earlier[history.key];
-  let finished: Finished | undefined;
+  let finished: Recorded | undefined;
   for (let index = 0; recorded && index < recorded.length; index++) {
     if (recorded[index]?.ordinal === ordinal) finished = recorded[index];
   }
   const expected = isTarget ? wanted.signature : finished?.signature;
-  if (expected !== undefined && expected !== signature) {
+  if (expected !== undefined && expected !== signatureOf(encounter)) {
     return missStatement(`its death assertion number ${ordinal + 1} was a different one`);
   }
   if (isTarget) return arrive(encounter, wanted.journalPath);

@@ -9,7 +9,7 @@ import type { Scope, StatementHost } from '../record/scope.js';
 import { Capture } from './capture.js';
 import { Command } from './command.js';
 import { type Ending, withoutChild } from './ending.js';
-import { historyOf, signatureOf, snapshotHistory } from './history.js';
+import { describeHistory, historyOf, signatureOf } from './history.js';
 import { type Encounter, isReplaying, type ReplayTarget, replayAssertion } from './replay.js';
 import { startFork } from './start-fork.js';
 import { programOf, startProgram, workingFolder } from './start-program.js';
@@ -41,8 +41,8 @@ async function chooseStyle(host: StatementHost, options: DeathOptions): Promise<
 }
 
 async function runInTest(encounter: Encounter, host: StatementHost): Promise<Ending> {
-  const { statement, options, scope, history, ordinal, signature } = encounter;
-  const earlier = snapshotHistory(history);
+  const { statement, options, scope, history, ordinal } = encounter;
+  const finishedBefore = history.finished.length;
   const base = host.scratchPath();
   let capture: Capture | undefined;
   let instructions: string | undefined;
@@ -54,7 +54,13 @@ async function runInTest(encounter: Encounter, host: StatementHost): Promise<End
     const journalPath = capture.journalPath as string;
     let program = statement instanceof Command ? programOf(statement, options) : undefined;
     if (style === 'threadsafe') {
-      const target: ReplayTarget = { key: history.key, ordinal, signature, journalPath, earlier };
+      const target: ReplayTarget = {
+        key: history.key,
+        ordinal,
+        signature: signatureOf(encounter),
+        journalPath,
+        earlier: describeHistory(history, finishedBefore),
+      };
       program = host.replayProgram(`${base}.replay`, target);
       instructions = `${base}.replay`;
     }
@@ -67,6 +73,8 @@ async function runInTest(encounter: Encounter, host: StatementHost): Promise<End
         openStatementJournal(journalPath),
       );
     pid = child.pid;
+    // One that has already been reaped is no longer ours to have killed.
+    if ('code' in child.ended) pid = 0;
     if (pid) host.track(pid);
     return await supervise({
       child,
@@ -117,10 +125,9 @@ export async function runToItsEnd(
   if (!scope?.statements) return runOutsideTests(statement as Command, options);
   const history = historyOf(scope);
   const ordinal = history.started++;
-  const signature = signatureOf(statement, sites);
-  const encounter: Encounter = { statement, options, scope, history, ordinal, signature };
+  const encounter: Encounter = { statement, options, scope, history, ordinal, sites };
   if (isReplaying()) return await replayAssertion(encounter);
   const ending = await runInTest(encounter, scope.statements);
-  append(history.finished, { ordinal, signature, startedBefore: history.started, ending });
+  append(history.finished, { ordinal, statement, sites, startedBefore: history.started, ending });
   return ending;
 }

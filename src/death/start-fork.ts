@@ -19,6 +19,10 @@ import { takesInput } from './start-program.js';
 import { openTerminal } from './terminal.js';
 import type { DeathOptions, ExitStatus } from './types.js';
 
+const { min } = Math;
+const activeResources = process.getActiveResourcesInfo;
+
+const BLOCK_MS = 50;
 const SIGCHLD = 17;
 /** In case a test's own addon has taken the signal. */
 const REAP_POLL_MS = 50;
@@ -83,7 +87,7 @@ function terminalStdio(capture: Capture): Stdio {
   function adopt(): void {
     addon().takeTerminal(fd);
     for (const target of [0, 1, 2]) addon().redirect(fd, target);
-    renewStreams(true);
+    withOriginals(() => renewStreams(true));
   }
   return { adopt, open: () => input, close };
 }
@@ -105,7 +109,7 @@ function fileStdio(capture: Capture, withInput: boolean): Stdio {
       if (!ends) return;
       addon().redirect(ends[0], 0);
       close();
-      renewStreams(false);
+      withOriginals(() => renewStreams(false));
     },
     open() {
       if (!ends) return undefined;
@@ -130,13 +134,16 @@ export function startFork(options: DeathOptions, capture: Capture): Child | unde
     throw error;
   }
   if (pid === 0) {
-    withOriginals(() => {
-      for (const stop of parentDuties) stop();
-      stdio.adopt();
-    });
+    if (parentDuties.size > 0) withOriginals(() => parentDuties.forEach((stop) => void stop()));
+    stdio.adopt();
     return undefined;
   }
   const input = stdio.open();
+  // Most statements die at once. With nothing else to do, that is far cheaper to wait for without the event loop.
+  if (!input && activeResources().length === 0)
+    addon().awaitExit(pid, min(options.timeout || BLOCK_MS, BLOCK_MS));
+  const reaped = input ? undefined : addon().reap(pid, 0);
+  if (reaped) return { pid, input, ended: toExitStatus(reaped[1]) };
   const ended = (async () => {
     try {
       return await whenReaped(pid);

@@ -65,11 +65,17 @@ function createScope(parent: Scope, journal: StatementJournal, cleanups: (() => 
 
 /** Nothing that the test started may fire in the child, or keep it alive. */
 function forgetOlderWork(): void {
-  for (const timer of pendingTimers()) clearTimeout(timer as unknown as NodeJS.Timeout);
-  for (const immediate of pendingImmediates()) clearImmediate(immediate as unknown as NodeJS.Immediate);
+  const timers = pendingTimers();
+  const immediates = pendingImmediates();
+  const handles = activeHandles();
+  for (let index = 0; index < timers.length; index++)
+    clearTimeout(timers[index] as unknown as NodeJS.Timeout);
+  for (let index = 0; index < immediates.length; index++)
+    clearImmediate(immediates[index] as unknown as NodeJS.Immediate);
   // Standard input is the statement's, whenever its stream was made.
-  for (const handle of activeHandles()) if (handle.fd !== 0) handle.unref?.();
-  process.exitCode = undefined;
+  for (let index = 0; index < handles.length; index++)
+    if (handles[index]?.fd !== 0) handles[index]?.unref?.();
+  if (process.exitCode !== undefined) process.exitCode = undefined;
 }
 
 function applyOptions(options: DeathOptions): void {
@@ -129,11 +135,9 @@ export async function runStatement(
   const cleanups: (() => void)[] = [];
   const scope = createScope(parent, journal, cleanups);
   try {
-    withOriginals(() => {
-      (parent.statements as StatementHost).stepAside(scope);
-      forgetOlderWork();
-      applyOptions(options);
-    });
+    (parent.statements as StatementHost).stepAside(scope);
+    forgetOlderWork();
+    if (options.cwd !== undefined || options.env) withOriginals(() => applyOptions(options));
   } catch (error) {
     journal.write({ type: 'missed', reason: describe(error) });
     leave(1);

@@ -77,7 +77,7 @@ export async function supervise(supervision: Supervision): Promise<Ending> {
     if (!conversation.over && !(options.tty && options.interact)) child.input?.end();
   }
 
-  const watcher = setInterval(watch, WATCH_MS);
+  const watcher = 'code' in child.ended ? undefined : setInterval(watch, WATCH_MS);
   const talking =
     child.input &&
     child.pid > 0 &&
@@ -109,7 +109,7 @@ export async function supervise(supervision: Supervision): Promise<Ending> {
       prompted,
     };
   } finally {
-    clearInterval(watcher);
+    if (watcher) clearInterval(watcher);
     child.release?.();
   }
 }

@@ -11,6 +11,8 @@ export interface Addon {
   fork(flags: number): number;
   /** Gives the exit code, or minus the signal's number. Undefined if `block` is 0 and none has ended. */
   reap(pid: number, block: 0 | 1): [pid: number, status: number] | undefined;
+  /** Blocks until the child has ended, or for at most `ms`. On a kernel before 5.3 it returns at once. */
+  awaitExit(pid: number, ms: number): void;
   /** Dies with `parent`, leaves its process group, and adopts orphans. */
   becomeWorker(parent: number): void;
   disableCoreFiles(): void;

@@ -1,8 +1,9 @@
 import { StringDecoder } from 'node:string_decoder';
-import { closeSync, fstatSync, openSync, parseJson, readSync } from './originals.js';
+import { apply, closeSync, fstatSync, openSync, parseJson, readSync } from './originals.js';
 
 const { allocUnsafe } = Buffer;
 const { min } = Math;
+const { split } = String.prototype;
 const CHUNK_BYTES = 1024 * 1024;
 
 /** Up to `length` bytes: fewer if the file has shrunk. */
@@ -33,8 +34,7 @@ export class FileTail {
   }
 
   /** The text added since the last call. A character split between two writes comes whole. */
-  readText(limit = Number.POSITIVE_INFINITY): string {
-    const size = this.size();
+  readText(limit = Number.POSITIVE_INFINITY, size = this.size()): string {
     // Opening /dev/stdout for writing truncates the file behind it.
     if (size < this.position) this.position = 0;
     if (size === this.position) return '';
@@ -46,12 +46,13 @@ export class FileTail {
 
   /** Passes on the whole records added since the last call. A line that is no record comes as undefined. */
   readRecords<Record>(take: (record: Record | undefined) => void): void {
-    for (let end = this.size(); this.position < end; ) {
-      const before = this.position;
-      const lines = (this.partialLine + this.readText(CHUNK_BYTES)).split('\n');
+    // Only up to here, so that a writer that never stops cannot keep us.
+    for (const end = this.size(); this.position < end; ) {
+      const chunk = this.readText(min(end - this.position, CHUNK_BYTES), end);
+      if (chunk === '' && this.size() < end) return;
+      const lines: string[] = apply(split, this.partialLine + chunk, ['\n']);
       this.partialLine = lines[lines.length - 1] as string;
       for (let index = 0; index < lines.length - 1; index++) take(parseRecord(lines[index] as string));
-      if (this.position <= before) end = 0;
     }
   }
 

@@ -29,8 +29,12 @@ export function prepareForForks(): void {
   }
 }
 
-/** The child's pid in the parent, and 0 in the child. Throws when the system refuses. */
-export function fork(flags = 0): number {
+/**
+ * The child's pid in the parent, and 0 in the child. Throws when the system refuses.
+ * `filesAreUnchanged`: no user code has run since the last fork.
+ */
+export function fork(flags = 0, filesAreUnchanged = false): number {
+  if (!filesAreUnchanged) addon().noteOpenFiles();
   const pid = addon().fork(flags);
   if (pid !== 0) return pid;
   const parent = ownPid;

@@ -84,12 +84,10 @@ async function findNow(concurrent: boolean): Promise<string | undefined> {
 
 /** Lets passing hazards end, and names one that stays. When there is none, fork before the event loop turns. */
 export async function findHazard(concurrent = false): Promise<string | undefined> {
-  if (withOriginals(hasForeignLoaderThread))
-    return 'a loader thread (module.register, as tsx and ts-node use)';
+  if (hasForeignLoaderThread()) return 'a loader thread (module.register, as tsx and ts-node use)';
   const start = now();
   for (;;) {
     const hazard = await findNow(concurrent);
-    if (!hazard) addon().noteOpenFiles();
     if (!hazard || now() - start > (hazard === PENDING_WORK ? WAIT_FOR_REQUESTS_MS : WAIT_FOR_HANDLES_MS))
       return hazard;
     await sleep(1);

@@ -44,11 +44,20 @@ export function nodeProgram(
   return { file: '/bin/sh', args: ['-c', 'ulimit -c 0; exec "$@"', 'sh', execPath, ...args] };
 }
 
+let execa: typeof import('execa').execa | undefined;
+
+export const hasLoadedExeca = (): boolean => execa !== undefined;
+
+/** It takes longer to load than Node takes to start. */
+export function loadExeca(): typeof import('execa').execa {
+  execa ??= (requireOwnModule('execa') as typeof import('execa')).execa;
+  return execa;
+}
+
 /** The program leads a new process group. */
 export function spawn(program: Program, stdin: 'ignore' | 'pipe', stdout: number, stderr: number): Spawned {
   return withOriginals(() => {
-    const { execa } = requireOwnModule('execa') as typeof import('execa');
-    const subprocess = execa(program.file, program.args, {
+    const subprocess = loadExeca()(program.file, program.args, {
       env: program.env,
       extendEnv: false,
       cwd: program.cwd,

@@ -1,3 +1,4 @@
+import { addon } from './addon.js';
 import { closeSync, openSync } from './originals.js';
 
 /** Opens `path` on each of the descriptors 0 to 2 that a test has closed, so that no other file lands there. */
@@ -5,4 +6,9 @@ export function fillStandardDescriptors(path = process.platform === 'win32' ? 'N
   let fd = 0;
   while (fd <= 2) fd = openSync(path, 'a');
   closeSync(fd);
+}
+
+export function sendOutputTo(fd: number): void {
+  addon().redirect(fd, 1);
+  addon().redirect(fd, 2);
 }

@@ -5,6 +5,7 @@ import { fork, ownPid, waitForAny, whyForkIsUnavailable } from '../isolate/fork.
 import { findHazard, ownDescriptors } from '../isolate/hazards.js';
 import { setLifecycle } from '../isolate/lifecycle.js';
 import { closeSync, openSync } from '../isolate/originals.js';
+import { sendOutputTo } from '../isolate/stdio.js';
 import { warmLoader } from '../loader/index.js';
 import { type Job, outputPath } from '../protocol/job.js';
 import type { ForkOutcome } from '../protocol/tasks.js';
@@ -12,6 +13,7 @@ import { guardProcess, releaseStrayErrors } from './guards.js';
 import { loadPreloads } from './load.js';
 import { crash, prepareProcess } from './prepare.js';
 import { runFile } from './run-job.js';
+import { loadNotedModules, markModulesKnown, shareModulesThrough } from './shared-modules.js';
 import { openJournal, openOutput, state } from './state.js';
 import { warmUpWorker } from './warm-up.js';
 
@@ -41,6 +43,10 @@ function leavePool(): void {
   for (const name of ['channel', 'connected']) Reflect.deleteProperty(process, name);
 }
 
+function redirectOutput({ base }: Job): void {
+  sendOutputTo(openOutput(outputPath(base)));
+}
+
 function startWorker(job: Job, coordinator: number): void {
   addon().becomeWorker(coordinator);
   const nothing = openSync('/dev/null', 'r');
@@ -48,10 +54,12 @@ function startWorker(job: Job, coordinator: number): void {
   closeSync(nothing);
   hidePool();
   prepareProcess(job);
+  shareModulesThrough(`${job.base}.modules`);
 }
 
 async function preload(job: Job): Promise<boolean> {
   await warmUpWorker(job);
+  redirectOutput(job);
   guardProcess();
   const loaded = await loadPreloads();
   releaseStrayErrors();
@@ -67,6 +75,8 @@ async function forkHost(job: Job): Promise<ForkOutcome> {
   preloaded ??= await preload(job);
   if (!preloaded) return { kind: 'preloadFailed' };
   warmLoader([join(job.settings.root, job.file)]);
+  loadNotedModules();
+  markModulesKnown();
   const hazard = await findHazard();
   if (hazard) return { kind: 'unsafe', cause: hazard };
   const host = fork();
@@ -86,9 +96,7 @@ export async function runForkTask({
   job: Job;
   coordinator: number;
 }): Promise<ForkOutcome> {
-  const output = openOutput(outputPath(job.base));
-  addon().redirect(output, 1);
-  addon().redirect(output, 2);
+  redirectOutput(job);
   const journal = openJournal(job);
   state.job = job;
   state.journal = journal;

@@ -1,12 +1,15 @@
 // The fast style: a fork for each test. The host does not run its event loop meanwhile, which leaves
 // its listening sockets to the test and its state the same for the next.
-import { addon } from '../isolate/addon.js';
+
 import { fork, leave, ownPid, type Reaped, waitForAny } from '../isolate/fork.js';
 import { append, withOriginals } from '../isolate/originals.js';
+import { sendOutputTo } from '../isolate/stdio.js';
 import { MAX_CONCURRENT_TESTS } from '../protocol/job.js';
+import { type Activity, currentActivity } from './activity.js';
 import { exitListeners, inheritExitListeners } from './exit-listeners.js';
 import { runTest, testActivity } from './run-test.js';
 import type { SelectedTest } from './select.js';
+import { loadNotedModules, markModulesKnown, noteLoadedModules } from './shared-modules.js';
 import { openOutput, state } from './state.js';
 
 // Hints that let the host retry or stop without asking. The verdict is the coordinator's alone.
@@ -15,14 +18,29 @@ const EXIT_FAILED = 114;
 
 export function leaveFork(passed: boolean): never {
   state.journal.write({ type: 'done', pid: ownPid });
+  noteLoadedModules();
   return leave(passed ? EXIT_PASSED : EXIT_FAILED);
+}
+
+/** The first tests of a file show most of what the rest will load. */
+const EAGER_LOOKS = 4;
+let forkCount = 0;
+/** In a host, user code runs only in an activity, or just after one. */
+let activityAtLastFork: Activity | undefined;
+
+function shareModules(): void {
+  if (!loadNotedModules() && forkCount > 1) return;
+  noteLoadedModules();
+  markModulesKnown();
 }
 
 /** Undefined if the system refuses, which fails `tests`. */
 export function forkFor(tests: SelectedTest[]): number | undefined {
   const listeners = exitListeners();
+  if (++forkCount <= EAGER_LOOKS || forkCount % EAGER_LOOKS === 0) shareModules();
   try {
-    const pid = fork();
+    const pid = fork(0, activityAtLastFork === currentActivity());
+    activityAtLastFork = currentActivity();
     if (pid === 0) inheritExitListeners(listeners);
     return pid;
   } catch (error) {
@@ -41,11 +59,7 @@ export function reap(isWanted: (pid: number) => boolean): Reaped & { passed: boo
 
 async function beTest(test: SelectedTest, besideOthers: boolean): Promise<never> {
   const ownOutput = besideOthers ? `${state.job.base}.${ownPid}.output` : undefined;
-  if (ownOutput) {
-    const fd = openOutput(ownOutput);
-    addon().redirect(fd, 1);
-    addon().redirect(fd, 2);
-  }
+  if (ownOutput) sendOutputTo(openOutput(ownOutput));
   const activity = testActivity(test, true, ownOutput);
   await runTest(activity);
   return leaveFork(!activity.failed);

@@ -10,6 +10,7 @@ import { loadPreloads, loadTestFile } from './load.js';
 import { crash, prepareProcess } from './prepare.js';
 import { firstOnly, rootSuite, templates } from './registry.js';
 import { type SelectedTest, selectTests } from './select.js';
+import { noteLoadedModules } from './shared-modules.js';
 import { openJournal, openOutput, state } from './state.js';
 import { expectForks } from './warm-up.js';
 
@@ -52,6 +53,7 @@ export async function runFile(): Promise<never> {
   await new Host(tests, sharedUnit(job, tests)).run();
   await finishProcess(tests.length > 0 ? resources : undefined);
   state.journal.write({ type: 'done', pid: ownPid });
+  noteLoadedModules();
   return leave(0);
 }
 

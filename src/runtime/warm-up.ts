@@ -1,24 +1,32 @@
 // Whatever a fork loads, compiles or first touches, every sibling does again. A process that is about to
 // fork many times does that work once, beforehand.
-import { readFileSync, statSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { addon } from '../isolate/addon.js';
-import { encode } from '../isolate/journal-writer.js';
-import { closeSync, openSync, withOriginals, writeSync } from '../isolate/originals.js';
+import { findHazard } from '../isolate/hazards.js';
+import { JournalWriter } from '../isolate/journal-writer.js';
+import { apply, closeSync, withOriginals } from '../isolate/originals.js';
+import { sendOutputTo } from '../isolate/stdio.js';
 import { loadFile } from '../loader/index.js';
+import { declaredFormat } from '../loader/kinds.js';
 import type { Job } from '../protocol/job.js';
+import type { JournalRecord } from '../protocol/journal.js';
 import { forgetOutputOffset } from './activity.js';
+import { crash } from './prepare.js';
 import { rehearseDefinitions } from './registry.js';
 import { runTest, testActivity } from './run-test.js';
-import { selectTests } from './select.js';
+import { type SelectedTest, selectTests } from './select.js';
 import { state } from './state.js';
 
 /** Moving Node's code takes about as long as it saves on this many forks. */
-const FORKS_WORTH_HUGE_PAGES = 12;
+const FORKS_WORTH_HUGE_PAGES = 30;
 /** V8 gives a function its feedback vector, a write that each fork would repeat, only after some calls. */
 const ROUNDS = 12;
-/** A smaller file is unlikely to hold enough tests to make up for the rehearsal. */
-const SMALL_FILE_BYTES = 500;
+/** A regular expression is compiled on its first use, and again on its second. */
+const LOAD_ROUNDS = 3;
+const ENTRY_POINTS = ['index', 'matchers', 'mock'];
+const FORKS_WORTH_A_REHEARSAL = 15;
 
 let hasHugePages = false;
 
@@ -30,30 +38,56 @@ function hugePagesAreOffered(): boolean {
   }
 }
 
+/** Walks Node's way out, up to its last step. */
+function rehearseExit(): void {
+  const internals = process as unknown as { reallyExit: unknown; _exiting: boolean };
+  const { reallyExit } = internals;
+  if (process.listenerCount('exit') > 0) return;
+  internals.reallyExit = () => {};
+  apply(process.exit, process, [0]);
+  Object.assign(internals, { reallyExit, _exiting: false, exitCode: undefined });
+}
+
+async function rehearseLoad(testFile: string, round: number): Promise<SelectedTest[]> {
+  const file = `${__dirname}/rehearsal.cjs`;
+  const requireFromTests = createRequire(testFile);
+  try {
+    requireFromTests.resolve('deathtest');
+  } catch {
+    // A suite that uses only the globals need not have it installed.
+  }
+  if (declaredFormat(testFile) === 'module') await loadFile(`${__dirname}/${ENTRY_POINTS[round]}.mjs`);
+  const { define } = (await loadFile(file)) as { define(): void };
+  delete require.cache[file];
+  return selectTests(rehearseDefinitions(define), state.job).selected;
+}
+
 /** Runs a file of our own as a host and its tests would, with nobody listening. */
 async function rehearse(): Promise<void> {
   const { job, journal } = state;
-  const nowhere = openSync('/dev/null', 'w');
-  state.journal = {
-    write: (record) => void writeSync(nowhere, encode(record)),
-    writeWithNext: (record) => void encode(record),
-  };
+  const nowhere = new JournalWriter<JournalRecord>('/dev/null', crash);
+  sendOutputTo(nowhere.fd);
+  state.journal = nowhere;
   const settings = {
     ...job.settings,
     filter: undefined,
     grep: undefined,
-    isolation: 'test' as const,
+    isolation: 'test',
+    style: 'fast',
+    deathStyle: 'fast',
     timeout: 60_000,
-  };
-  state.job = { ...job, ids: undefined, settings };
-  const { define } = (await loadFile(`${__dirname}/rehearsal.cjs`)) as { define(): void };
-  const root = rehearseDefinitions(define);
-  const { selected } = selectTests(root, state.job);
+  } as const;
+  state.job = { ...job, ids: undefined, seed: undefined, settings };
+  let tests: SelectedTest[] = [];
   for (let round = 0; round < ROUNDS; round++) {
-    for (const test of selected) await runTest(testActivity(test, true));
+    if (round < LOAD_ROUNDS) tests = await rehearseLoad(join(settings.root, job.file), round);
+    for (const test of tests.slice(1)) await runTest(testActivity(test, true));
+    rehearseExit();
   }
+  const [death] = tests;
+  if (death && !(await findHazard())) await runTest(testActivity(death, true));
   forgetOutputOffset();
-  closeSync(nowhere);
+  closeSync(nowhere.fd);
   state.job = job;
   state.journal = journal;
 }
@@ -64,9 +98,20 @@ export function expectForks(count: number): void {
   if (withOriginals(hugePagesAreOffered)) addon().useHugePages();
 }
 
+/** A guess from the first file's text, which decides only how much warming up is worth. */
+function guessForksPerFile({ file, settings }: Job): number {
+  try {
+    const text = readFileSync(join(settings.root, file), 'latin1');
+    const tests = settings.isolation === 'test' ? text.match(/\b(test|it)\(/g) : undefined;
+    return 1 + (tests?.length ?? 0) + (text.match(/\b(expect|assert)\.(exit|death)\(/g)?.length ?? 0);
+  } catch {
+    return 1;
+  }
+}
+
 /** Call it before any user code runs, whose failures the rehearsal would swallow. */
-export async function warmUpWorker({ filesPerWorker, file, settings }: Job): Promise<void> {
-  expectForks(filesPerWorker);
-  const size = statSync(join(settings.root, file), { throwIfNoEntry: false })?.size ?? 0;
-  if (filesPerWorker > 1 || size > SMALL_FILE_BYTES) await rehearse();
+export async function warmUpWorker(job: Job): Promise<void> {
+  const forks = Math.max(job.filesPerWorker, 1) * guessForksPerFile(job);
+  expectForks(forks);
+  if (forks >= FORKS_WORTH_A_REHEARSAL) await rehearse();
 }

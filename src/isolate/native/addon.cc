@@ -3,6 +3,7 @@
 
 #include <fcntl.h>
 #include <node_api.h>
+#include <poll.h>
 #include <sys/ioctl.h>
 #include <sys/prctl.h>
 #include <sys/resource.h>
@@ -19,6 +20,7 @@ namespace {
 
 constexpr int kStopPolling = 1;
 constexpr int kNewSession = 2;
+constexpr long kPidfdOpen = 434;  // on every architecture; older headers lack it
 
 uv_loop_t* loop;
 std::vector<int> seekable_files;
@@ -97,6 +99,15 @@ napi_value Reap(napi_env env, napi_callback_info info) {
   if (pid < 0) return Fail(env, "waitpid");
   if (pid == 0) return nullptr;
   return List(env, {Int(env, pid), Int(env, WIFEXITED(status) ? WEXITSTATUS(status) : -WTERMSIG(status))});
+}
+
+napi_value AwaitExit(napi_env env, napi_callback_info info) {
+  Arguments arguments(env, info);
+  pollfd child = {static_cast<int>(syscall(kPidfdOpen, arguments[0], 0)), POLLIN, 0};
+  if (child.fd < 0) return nullptr;
+  poll(&child, 1, arguments[1]);
+  close(child.fd);
+  return nullptr;
 }
 
 napi_value BecomeWorker(napi_env env, napi_callback_info info) {
@@ -179,6 +190,7 @@ NAPI_MODULE_INIT() {
     napi_callback call;
   } functions[] = {
       {"activeRequests", ActiveRequests},
+      {"awaitExit", AwaitExit},
       {"becomeWorker", BecomeWorker},
       {"disableCoreFiles", DisableCoreFiles},
       {"exit", Exit},

@@ -1,0 +1,114 @@
+// npm run bench [-- --short | --only=KEY,... | --runs=N | --peers=NAME,... | --against REF | --chart=FILE]
+import { execFileSync } from 'node:child_process';
+import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { availableParallelism, tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { parseArgs } from 'node:util';
+import { chart } from './lib/chart.js';
+import { measureDispatch, printDispatch } from './lib/dispatch.js';
+import { race, runOnce } from './lib/measure.js';
+import { deathtest, installPeers, JOBS, PEERS, prepare, repository } from './lib/runners.js';
+import { SCALING, WORKLOADS } from './lib/workloads.js';
+
+/** A median this much slower, with no overlap between the two ranges, is a regression. */
+const REGRESSION = 1.05;
+
+const text = { type: 'string' };
+const { values: flags } = parseArgs({
+  options: { short: { type: 'boolean' }, only: text, runs: text, peers: text, against: text, chart: text },
+});
+const runs = Number(flags.runs ?? (flags.short ? 1 : 3));
+const sections = [...WORKLOADS.map(({ key }) => key), 'dispatch', 'scaling'];
+const only = flags.only?.split(',') ?? (flags.short ? ['deaths', 'dispatch'] : sections);
+const unknown = only.find((key) => !sections.includes(key));
+if (unknown) throw new Error(`--only takes ${sections.join(', ')}, not ${unknown}.`);
+if (!Number.isInteger(runs) || runs < 1)
+  throw new Error(`--runs takes a whole number from 1, not ${flags.runs}.`);
+
+const scratch = mkdtempSync(join(tmpdir(), 'bench-'));
+process.on('exit', () => rmSync(scratch, { recursive: true, force: true }));
+const newFolder = () => mkdtempSync(join(scratch, 'run-'));
+
+function checkOut(ref) {
+  const folder = newFolder();
+  execFileSync('tar', ['x', '-C', folder], {
+    input: execFileSync('git', ['archive', ref], { cwd: repository, maxBuffer: 2 ** 30 }),
+  });
+  execFileSync('npm', ['ci', '--silent'], { cwd: folder, stdio: 'inherit' });
+  return folder;
+}
+
+function contendersOf(workload, otherCommit) {
+  const shape = { ...workload.shape, ...workload.ownShape };
+  const own = workload.runs.flatMap(({ flags: given, target }) => {
+    const name = ['deathtest', ...given].join(' ');
+    const current = { ...prepare(newFolder(), name, deathtest(given), shape), target };
+    return otherCommit
+      ? [current, prepare(newFolder(), `${name} @${flags.against}`, deathtest(given, otherCommit), shape)]
+      : [current];
+  });
+  const wanted = (name) =>
+    name === 'node:test' || (flags.peers?.split(',').some((start) => name.startsWith(start)) ?? true);
+  const peers = (workload.peers ?? Object.keys(PEERS)).filter(wanted);
+  return [...own, ...peers.map((name) => prepare(newFolder(), name, PEERS[name], workload.shape))];
+}
+
+function printWorkload(title, contenders, figures) {
+  console.log(`\n${title}`);
+  for (const { name, target } of contenders) {
+    const { ms, min, max, totalMb, mainMb } = figures[name];
+    const ratio = figures['node:test'].ms / ms;
+    const other = figures[`${name} @${flags.against}`];
+    const regressed = other !== undefined && ms > other.ms * REGRESSION && min > other.max;
+    if (regressed) process.exitCode = 1;
+    const columns = [
+      `  ${name.padEnd(34)}${ms.toFixed(0).padStart(6)} ms (${min.toFixed(0)} to ${max.toFixed(0)})`.padEnd(
+        64,
+      ),
+      `${ratio.toFixed(2).padStart(5)} × node:test`,
+      totalMb && `${totalMb.toFixed(0).padStart(4)} MB (main ${mainMb.toFixed(0)})`,
+      target && `target ${target.toFixed(2)}: ${ratio >= target ? 'met' : 'MISSED'}`,
+      regressed && `REGRESSION against ${flags.against}`,
+    ];
+    console.log(columns.filter(Boolean).join('  '));
+  }
+}
+
+async function measureScaling() {
+  console.log('\nTen times the work (target: at most 11 times the time)');
+  const results = [];
+  for (const { title, flags: given, small, large } of SCALING) {
+    const sized = (name, shape) => prepare(newFolder(), name, deathtest(given), shape);
+    const figures = await race([sized('small', small), sized('large', large)], 1, false);
+    results.push({ title, ratio: figures.large.ms / figures.small.ms });
+    console.log(`  ${title.padEnd(36)}${results.at(-1).ratio.toFixed(1)} times`);
+  }
+  return results;
+}
+
+if (!flags.short) installPeers();
+const otherCommit = flags.against && checkOut(flags.against);
+const results = { node: process.version, cores: availableParallelism(), jobs: JOBS, runs, workloads: [] };
+const caption = `Node ${results.node}, ${JOBS} jobs on ${results.cores} cores, whole-process time, median of ${runs}`;
+console.log(caption);
+// The first run after a build fills the code cache.
+for (const style of ['fast', 'threadsafe'])
+  await runOnce(prepare(newFolder(), 'first', deathtest([`--style=${style}`]), { files: 1, tests: 1 }));
+
+for (const workload of WORKLOADS.filter(({ key }) => only.includes(key))) {
+  const contenders = contendersOf(workload, otherCommit);
+  const figures = await race(contenders, runs * (workload.runsFactor ?? 1), !flags.short);
+  printWorkload(workload.title, contenders, figures);
+  results.workloads.push({ title: workload.title, figures });
+}
+if (only.includes('dispatch')) {
+  results.dispatch = await measureDispatch(newFolder, runs);
+  printDispatch(results.dispatch);
+}
+if (only.includes('scaling')) results.scaling = await measureScaling();
+
+const saved = join(repository, 'benchmarks/results');
+mkdirSync(saved, { recursive: true });
+writeFileSync(join(saved, `${results.node}.json`), JSON.stringify(results, null, 2));
+writeFileSync(flags.chart ?? join(saved, `${results.node}.svg`), chart(results.workloads, caption));
+console.log(`\nSaved benchmarks/results/${results.node}.json`);
