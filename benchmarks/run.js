@@ -50,7 +50,13 @@ function contendersOf(workload, otherCommit) {
   const wanted = (name) =>
     name === 'node:test' || (flags.peers?.split(',').some((start) => name.startsWith(start)) ?? true);
   const peers = (workload.peers ?? Object.keys(PEERS)).filter(wanted);
-  return [...own, ...peers.map((name) => prepare(newFolder(), name, PEERS[name], workload.shape))];
+  return [
+    ...own,
+    ...peers.map((name) => ({
+      ...prepare(newFolder(), name, PEERS[name], workload.shape),
+      once: PEERS[name].slow && !workload.runsFactor && !flags.runs,
+    })),
+  ];
 }
 
 function printWorkload(title, contenders, figures) {
@@ -66,7 +72,7 @@ function printWorkload(title, contenders, figures) {
         64,
       ),
       `${ratio.toFixed(2).padStart(5)} × node:test`,
-      totalMb && `${totalMb.toFixed(0).padStart(4)} MB (main ${mainMb.toFixed(0)})`,
+      totalMb > 0 && `${totalMb.toFixed(0).padStart(4)} MB (main ${mainMb.toFixed(0)})`,
       target && `target ${target.toFixed(2)}: ${ratio >= target ? 'met' : 'MISSED'}`,
       regressed && `REGRESSION against ${flags.against}`,
     ];

@@ -4,6 +4,7 @@ import { closeSync, openSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 
 const SAMPLE_MS = 25;
+const SELDOM_MS = 300;
 
 // NODE_EXTRA_CA_CERTS adds tens of milliseconds to every Node start, which would flatter fork.
 const { NODE_EXTRA_CA_CERTS, CI, ...inherited } = process.env;
@@ -41,14 +42,14 @@ function sampleMemory(pid, peak) {
   peak.mainMb = Math.max(peak.mainMb, megabytes(readProc(`${pid}/status`), 'VmHWM'));
 }
 
-/** A contender is `{ name, cwd, argv, tests, passed(output) }`. Sampling memory slows a run, so that one is not timed. */
-export async function runOnce({ name, cwd, argv, tests, passed }, withMemory = false) {
+/** A contender is `{ name, cwd, argv, tests, passed(output) }`. */
+export async function runOnce({ name, cwd, argv, tests, passed }, sampleMs = 0) {
   const log = join(cwd, 'output.log');
   const fd = openSync(log, 'w');
   const peak = { totalMb: 0, mainMb: 0 };
   const start = performance.now();
   const child = spawn(argv[0], argv.slice(1), { cwd, env, stdio: ['ignore', fd, fd] });
-  const sampler = withMemory ? setInterval(sampleMemory, SAMPLE_MS, child.pid, peak) : undefined;
+  const sampler = sampleMs ? setInterval(sampleMemory, sampleMs, child.pid, peak) : undefined;
   const code = await new Promise((resolve, reject) => child.on('exit', resolve).on('error', reject));
   const ms = performance.now() - start;
   clearInterval(sampler);
@@ -67,14 +68,19 @@ export const median = (values) => {
   return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
 };
 
-/** The first, untimed round measures memory and warms the caches. Gives each contender's figures by name. */
+/**
+ * Gives each contender's figures by name. A first, untimed round measures memory and warms the caches.
+ * A contender marked `once` is too slow for that: it runs one time, with its memory sampled seldom.
+ */
 export async function race(contenders, runs, withMemory) {
   const figures = contenders.map(() => ({ times: [] }));
   for (let round = withMemory ? -1 : 0; round < runs; round++) {
     for (const [index, contender] of contenders.entries()) {
-      const { ms, ...memory } = await runOnce(contender, round < 0);
-      if (round < 0) Object.assign(figures[index], memory);
-      else figures[index].times.push(ms);
+      if (contender.once && round !== 0) continue;
+      const sampleMs = contender.once ? SELDOM_MS : round < 0 && SAMPLE_MS;
+      const { ms, ...memory } = await runOnce(contender, sampleMs);
+      if (sampleMs) Object.assign(figures[index], memory);
+      if (round >= 0) figures[index].times.push(ms);
     }
   }
   const summarise = ({ times, ...memory }) => ({

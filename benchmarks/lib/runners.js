@@ -35,6 +35,7 @@ export const PEERS = {
     passed: (output) => output.replace(/[^.]/g, '').length,
   },
   vitest: {
+    slow: true,
     argv: () => [
       node,
       peer('vitest/vitest.mjs'),
@@ -47,6 +48,7 @@ export const PEERS = {
     passed: sumOf(/Tests +(\d+) passed/g),
   },
   AVA: {
+    slow: true,
     imports: { test: 'ava' },
     files: {
       'ava.config.cjs': "module.exports = { failWithoutAssertions: false, cache: false, timeout: '10m' };",
@@ -55,6 +57,7 @@ export const PEERS = {
     passed: sumOf(/(\d+) tests? passed/g),
   },
   'jest (a vm context per file)': {
+    slow: true,
     files: { 'jest.config.cjs': 'module.exports = { transform: {} };' },
     argv: () => [
       node,
@@ -66,6 +69,7 @@ export const PEERS = {
     passed: sumOf(/Tests: +(\d+) passed/g),
   },
   'mocha (a process per file)': {
+    slow: true,
     globalName: 'it',
     argv: (files) => [
       'sh',

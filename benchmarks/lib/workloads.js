@@ -56,7 +56,7 @@ export const WORKLOADS = [
     title: 'one test, cold',
     shape: { files: 1, tests: 1 },
     runs: [{ flags: [], target: 1 / 1.3 }],
-    runsFactor: 5,
+    runsFactor: 3,
   },
 ];
 

@@ -8,34 +8,10 @@ import { inheritedNodeFlags } from './node-flags.js';
 import type { RunFolder } from './run-folder.js';
 import { type Survey, survey } from './survey.js';
 
-function testSettingsOf(settings: Settings): TestSettings {
-  const { root, preload, globals, filter, grep, alsoRunDisabled, forbidOnly, isolation, style, deathStyle } =
-    settings;
-  const {
-    timeout,
-    retries,
-    failFast,
-    breakOnFailure,
-    throwOnFailure,
-    catchExceptions,
-    stackTraceDepth,
-    mockVerbosity,
-  } = settings;
-  return {
-    ...{ root, preload, globals, filter, grep, alsoRunDisabled, forbidOnly, isolation, deathStyle },
-    ...{
-      timeout,
-      retries,
-      failFast,
-      breakOnFailure,
-      throwOnFailure,
-      catchExceptions,
-      stackTraceDepth,
-      mockVerbosity,
-    },
-    // A fork has no thread to serve the inspector.
-    style: settings.inspectBrk ? 'threadsafe' : style,
-  };
+/** Leaves out what is not plain data, or is large, since every job carries the rest. */
+function testSettingsOf({ environments, listeners, testEnv, paths, ...settings }: Settings): TestSettings {
+  // A fork has no thread to serve the inspector.
+  return settings.inspectBrk ? { ...settings, style: 'threadsafe' } : settings;
 }
 
 export class Stage {

@@ -16,3 +16,8 @@ export function pauseInInspector(callback: Callback, self: object, args: unknown
   }
   return internalBinding('inspector').callAndPauseOnStart(callback, self, ...args);
 }
+
+/** Node would otherwise wait at exit until the debugger disconnects. */
+export function closeInspector(): void {
+  (require('node:inspector') as typeof import('node:inspector')).close();
+}

@@ -5,6 +5,7 @@ import { firstUnit, type Job, outputPath } from '../protocol/job.js';
 import { finishProcess } from './finish.js';
 import { guardProcess } from './guards.js';
 import { Host } from './host.js';
+import { closeInspector } from './inspector.js';
 import { activeResources } from './leaks.js';
 import { loadPreloads, loadTestFile } from './load.js';
 import { crash, prepareProcess } from './prepare.js';
@@ -54,6 +55,7 @@ export async function runFile(): Promise<never> {
   await finishProcess(tests.length > 0 ? resources : undefined);
   state.journal.write({ type: 'done', pid: ownPid });
   noteLoadedModules();
+  if (job.inspectBrk) closeInspector();
   return leave(0);
 }
 
