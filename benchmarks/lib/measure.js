@@ -1,6 +1,7 @@
 // Times whole commands, in alternation, and checks that each run passed with the right number of tests.
 import { spawn } from 'node:child_process';
-import { closeSync, openSync, readdirSync, readFileSync } from 'node:fs';
+import { closeSync, openSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 
 const SAMPLE_MS = 25;
@@ -44,7 +45,7 @@ function sampleMemory(pid, peak) {
 
 /** A contender is `{ name, cwd, argv, tests, passed(output) }`. */
 export async function runOnce({ name, cwd, argv, tests, passed }, sampleMs = 0) {
-  const log = join(cwd, 'output.log');
+  const log = join(tmpdir(), `bench-${process.pid}.log`);
   const fd = openSync(log, 'w');
   const peak = { totalMb: 0, mainMb: 0 };
   const start = performance.now();
@@ -55,6 +56,7 @@ export async function runOnce({ name, cwd, argv, tests, passed }, sampleMs = 0) 
   clearInterval(sampler);
   closeSync(fd);
   const output = readFileSync(log, 'utf8');
+  rmSync(log);
   if (code !== 0 || passed(output) !== tests) {
     throw new Error(
       `${name} exited with ${code} and passed ${passed(output)} of ${tests} tests:\n${output.slice(-2000)}`,
