@@ -25,11 +25,14 @@ export interface Spawned {
 
 const { execPath } = process;
 
-/** What a process needs to run tests, and to fork where the addon allows it. */
+/**
+ * What a process needs to run tests, and to fork where the addon allows it. V8's baseline compiler is off,
+ * because the pages of its code cost a short-lived fork more than they save.
+ */
 export function runnerFlags(): string[] {
   return typeof findAddon() === 'string'
     ? ['--expose-internals']
-    : ['--expose-internals', '--single-threaded'];
+    : ['--expose-internals', '--single-threaded', '--no-sparkplug'];
 }
 
 /** A new Node process that runs one of the runtime's roles, as described in the file `instructions`. */
