@@ -64,6 +64,16 @@ verdictTable(
   },
 );
 
+test("V8's own tasks that are queued at the fork still run", async () => {
+  // The timer keeps the loop from running dry, which would flush the tasks too.
+  const run = await recordedProject({
+    'T.test.cjs':
+      testFile(`let compiled; beforeAll(() => { setImmediate(() => { compiled = WebAssembly.compile(${WASM}); }); });
+      for (const name of ['a', 'b']) test(name, { timeout: 3000 }, async () => { const busy = setInterval(() => {}, 1000); await compiled; clearInterval(busy); });`),
+  }).run(['--style=fast']);
+  assert.deepEqual(run.statuses, ['T.a passed', 'T.b passed']);
+});
+
 test('siblings draw different random values, also through references taken before the fork', async () => {
   const folder = recordedProject({
     'T.test.cjs': testFile(`const { random } = Math; const { randomUUID, randomInt } = require('node:crypto');

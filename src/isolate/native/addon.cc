@@ -85,7 +85,7 @@ napi_value Fork(napi_env env, napi_callback_info info) {
   DieWith(parent);
   for (int fd : seekable_files) ReopenFile(fd);
   DisownHandles(loop, flags & kStopPolling);
-  if (uv_loop_fork(loop) != 0) _exit(125);
+  if (!ForkLoop(loop)) _exit(125);
   AdoptPlatformInChild();
   return Int(env, 0);
 }

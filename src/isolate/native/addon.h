@@ -26,5 +26,6 @@ struct Handle {
 };
 std::vector<Handle> ListHandles(uv_loop_t* loop);
 void DisownHandles(uv_loop_t* loop, bool stop_polling);
+bool ForkLoop(uv_loop_t* loop);
 std::vector<int> ListSeekableFiles();
 void ReopenFile(int fd);

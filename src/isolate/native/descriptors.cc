@@ -45,7 +45,25 @@ void DisownHandle(uv_handle_t* handle, void* stop_polling) {
   if (handle->type == UV_UDP) reinterpret_cast<uv_udp_t*>(handle)->io_watcher.pevents = 0;
 }
 
+void AddIfAwake(uv_handle_t* handle, void* list) {
+  auto* wake_up = reinterpret_cast<uv_async_t*>(handle);
+  if (handle->type != UV_ASYNC || uv_is_closing(handle) || !wake_up->pending) return;
+  static_cast<std::vector<uv_async_t*>*>(list)->push_back(wake_up);
+}
+
 }  // namespace
+
+// uv_loop_fork forgets wake-ups that were on their way, such as the one for V8's queued tasks.
+bool ForkLoop(uv_loop_t* loop) {
+  std::vector<uv_async_t*> awake;
+  uv_walk(loop, AddIfAwake, &awake);
+  if (uv_loop_fork(loop) != 0) return false;
+  for (uv_async_t* wake_up : awake) {
+    wake_up->pending = 0;
+    uv_async_send(wake_up);
+  }
+  return true;
+}
 
 std::vector<Handle> ListHandles(uv_loop_t* loop) {
   std::vector<Handle> handles;
