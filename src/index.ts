@@ -3,6 +3,7 @@ import { assertDeath } from './death/assertions.js';
 import type { DeathAssertions } from './death/types.js';
 
 export * from './assert/public.js';
+export type { Context } from './compat/mocha/context.js';
 export { type Config, defineConfig } from './config/define-config.js';
 export { type Command, command } from './death/command.js';
 export { exitedWithCode, killedBySignal } from './death/predicates.js';
@@ -16,6 +17,24 @@ export type {
   ProgramOptions,
   Statement,
 } from './death/types.js';
+export {
+  afterAll,
+  afterAll as after,
+  afterEach,
+  beforeAll,
+  beforeAll as before,
+  beforeEach,
+  type Done,
+  suite,
+  suite as describe,
+  test,
+  test as it,
+} from './define/define.js';
+export { type FixtureOptions, type FixtureTest, fixture } from './define/fixture.js';
+export { bools, combine, range } from './define/generators.js';
+export { paramSuite, type Template, type TemplateOptions, typedSuite } from './define/templates.js';
+export type { SuiteOptions, TestOptions } from './define/tree.js';
+export { type CurrentTest, currentTest, environment, skip } from './execute/current.js';
 export type { FilePlan, Listener, Notice, RunningTest } from './protocol/listener.js';
 export type {
   IterationInfo,
@@ -30,25 +49,6 @@ export type {
   TestResult,
 } from './protocol/results.js';
 export type { Environment } from './protocol/settings.js';
-export { type CurrentTest, currentTest, environment, skip } from './runtime/current.js';
-export {
-  afterAll,
-  afterAll as after,
-  afterEach,
-  beforeAll,
-  beforeAll as before,
-  beforeEach,
-  type Done,
-  suite,
-  suite as describe,
-  test,
-  test as it,
-} from './runtime/define.js';
-export { type FixtureOptions, type FixtureTest, fixture } from './runtime/fixture.js';
-export { bools, combine, range } from './runtime/generators.js';
-export type { Context } from './runtime/mocha-context.js';
-export { paramSuite, type Template, type TemplateOptions, typedSuite } from './runtime/templates.js';
-export type { SuiteOptions, TestOptions } from './runtime/tree.js';
 
 function deathAssertions(fatal: boolean): DeathAssertions {
   return {

@@ -1,7 +1,8 @@
 // Sets the global environments up in order, and tears them down in reverse.
+
+import { toName } from '../protocol/ids.js';
 import type { Part } from '../protocol/results.js';
 import type { Environment, Settings, TestSettings } from '../protocol/settings.js';
-import { toName } from '../runtime/ids.js';
 import { type EnvironmentOutcome, EnvironmentProcess } from './environment-process.js';
 import type { Events } from './events.js';
 import { incident } from './incidents.js';

@@ -1,8 +1,8 @@
 // The one stream of events: reporters, report files and users' listeners all hear it from here.
 import { relative, sep } from 'node:path';
+import { toName } from '../protocol/ids.js';
 import type { Listener, Notice } from '../protocol/listener.js';
 import type { Part, Properties, RunResult, TestResult } from '../protocol/results.js';
-import { toName } from '../runtime/ids.js';
 import { incident } from './incidents.js';
 import { emptyOutcome, fatal } from './outcome.js';
 

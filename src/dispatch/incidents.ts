@@ -1,8 +1,8 @@
 // Failures outside any test become cases of their own, so that no reader of a report can miss them.
 import { basename } from 'node:path';
+import { toName } from '../protocol/ids.js';
 import type { SuiteName } from '../protocol/journal.js';
 import type { TestResult } from '../protocol/results.js';
-import { toName } from '../runtime/ids.js';
 import type { Outcome } from './outcome.js';
 
 export interface IncidentName {

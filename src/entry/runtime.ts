@@ -31,25 +31,25 @@ function claimProcess(): void {
 export const tasks = {
   fork(task: never): unknown {
     claimProcess();
-    return (require('../runtime/fork-worker.js') as typeof import('../runtime/fork-worker.js')).runForkTask(
+    return (require('../worker/fork-worker.js') as typeof import('../worker/fork-worker.js')).runForkTask(
       task,
     );
   },
   spawn(task: never): unknown {
-    return (
-      require('../runtime/spawn-worker.js') as typeof import('../runtime/spawn-worker.js')
-    ).runSpawnTask(task);
+    return (require('../worker/spawn-worker.js') as typeof import('../worker/spawn-worker.js')).runSpawnTask(
+      task,
+    );
   },
 };
 
 const ROLES: Record<string, (instructions: never) => unknown> = {
   job: (job) =>
-    (require('../runtime/run-job.js') as typeof import('../runtime/run-job.js')).runJobInNewProcess(job),
+    (require('../worker/run-job.js') as typeof import('../worker/run-job.js')).runJobInNewProcess(job),
   replay: (replay) =>
-    (require('../runtime/replay.js') as typeof import('../runtime/replay.js')).runReplay(replay),
+    (require('../worker/replay.js') as typeof import('../worker/replay.js')).runReplay(replay),
   environment: (environment) =>
     (
-      require('../runtime/environment-process.js') as typeof import('../runtime/environment-process.js')
+      require('../worker/environment-process.js') as typeof import('../worker/environment-process.js')
     ).runEnvironment(environment),
 };
 

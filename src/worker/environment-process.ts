@@ -2,6 +2,8 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { serialize } from 'node:v8';
+import { state } from '../execute/state.js';
+import { describeThrown } from '../execute/thrown.js';
 import { nextTurn } from '../isolate/originals.js';
 import { importConfig } from '../loader/config.js';
 import { installLoader } from '../loader/index.js';
@@ -9,8 +11,6 @@ import type { Job } from '../protocol/job.js';
 import type { Environment } from '../protocol/settings.js';
 import type { EnvironmentInstructions, EnvironmentReply } from '../protocol/tasks.js';
 import { provideScopes, type Scope } from '../record/scope.js';
-import { state } from './state.js';
-import { describeThrown } from './thrown.js';
 
 const emptyReply = (): EnvironmentReply => ({ parts: [], warnings: [], properties: {}, env: {} });
 

@@ -1,12 +1,13 @@
 // The suites whose beforeAll hooks have run in this process, and whose afterAll hooks are still to come.
+
+import { nameOfSuite } from '../define/describe-tests.js';
+import { type Hook, isWithin, type Suite } from '../define/tree.js';
 import { append, nextTurn, withOriginals } from '../isolate/originals.js';
 import type { Subject } from '../protocol/journal.js';
 import { Activity } from './activity.js';
-import { nameOfSuite } from './describe-tests.js';
 import { catchStrayErrors, stopKeepingAlive } from './guards.js';
 import { runHook } from './run-test.js';
 import { state } from './state.js';
-import { type Hook, isWithin, type Suite } from './tree.js';
 
 interface Entered {
   suite: Suite;

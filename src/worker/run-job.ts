@@ -1,18 +1,19 @@
 // A process's life with one test file: load it, plan it, run its tests, and leave.
+
+import { firstOnly, rootSuite, templates } from '../define/registry.js';
+import { type SelectedTest, selectTests } from '../define/select.js';
+import { guardProcess } from '../execute/guards.js';
+import { closeInspector } from '../execute/inspector.js';
+import { activeResources } from '../execute/leaks.js';
+import { openJournal, openOutput, state } from '../execute/state.js';
 import { leave, ownPid } from '../isolate/fork.js';
 import { withOriginals } from '../isolate/originals.js';
 import { firstUnit, type Job, outputPath } from '../protocol/job.js';
 import { finishProcess } from './finish.js';
-import { guardProcess } from './guards.js';
 import { Host } from './host.js';
-import { closeInspector } from './inspector.js';
-import { activeResources } from './leaks.js';
 import { loadPreloads, loadTestFile } from './load.js';
 import { crash, prepareProcess } from './prepare.js';
-import { firstOnly, rootSuite, templates } from './registry.js';
-import { type SelectedTest, selectTests } from './select.js';
 import { noteLoadedModules } from './shared-modules.js';
-import { openJournal, openOutput, state } from './state.js';
 import { expectForks } from './warm-up.js';
 
 const UNDEFINED_ON_RELOAD =

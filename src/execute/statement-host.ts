@@ -1,4 +1,5 @@
 import { writeFileSync } from 'node:fs';
+import { inherited } from '../define/tree.js';
 import { ownPid } from '../isolate/fork.js';
 import { encode } from '../isolate/journal-writer.js';
 import { withOriginals } from '../isolate/originals.js';
@@ -11,7 +12,6 @@ import type { Activity } from './activity.js';
 import { tmpDirOf } from './current.js';
 import { releaseStrayErrors } from './guards.js';
 import { state } from './state.js';
-import { inherited } from './tree.js';
 
 /** What a new process needs to run up to a death statement. */
 export interface ReplayInstructions {

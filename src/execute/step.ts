@@ -1,5 +1,6 @@
 // Calls one body or hook, and waits until it has finished in whichever way it chose.
 import { types } from 'node:util';
+import type { Callback } from '../define/tree.js';
 import { apply, never, OriginalPromise } from '../isolate/originals.js';
 import { now } from '../protocol/clock.js';
 import { describeTimeout, type Phase } from '../protocol/journal.js';
@@ -10,7 +11,6 @@ import { currentActivity } from './activity.js';
 import { crashWith, hasIdled } from './guards.js';
 import { pauseInInspector } from './inspector.js';
 import { state } from './state.js';
-import type { Callback } from './tree.js';
 
 const { isGeneratorObject } = types;
 

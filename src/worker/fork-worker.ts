@@ -1,5 +1,7 @@
 // A pool worker of the fast style: it holds the runtime and the preload modules, and forks a host for each job.
 import { join } from 'node:path';
+import { guardProcess, releaseStrayErrors } from '../execute/guards.js';
+import { openJournal, openOutput, state } from '../execute/state.js';
 import { addon } from '../isolate/addon.js';
 import { fork, ownPid, waitForAny, whyForkIsUnavailable } from '../isolate/fork.js';
 import { findHazard, ownDescriptors } from '../isolate/hazards.js';
@@ -9,12 +11,10 @@ import { sendOutputTo } from '../isolate/stdio.js';
 import { warmLoader } from '../loader/index.js';
 import { type Job, outputPath } from '../protocol/job.js';
 import type { ForkOutcome } from '../protocol/tasks.js';
-import { guardProcess, releaseStrayErrors } from './guards.js';
 import { loadPreloads } from './load.js';
 import { crash, prepareProcess } from './prepare.js';
 import { runFile } from './run-job.js';
 import { loadNotedModules, markModulesKnown, shareModulesThrough } from './shared-modules.js';
-import { openJournal, openOutput, state } from './state.js';
 import { warmUpWorker } from './warm-up.js';
 
 interface Channel {

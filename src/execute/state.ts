@@ -1,11 +1,12 @@
 // What this process is working on, and its line to the coordinator.
+
+import { inherited, type Suite, type Test } from '../define/tree.js';
 import { leave } from '../isolate/fork.js';
 import { JournalWriter } from '../isolate/journal-writer.js';
 import { closeSync, fstatSync, openSync, writeSync } from '../isolate/originals.js';
 import { fillStandardDescriptors } from '../isolate/stdio.js';
 import { EXIT_CANNOT_REPORT, type Job, journalPath } from '../protocol/job.js';
 import type { JournalRecord } from '../protocol/journal.js';
-import { inherited, type Suite, type Test } from './tree.js';
 
 export interface Journal {
   write(record: JournalRecord): void;

@@ -1,13 +1,13 @@
 import { join } from 'node:path';
+import { addMochaHooks } from '../compat/mocha/globals.js';
+import { closeRegistry, rootSuite } from '../define/registry.js';
+import { Activity } from '../execute/activity.js';
+import { stopKeepingAlive } from '../execute/guards.js';
+import { state } from '../execute/state.js';
+import { runStep } from '../execute/step.js';
+import { describeThrown } from '../execute/thrown.js';
 import { nextTurn } from '../isolate/originals.js';
 import { loadFile, loadPreload, locateLoadError } from '../loader/index.js';
-import { Activity } from './activity.js';
-import { addMochaHooks } from './globals.js';
-import { stopKeepingAlive } from './guards.js';
-import { closeRegistry, rootSuite } from './registry.js';
-import { state } from './state.js';
-import { runStep } from './step.js';
-import { describeThrown } from './thrown.js';
 
 async function load(
   phase: 'preload' | 'load',

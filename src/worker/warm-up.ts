@@ -3,6 +3,11 @@
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
+import { rehearseDefinitions } from '../define/registry.js';
+import { type SelectedTest, selectTests } from '../define/select.js';
+import { forgetOutputOffset } from '../execute/activity.js';
+import { runTest, testActivity } from '../execute/run-test.js';
+import { state } from '../execute/state.js';
 import { addon } from '../isolate/addon.js';
 import { findHazard } from '../isolate/hazards.js';
 import { JournalWriter } from '../isolate/journal-writer.js';
@@ -12,12 +17,7 @@ import { loadFile } from '../loader/index.js';
 import { declaredFormat } from '../loader/kinds.js';
 import type { Job } from '../protocol/job.js';
 import type { JournalRecord } from '../protocol/journal.js';
-import { forgetOutputOffset } from './activity.js';
 import { crash } from './prepare.js';
-import { rehearseDefinitions } from './registry.js';
-import { runTest, testActivity } from './run-test.js';
-import { type SelectedTest, selectTests } from './select.js';
-import { state } from './state.js';
 
 /** Moving Node's code takes about as long as it saves on this many forks. */
 const FORKS_WORTH_HUGE_PAGES = 30;

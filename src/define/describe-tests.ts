@@ -1,10 +1,10 @@
 // Gives every test of the file its id, and the settings that reach it from its suites.
 import { basename, join, relative, sep } from 'node:path';
+import { createDeduplicator, isDisabledName, toName } from '../protocol/ids.js';
 import type { Job, PlannedTest } from '../protocol/job.js';
 import type { SuiteName } from '../protocol/journal.js';
 import type { TestInfo } from '../protocol/results.js';
 import type { Style } from '../protocol/settings.js';
-import { createDeduplicator, isDisabledName, toName } from './ids.js';
 import { type Instance, inherited, type Modifier, type Suite, type Test } from './tree.js';
 
 export interface SelectedTest extends PlannedTest {

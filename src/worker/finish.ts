@@ -1,10 +1,10 @@
+import { rootSuite } from '../define/registry.js';
+import { Activity } from '../execute/activity.js';
+import { dropInheritedExitListeners, runAtExit } from '../execute/exit-listeners.js';
+import { settle } from '../execute/leaks.js';
+import { reportedLeaks } from '../execute/run-test.js';
+import { state } from '../execute/state.js';
 import { withOriginals } from '../isolate/originals.js';
-import { Activity } from './activity.js';
-import { dropInheritedExitListeners, runAtExit } from './exit-listeners.js';
-import { settle } from './leaks.js';
-import { rootSuite } from './registry.js';
-import { reportedLeaks } from './run-test.js';
-import { state } from './state.js';
 
 /** Reports what has stayed open since `resources`, if given, and runs this process's `exit` listeners. */
 export async function finishProcess(resources?: string[]): Promise<void> {

@@ -1,10 +1,10 @@
 // A pool worker of the threadsafe style: it starts a new process for each job, and waits for it.
 import { closeSync, openSync, writeFileSync } from 'node:fs';
+import { openJournal } from '../execute/state.js';
 import { killChild, killGroup } from '../isolate/signals.js';
 import { nodeProgram, spawn } from '../isolate/spawn.js';
 import { type Job, outputPath } from '../protocol/job.js';
 import type { SpawnOutcome } from '../protocol/tasks.js';
-import { openJournal } from './state.js';
 
 const running = new Set<number>();
 let started = false;

@@ -1,10 +1,10 @@
 // Class fixtures: GoogleTest's TEST_F.
 import { inspect } from 'node:util';
+import type { TestHandle } from '../compat/mocha/context.js';
+import { currentActivity } from '../execute/activity.js';
 import { apply } from '../isolate/originals.js';
 import { callerLocation } from '../record/stack.js';
-import { currentActivity } from './activity.js';
 import { type Define, type Done, defineTest, type WithModifiers, withModifiers } from './define.js';
-import type { TestHandle } from './mocha-context.js';
 import { checkOptions } from './options.js';
 import { addHook, addSuite, definingSuite } from './registry.js';
 import type { Callback, HookType, SuiteOptions, TestOptions } from './tree.js';

@@ -1,12 +1,12 @@
 // Value-parameterised and typed suites: GoogleTest's TEST_P and TYPED_TEST_P.
 import { inspect } from 'node:util';
 import { printToString, truncate } from '../print/print.js';
+import { toName } from '../protocol/ids.js';
 import type { SuiteTemplate } from '../protocol/job.js';
 import type { Location } from '../protocol/results.js';
 import { reportFailure } from '../record/failure.js';
 import { callerLocation } from '../record/stack.js';
 import { defineTest } from './define.js';
-import { toName } from './ids.js';
 import { checkOptions } from './options.js';
 import { addSuite, fillSuite, templates } from './registry.js';
 import type { Instance, NodeOptions, Suite, SuiteOptions } from './tree.js';

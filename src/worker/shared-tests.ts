@@ -1,11 +1,12 @@
 // Tests that share this process.
+
+import type { SelectedTest } from '../define/select.js';
+import { inherited } from '../define/tree.js';
+import { runConcurrently } from '../execute/activity.js';
+import { runTest, testActivity } from '../execute/run-test.js';
+import { state } from '../execute/state.js';
 import { append } from '../isolate/originals.js';
 import { MAX_CONCURRENT_TESTS } from '../protocol/job.js';
-import { runConcurrently } from './activity.js';
-import { runTest, testActivity } from './run-test.js';
-import type { SelectedTest } from './select.js';
-import { state } from './state.js';
-import { inherited } from './tree.js';
 
 /** False once the test has failed for good. A retry in a new process is the coordinator's to start. */
 async function runWithRetries(test: SelectedTest, amongOthers: boolean): Promise<boolean> {

@@ -1,5 +1,13 @@
 // What a mocha suite expects to find.
-import { afterAll, afterEach, beforeAll, beforeEach, suite, type TestCallback, test } from './define.js';
+import {
+  afterAll,
+  afterEach,
+  beforeAll,
+  beforeEach,
+  suite,
+  type TestCallback,
+  test,
+} from '../../define/define.js';
 
 const HOOKS = { beforeAll, beforeEach, afterEach, afterAll };
 

@@ -1,18 +1,18 @@
 // The entry of a threadsafe death child: it runs what led to the statement, until the statement takes over.
 import { armReplay, missStatement } from '../death/replay.js';
+import { rootSuite } from '../define/registry.js';
+import { selectTests } from '../define/select.js';
+import type { Suite } from '../define/tree.js';
+import { guardProcess } from '../execute/guards.js';
+import { runTestSteps, testActivity } from '../execute/run-test.js';
+import { state } from '../execute/state.js';
+import type { ReplayInstructions } from '../execute/statement-host.js';
+import { SuiteStack } from '../execute/suite-stack.js';
 import { withOriginals, writeSync } from '../isolate/originals.js';
 import type { JournalRecord } from '../protocol/journal.js';
 import { isFailure } from '../protocol/results.js';
-import { guardProcess } from './guards.js';
 import { loadPreloads, loadTestFile } from './load.js';
 import { crash, prepareProcess } from './prepare.js';
-import { rootSuite } from './registry.js';
-import { runTestSteps, testActivity } from './run-test.js';
-import { selectTests } from './select.js';
-import { state } from './state.js';
-import type { ReplayInstructions } from './statement-host.js';
-import { SuiteStack } from './suite-stack.js';
-import type { Suite } from './tree.js';
 
 const RAN_TO_THE_END = 'it ran to the end without coming to the statement';
 

@@ -1,4 +1,6 @@
 import type { AsyncLocalStorage } from 'node:async_hooks';
+import type { SelectedTest } from '../define/select.js';
+import type { Suite } from '../define/tree.js';
 import { ownPid } from '../isolate/fork.js';
 import { append, clearTimeout, setTimeout } from '../isolate/originals.js';
 import { now } from '../protocol/clock.js';
@@ -6,11 +8,9 @@ import type { Phase, Subject } from '../protocol/journal.js';
 import type { Location, Part } from '../protocol/results.js';
 import type { TestSettings } from '../protocol/settings.js';
 import { provideScopes, type Scope, type StatementHost } from '../record/scope.js';
-import type { SelectedTest } from './select.js';
 import { outputOffset, state } from './state.js';
 import { createStatementHost } from './statement-host.js';
 import { describeThrown } from './thrown.js';
-import type { Suite } from './tree.js';
 
 type Cleanup = () => void;
 

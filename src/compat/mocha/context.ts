@@ -1,9 +1,9 @@
 // mocha's `this`, and the objects that it leads to.
 import { inspect } from 'node:util';
-import { type Activity, currentActivity } from './activity.js';
-import { skip } from './current.js';
-import { state, timeoutOf } from './state.js';
-import { inherited, type Suite, type Test } from './tree.js';
+import { inherited, type Suite, type Test } from '../../define/tree.js';
+import { type Activity, currentActivity } from '../../execute/activity.js';
+import { skip } from '../../execute/current.js';
+import { state, timeoutOf } from '../../execute/state.js';
 
 const UNITS: Record<string, number> = { '': 1, ms: 1, s: 1000, m: 60_000, h: 3_600_000 };
 const DEFAULT_SLOW_MS = 75;

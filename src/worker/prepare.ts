@@ -1,12 +1,12 @@
 import { join } from 'node:path';
+import { defineGlobals } from '../compat/mocha/globals.js';
+import { scopeToActivities } from '../execute/activity.js';
+import { state } from '../execute/state.js';
 import { leave, prepareForForks } from '../isolate/fork.js';
 import { watchLifecycle } from '../isolate/lifecycle.js';
 import { rememberOriginals, writeSync } from '../isolate/originals.js';
 import { installLoader } from '../loader/index.js';
 import type { Job } from '../protocol/job.js';
-import { scopeToActivities } from './activity.js';
-import { defineGlobals } from './globals.js';
-import { state } from './state.js';
 
 /** Sets a new process up for user code, and hides the runner from it. */
 export function prepareProcess(job: Pick<Job, 'execArgv' | 'settings'>): void {

@@ -1,9 +1,9 @@
 // suite, test and the hooks.
 import { inspect } from 'node:util';
+import { type Context, SuiteHandle, TestHandle } from '../compat/mocha/context.js';
 import { apply } from '../isolate/originals.js';
 import type { Location } from '../protocol/results.js';
 import { callerLocation } from '../record/stack.js';
-import { type Context, SuiteHandle, TestHandle } from './mocha-context.js';
 import { checkOptions } from './options.js';
 import { placeOfDefinition } from './place-of-test.js';
 import { addHook, addSuite, addTest, definingSuite, fillSuite } from './registry.js';

@@ -1,16 +1,16 @@
 // The fast style: a fork for each test. The host does not run its event loop meanwhile, which leaves
 // its listening sockets to the test and its state the same for the next.
 
+import type { SelectedTest } from '../define/select.js';
+import { type Activity, currentActivity } from '../execute/activity.js';
+import { exitListeners, inheritExitListeners } from '../execute/exit-listeners.js';
+import { runTest, testActivity } from '../execute/run-test.js';
+import { openOutput, state } from '../execute/state.js';
 import { fork, leave, ownPid, type Reaped, waitForAny } from '../isolate/fork.js';
 import { append, withOriginals } from '../isolate/originals.js';
 import { sendOutputTo } from '../isolate/stdio.js';
 import { MAX_CONCURRENT_TESTS } from '../protocol/job.js';
-import { type Activity, currentActivity } from './activity.js';
-import { exitListeners, inheritExitListeners } from './exit-listeners.js';
-import { runTest, testActivity } from './run-test.js';
-import type { SelectedTest } from './select.js';
 import { loadNotedModules, markModulesKnown, noteLoadedModules } from './shared-modules.js';
-import { openOutput, state } from './state.js';
 
 // Hints that let the host retry or stop without asking. The verdict is the coordinator's alone.
 const EXIT_PASSED = 113;

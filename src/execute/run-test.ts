@@ -1,4 +1,8 @@
 // Runs one test with its beforeEach and afterEach hooks, in this process.
+
+import { contextOf } from '../compat/mocha/context.js';
+import type { SelectedTest } from '../define/select.js';
+import { type Callback, type Hook, type HookType, inherited, type Suite } from '../define/tree.js';
 import { ownPid } from '../isolate/fork.js';
 import { nextTurn } from '../isolate/originals.js';
 import { now } from '../protocol/clock.js';
@@ -6,11 +10,8 @@ import { Activity } from './activity.js';
 import { exitListeners, runNewExitListeners } from './exit-listeners.js';
 import { catchStrayErrors } from './guards.js';
 import { activeResources, settle } from './leaks.js';
-import { contextOf } from './mocha-context.js';
-import type { SelectedTest } from './select.js';
 import { repairStdio, state, timeoutOf } from './state.js';
 import { runStep } from './step.js';
-import { type Callback, type Hook, type HookType, inherited, type Suite } from './tree.js';
 
 export function runHook(activity: Activity, phase: HookType, hook: Hook, suite: Suite): Promise<void> {
   const { callback, location } = hook;

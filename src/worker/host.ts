@@ -1,16 +1,17 @@
 // Walks a job's tests in order, and gets each the process that it should run in.
+
+import type { SelectedTest } from '../define/select.js';
+import { isWithin, type Suite } from '../define/tree.js';
+import { activeResources } from '../execute/leaks.js';
+import { runTest, testActivity } from '../execute/run-test.js';
+import { state } from '../execute/state.js';
+import { SuiteStack } from '../execute/suite-stack.js';
 import { findHazard, isListening, refusal } from '../isolate/hazards.js';
 import { append, existsSync, unlinkSync, withOriginals } from '../isolate/originals.js';
 import { firstUnit, resumePath } from '../protocol/job.js';
 import { finishProcess } from './finish.js';
 import { forkFor, leaveFork, reap, runInForks } from './forked-tests.js';
-import { activeResources } from './leaks.js';
-import { runTest, testActivity } from './run-test.js';
-import type { SelectedTest } from './select.js';
 import { runHere } from './shared-tests.js';
-import { state } from './state.js';
-import { SuiteStack } from './suite-stack.js';
-import { isWithin, type Suite } from './tree.js';
 
 const { wait } = Atomics;
 const DELEGATE_POLL_MS = 5;
