@@ -5,9 +5,9 @@ import type { SuiteTemplate } from '../protocol/job.js';
 import type { Notice } from '../protocol/listener.js';
 import type { TestResult } from '../protocol/results.js';
 import type { Settings } from '../protocol/settings.js';
+import { emptyOutcome, fatal } from '../supervise/outcome.js';
 import type { Plan } from './file-run.js';
 import { incident } from './incidents.js';
-import { emptyOutcome, fatal } from './outcome.js';
 
 export class Census {
   private readonly settings: Settings;

@@ -3,11 +3,11 @@
 import { toName } from '../protocol/ids.js';
 import type { Part } from '../protocol/results.js';
 import type { Environment, Settings, TestSettings } from '../protocol/settings.js';
-import { type EnvironmentOutcome, EnvironmentProcess } from './environment-process.js';
+import { type EnvironmentOutcome, EnvironmentProcess } from '../supervise/environment-process.js';
+import { hasFailed } from '../supervise/outcome.js';
+import type { RunFolder } from '../supervise/run-folder.js';
 import type { Events } from './events.js';
 import { incident } from './incidents.js';
-import { hasFailed } from './outcome.js';
-import type { RunFolder } from './run-folder.js';
 
 const DEFAULT_TIMEOUT_MS = 120_000;
 

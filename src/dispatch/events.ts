@@ -3,8 +3,8 @@ import { relative, sep } from 'node:path';
 import { toName } from '../protocol/ids.js';
 import type { Listener, Notice } from '../protocol/listener.js';
 import type { Part, Properties, RunResult, TestResult } from '../protocol/results.js';
+import { emptyOutcome, fatal } from '../supervise/outcome.js';
 import { incident } from './incidents.js';
-import { emptyOutcome, fatal } from './outcome.js';
 
 type EventName = Exclude<keyof Listener, 'replacesDefaultOutput'>;
 type Arguments<Name extends EventName> = Parameters<NonNullable<Listener[Name]>>;

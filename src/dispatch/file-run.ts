@@ -5,11 +5,11 @@ import { firstUnit, MAX_CONCURRENT_TESTS, type PlannedTest } from '../protocol/j
 import type { JournalRecord, SuiteName } from '../protocol/journal.js';
 import type { Part, TestResult } from '../protocol/results.js';
 import type { Style, TestSettings } from '../protocol/settings.js';
+import type { Announcement, JobObserver } from '../supervise/job-monitor.js';
+import type { JobRequest, JobRunner } from '../supervise/job-runner.js';
+import { emptyOutcome, fatal, hasFailed, type Outcome } from '../supervise/outcome.js';
 import type { Events } from './events.js';
 import { fileIncidentName, incident } from './incidents.js';
-import type { Announcement, JobObserver } from './job-monitor.js';
-import type { JobRequest, JobRunner } from './job-runner.js';
-import { emptyOutcome, fatal, hasFailed, type Outcome } from './outcome.js';
 import { type PendingTest, Verdicts } from './verdicts.js';
 
 export type Plan = Extract<JournalRecord, { type: 'plan' }>;

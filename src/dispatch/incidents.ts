@@ -3,7 +3,7 @@ import { basename } from 'node:path';
 import { toName } from '../protocol/ids.js';
 import type { SuiteName } from '../protocol/journal.js';
 import type { TestResult } from '../protocol/results.js';
-import type { Outcome } from './outcome.js';
+import type { Outcome } from '../supervise/outcome.js';
 
 export interface IncidentName {
   suite: string;

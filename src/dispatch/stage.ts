@@ -1,11 +1,11 @@
 // What tests run on: the environments, and the workers that were started with their variables.
 import type { Part } from '../protocol/results.js';
 import type { Settings, TestSettings } from '../protocol/settings.js';
+import { JobRunner } from '../supervise/job-runner.js';
+import { inheritedNodeFlags } from '../supervise/node-flags.js';
+import type { RunFolder } from '../supervise/run-folder.js';
 import { Environments } from './environments.js';
 import type { Events } from './events.js';
-import { JobRunner } from './job-runner.js';
-import { inheritedNodeFlags } from './node-flags.js';
-import type { RunFolder } from './run-folder.js';
 import { type Survey, survey } from './survey.js';
 
 /** Leaves out what is not plain data, or is large, since every job carries the rest. */

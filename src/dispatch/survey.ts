@@ -1,9 +1,9 @@
 // A pass that only loads the files: for a listing, for shards, and to learn whether environments are needed.
 import type { TestInfo, TestResult } from '../protocol/results.js';
 import type { TestSettings } from '../protocol/settings.js';
+import type { JobRunner } from '../supervise/job-runner.js';
 import { Events } from './events.js';
 import { FileRun, type Plan } from './file-run.js';
-import type { JobRunner } from './job-runner.js';
 import { inLanes } from './lanes.js';
 
 export interface Survey {

@@ -1,8 +1,8 @@
 // One file's tests in one iteration: each gets exactly one verdict, and the events that go with it.
 import type { PlannedTest } from '../protocol/job.js';
 import type { Attempt, Part, Properties, SuiteResult, TestResult } from '../protocol/results.js';
+import { emptyOutcome, hasFailed, type Outcome } from '../supervise/outcome.js';
 import type { Events } from './events.js';
-import { emptyOutcome, hasFailed, type Outcome } from './outcome.js';
 
 export interface PendingTest extends PlannedTest {
   position: number;

@@ -10,7 +10,7 @@ import { createReporters } from '../report/reporters.js';
 type ExitCode = number | (() => number);
 
 function run(settings: Settings): Promise<ExitCode> {
-  const watcher = settings.watch && (require('../watch/watch.js') as typeof import('../watch/watch.js'));
+  const watcher = settings.watch && (require('../cli/watch.js') as typeof import('../cli/watch.js'));
   if (watcher && !watcher.isWatched()) return watcher.watch(settings);
   const files = discoverFiles(settings);
   const { timings } = settings;
@@ -38,7 +38,7 @@ async function execute(command: Command): Promise<ExitCode> {
     case 'merge':
       return (require('../report/merge.js') as typeof import('../report/merge.js')).mergeReports(command);
     case 'doctor':
-      return (require('../doctor/doctor.js') as typeof import('../doctor/doctor.js')).doctor(print);
+      return (require('../cli/doctor.js') as typeof import('../cli/doctor.js')).doctor(print);
     case 'print':
       print(command.text);
       return 0;
