@@ -5,6 +5,7 @@ import type { DeathAssertions } from './death/types.js';
 export * from './assert/public.js';
 export type { Context } from './compat/mocha/context.js';
 export { type Config, defineConfig } from './config/define-config.js';
+export type { FilePlan, Listener, Notice, RunningTest } from './config/listener.js';
 export { type Command, command } from './death/command.js';
 export { exitedWithCode, killedBySignal } from './death/predicates.js';
 export type {
@@ -34,8 +35,7 @@ export { type FixtureOptions, type FixtureTest, fixture } from './define/fixture
 export { bools, combine, range } from './define/generators.js';
 export { paramSuite, type Template, type TemplateOptions, typedSuite } from './define/templates.js';
 export type { SuiteOptions, TestOptions } from './define/tree.js';
-export { type CurrentTest, currentTest, environment, skip } from './execute/current.js';
-export type { FilePlan, Listener, Notice, RunningTest } from './protocol/listener.js';
+export { type CurrentTest, currentTest, environment, skip } from './execute/test-api.js';
 export type {
   IterationInfo,
   IterationResult,

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { truncate } from '../print/print.js';
+import { scanArguments } from '../print/scan-call.js';
 import type { Location } from '../protocol/results.js';
-import { scanArguments } from './scan.js';
 
 const readFile = readFileSync;
 const MAX_ARGUMENT = 400;

@@ -1,10 +1,10 @@
 import { realpathSync } from 'node:fs';
 import { parseArgs } from 'node:util';
-import { existingFile } from '../config/missing-path.js';
 import type { Options } from '../config/options.js';
-import { readTextFile } from '../config/text-file.js';
-import { didYouMean } from '../protocol/nearest.js';
-import { UsageError } from '../protocol/usage-error.js';
+import { existingFile } from '../input/missing-path.js';
+import { didYouMean } from '../input/nearest.js';
+import { readTextFile } from '../input/text-file.js';
+import { UsageError } from '../input/usage-error.js';
 import type { Flag } from './flag.js';
 import { FLAGS } from './flags.js';
 

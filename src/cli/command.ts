@@ -1,7 +1,7 @@
-import { existingFile } from '../config/missing-path.js';
 import { prepareOutputs } from '../config/report-outputs.js';
+import { existingFile } from '../input/missing-path.js';
+import { UsageError } from '../input/usage-error.js';
 import type { ReportOutput, Settings } from '../protocol/settings.js';
-import { UsageError } from '../protocol/usage-error.js';
 import { version } from '../protocol/version.js';
 import { type Given, readArguments } from './arguments.js';
 import { helpText } from './help.js';

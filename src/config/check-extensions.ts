@@ -1,7 +1,8 @@
 // Environments and listeners. A misspelt method of either would never be called, and nobody would notice.
-import type { Listener } from '../protocol/listener.js';
+
+import { UsageError } from '../input/usage-error.js';
 import type { Environment } from '../protocol/settings.js';
-import { UsageError } from '../protocol/usage-error.js';
+import type { Listener } from './listener.js';
 import {
   arrayOf,
   type Check,

@@ -1,5 +1,5 @@
-import type { Listener } from '../protocol/listener.js';
 import type { Environment, Isolation, MockVerbosity, ReporterName, Style } from '../protocol/settings.js';
+import type { Listener } from './listener.js';
 
 type Output = 'xml' | 'json' | `xml:${string}` | `json:${string}`;
 

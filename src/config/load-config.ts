@@ -1,10 +1,10 @@
 import { writeSync } from 'node:fs';
 import { dirname, isAbsolute, join, relative, resolve } from 'node:path';
+import { existingFile, statOf } from '../input/missing-path.js';
+import { UsageError } from '../input/usage-error.js';
 import { relativePath } from '../plan/glob.js';
-import { UsageError } from '../protocol/usage-error.js';
 import { checkConfig } from './check-config.js';
-import { describeThrown } from './describe-thrown.js';
-import { existingFile, statOf } from './missing-path.js';
+import { describeThrown } from './load-error.js';
 import type { Options } from './options.js';
 import { resolvePreload } from './preload.js';
 

@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
 import { isAbsolute, join, resolve } from 'node:path';
-import { UsageError } from '../protocol/usage-error.js';
-import { missingPathError, statOf } from './missing-path.js';
+import { missingPathError, statOf } from '../input/missing-path.js';
+import { UsageError } from '../input/usage-error.js';
 
 const EXTENSIONS = ['.js', '.ts', '.mjs', '.mts', '.cjs', '.cts'];
 

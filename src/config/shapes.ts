@@ -1,6 +1,6 @@
 import { inspect } from 'node:util';
-import { didYouMean } from '../protocol/nearest.js';
-import { UsageError } from '../protocol/usage-error.js';
+import { didYouMean } from '../input/nearest.js';
+import { UsageError } from '../input/usage-error.js';
 import type { Parser } from './values.js';
 
 /** Checks a value from the config file. `key` is its place there, such as `environments[0].name`. */

@@ -1,7 +1,7 @@
+import { didYouMean } from '../input/nearest.js';
+import { UsageError } from '../input/usage-error.js';
 import { compileGrep } from '../plan/filter.js';
 import { MAX_SEED } from '../plan/shuffle.js';
-import { didYouMean } from '../protocol/nearest.js';
-import { UsageError } from '../protocol/usage-error.js';
 import { DEFAULT_INSPECTOR, MAX_STACK_TRACE_DEPTH } from './defaults.js';
 
 /** Reads a setting's text. `source` is the flag, variable or config key, for the error. */

@@ -1,8 +1,8 @@
 // The contract's table of verdicts, in GoogleTest's words.
 import { types } from 'node:util';
 import { rethrowControlFlow } from '../assert/call.js';
+import { excerpt } from '../print/excerpt.js';
 import { printToString, truncate } from '../print/print.js';
-import { excerpt } from '../protocol/excerpt.js';
 import type { Ending } from './ending.js';
 import { describePredicate, exitedWithCode, killedBySignal } from './predicates.js';
 import type { DeathOptions, ExitPredicate, ExitStatus, OutputPattern } from './types.js';

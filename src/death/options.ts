@@ -1,7 +1,7 @@
 import { types } from 'node:util';
+import { didYouMean } from '../input/nearest.js';
 import { isMatcher } from '../matchers/matcher.js';
 import { printToString } from '../print/print.js';
-import { didYouMean } from '../protocol/nearest.js';
 import type { DeathOptions } from './types.js';
 
 type Rule = [isValid: (value: unknown) => boolean, wanted: string];

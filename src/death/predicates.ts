@@ -1,6 +1,6 @@
 import { inspect } from 'node:util';
+import { didYouMean } from '../input/nearest.js';
 import { signalName, signalNumbers } from '../isolate/signals.js';
-import { didYouMean } from '../protocol/nearest.js';
 import type { ExitPredicate } from './types.js';
 
 const descriptions = new WeakMap<object, string>();

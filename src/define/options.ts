@@ -1,5 +1,5 @@
 import { inspect } from 'node:util';
-import { didYouMean } from '../protocol/nearest.js';
+import { didYouMean } from '../input/nearest.js';
 import type { NodeOptions } from './tree.js';
 
 type Rule = [isValid: (value: unknown) => boolean, wanted: string];

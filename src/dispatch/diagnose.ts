@@ -1,5 +1,5 @@
 // --diagnose: finds the earlier test that a failed one needs, or that pollutes it.
-import type { Notice } from '../protocol/listener.js';
+import type { Notice } from '../config/listener.js';
 import type { TestInfo, TestResult } from '../protocol/results.js';
 import type { Isolation } from '../protocol/settings.js';
 import { Events } from './events.js';

@@ -7,7 +7,7 @@ import { type EnvironmentOutcome, EnvironmentProcess } from '../supervise/enviro
 import { hasFailed } from '../supervise/outcome.js';
 import type { RunFolder } from '../supervise/run-folder.js';
 import type { Events } from './events.js';
-import { incident } from './incidents.js';
+import { incident } from './failed-cases.js';
 
 const DEFAULT_TIMEOUT_MS = 120_000;
 

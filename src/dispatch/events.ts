@@ -1,10 +1,10 @@
 // The one stream of events: reporters, report files and users' listeners all hear it from here.
 import { relative, sep } from 'node:path';
+import type { Listener, Notice } from '../config/listener.js';
 import { toName } from '../protocol/ids.js';
-import type { Listener, Notice } from '../protocol/listener.js';
 import type { Part, Properties, RunResult, TestResult } from '../protocol/results.js';
 import { emptyOutcome, fatal } from '../supervise/outcome.js';
-import { incident } from './incidents.js';
+import { incident } from './failed-cases.js';
 
 type EventName = Exclude<keyof Listener, 'replacesDefaultOutput'>;
 type Arguments<Name extends EventName> = Parameters<NonNullable<Listener[Name]>>;

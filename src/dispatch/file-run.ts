@@ -9,7 +9,7 @@ import type { Announcement, JobObserver } from '../supervise/job-monitor.js';
 import type { JobRequest, JobRunner } from '../supervise/job-runner.js';
 import { emptyOutcome, fatal, hasFailed, type Outcome } from '../supervise/outcome.js';
 import type { Events } from './events.js';
-import { fileIncidentName, incident } from './incidents.js';
+import { fileIncidentName, incident } from './failed-cases.js';
 import { type PendingTest, Verdicts } from './verdicts.js';
 
 export type Plan = Extract<JournalRecord, { type: 'plan' }>;

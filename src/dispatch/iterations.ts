@@ -3,13 +3,13 @@ import { createShuffler, seedOfIteration } from '../plan/shuffle.js';
 import { now } from '../protocol/clock.js';
 import type { Part, TestInfo, TestResult } from '../protocol/results.js';
 import type { Settings } from '../protocol/settings.js';
-import type { Census } from './census.js';
 import { diagnose, type Suspect } from './diagnose.js';
 import type { Events } from './events.js';
 import { type FileContext, FileRun, type FileTask } from './file-run.js';
-import { inLanes } from './lanes.js';
+import { inLanes } from './in-parallel.js';
+import type { Census } from './plan-totals.js';
+import type { Stage } from './run-resources.js';
 import type { Selection } from './selection.js';
-import type { Stage } from './stage.js';
 
 const STOPPED: Part = { type: 'skip', message: 'An earlier test failed, and --fail-fast is set.' };
 

@@ -1,20 +1,20 @@
 // One run or listing, from its files to its exit code.
 import { rmSync, writeFileSync } from 'node:fs';
+import type { Listener } from '../config/listener.js';
+import { UsageError } from '../input/usage-error.js';
 import { findAddon } from '../isolate/addon.js';
 import { now } from '../protocol/clock.js';
-import type { Listener } from '../protocol/listener.js';
 import type { TestInfo } from '../protocol/results.js';
 import type { Settings } from '../protocol/settings.js';
-import { UsageError } from '../protocol/usage-error.js';
 import { RunFolder, removeTree } from '../supervise/run-folder.js';
-import { Census } from './census.js';
 import { Events } from './events.js';
 import { exitCodeOf, onInterrupt } from './interrupts.js';
 import { Iterations } from './iterations.js';
+import { testsOf } from './load-plans.js';
+import { Census } from './plan-totals.js';
+import { Stage } from './run-resources.js';
 import { select } from './selection.js';
 import { type DurationOf, shareOfFiles, shareOfTests } from './shards.js';
-import { Stage } from './stage.js';
-import { testsOf } from './survey.js';
 
 export interface RunInput {
   settings: Settings;

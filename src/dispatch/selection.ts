@@ -1,10 +1,10 @@
 // Decides what this process runs, loading the files beforehand only where that cannot be avoided.
 import type { TestResult } from '../protocol/results.js';
 import type { Settings } from '../protocol/settings.js';
-import type { Census } from './census.js';
+import type { Survey } from './load-plans.js';
+import type { Census } from './plan-totals.js';
+import type { Stage } from './run-resources.js';
 import { type DurationOf, type Share, shareOfFiles, shareOfTests, wholeRun } from './shards.js';
-import type { Stage } from './stage.js';
-import type { Survey } from './survey.js';
 
 export interface Selection extends Share {
   needsEnvironments: boolean;

@@ -2,7 +2,7 @@
 import { splitIntoShards } from '../plan/shard.js';
 import type { ShardIdentity } from '../protocol/results.js';
 import type { Settings } from '../protocol/settings.js';
-import { type Survey, testsOf } from './survey.js';
+import { type Survey, testsOf } from './load-plans.js';
 
 export type DurationOf = (file: string, id: string) => number | undefined;
 

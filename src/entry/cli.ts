@@ -1,9 +1,9 @@
 // The command.
 import { type Command, readCommand } from '../cli/command.js';
 import { runTests } from '../dispatch/run.js';
+import { UsageError } from '../input/usage-error.js';
 import { discoverFiles } from '../plan/discover.js';
 import type { Settings } from '../protocol/settings.js';
-import { UsageError } from '../protocol/usage-error.js';
 import { flush, print } from '../report/console/output.js';
 import { createReporters } from '../report/reporters.js';
 

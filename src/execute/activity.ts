@@ -8,7 +8,7 @@ import type { Phase, Subject } from '../protocol/journal.js';
 import type { Location, Part } from '../protocol/results.js';
 import type { TestSettings } from '../protocol/settings.js';
 import { provideScopes, type Scope, type StatementHost } from '../record/scope.js';
-import { outputOffset, state } from './state.js';
+import { outputOffset, state } from './job-context.js';
 import { createStatementHost } from './statement-host.js';
 import { describeThrown } from './thrown.js';
 

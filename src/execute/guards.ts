@@ -6,7 +6,7 @@ import { captureOrigin } from '../record/failure.js';
 import { callSites } from '../record/stack.js';
 import { currentActivity } from './activity.js';
 import { dropInheritedExitListeners } from './exit-listeners.js';
-import { state } from './state.js';
+import { state } from './job-context.js';
 
 const { nextTick } = process;
 const HOUR_MS = 3_600_000;

@@ -1,6 +1,6 @@
 import type { Callback } from '../define/tree.js';
 import { internalBinding } from '../isolate/internals.js';
-import { state } from './state.js';
+import { state } from './job-context.js';
 
 /** Waits for a debugger the first time, and stops at the callback's first statement. */
 export function pauseInInspector(callback: Callback, self: object, args: unknown[]): unknown {

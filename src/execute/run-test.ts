@@ -9,8 +9,8 @@ import { now } from '../protocol/clock.js';
 import { Activity } from './activity.js';
 import { exitListeners, runNewExitListeners } from './exit-listeners.js';
 import { catchStrayErrors } from './guards.js';
+import { repairStdio, state, timeoutOf } from './job-context.js';
 import { activeResources, settle } from './leaks.js';
-import { repairStdio, state, timeoutOf } from './state.js';
 import { runStep } from './step.js';
 
 export function runHook(activity: Activity, phase: HookType, hook: Hook, suite: Suite): Promise<void> {

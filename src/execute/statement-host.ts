@@ -9,9 +9,9 @@ import type { Job } from '../protocol/job.js';
 import type { Subject } from '../protocol/journal.js';
 import { provideScopes, type StatementHost } from '../record/scope.js';
 import type { Activity } from './activity.js';
-import { tmpDirOf } from './current.js';
 import { releaseStrayErrors } from './guards.js';
-import { state } from './state.js';
+import { state } from './job-context.js';
+import { tmpDirOf } from './test-api.js';
 
 /** What a new process needs to run up to a death statement. */
 export interface ReplayInstructions {

@@ -10,7 +10,7 @@ import type { Activity } from './activity.js';
 import { currentActivity } from './activity.js';
 import { crashWith, hasIdled } from './guards.js';
 import { pauseInInspector } from './inspector.js';
-import { state } from './state.js';
+import { state } from './job-context.js';
 
 const { isGeneratorObject } = types;
 

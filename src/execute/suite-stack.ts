@@ -6,8 +6,8 @@ import { append, nextTurn, withOriginals } from '../isolate/originals.js';
 import type { Subject } from '../protocol/journal.js';
 import { Activity } from './activity.js';
 import { catchStrayErrors, stopKeepingAlive } from './guards.js';
+import { state } from './job-context.js';
 import { runHook } from './run-test.js';
-import { state } from './state.js';
 
 interface Entered {
   suite: Suite;

@@ -1,5 +1,5 @@
+import { didYouMean } from '../input/nearest.js';
 import { badArgument } from '../matchers/factory.js';
-import { didYouMean } from '../protocol/nearest.js';
 import { dispatch } from './dispatch.js';
 import {
   accessorMisuse,

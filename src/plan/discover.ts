@@ -1,7 +1,7 @@
 import { realpathSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { DEFAULT_INCLUDE } from '../config/defaults.js';
-import { missingPathError, statOf } from '../config/missing-path.js';
+import { missingPathError, statOf } from '../input/missing-path.js';
 import type { Settings } from '../protocol/settings.js';
 import { compileGlob, contains, isGlob, relativePath } from './glob.js';
 import { findFiles } from './walk.js';

@@ -1,7 +1,7 @@
 import { type Dirent, readdirSync, realpathSync } from 'node:fs';
 import { join } from 'node:path';
-import { describeFileError } from '../config/file-error.js';
-import { statOf } from '../config/missing-path.js';
+import { describeFileError } from '../input/file-error.js';
+import { statOf } from '../input/missing-path.js';
 import { contains } from './glob.js';
 
 export interface Walk {

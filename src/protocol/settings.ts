@@ -1,4 +1,4 @@
-import type { Listener } from './listener.js';
+import type { Listener } from '../config/listener.js';
 
 export type Isolation = 'test' | 'file';
 export type Style = 'auto' | 'fast' | 'threadsafe';

@@ -1,6 +1,6 @@
 import { isAbsolute, relative, resolve } from 'node:path';
+import { UsageError } from '../input/usage-error.js';
 import type { ReportOutput } from '../protocol/settings.js';
-import { UsageError } from '../protocol/usage-error.js';
 import { printMerged } from './console/merged.js';
 import { readReport } from './files/read.js';
 import { caseOf, casesOf, type Report, type Suite, SuiteCollector } from './files/report.js';

@@ -1,4 +1,4 @@
-import type { Listener } from '../protocol/listener.js';
+import type { Listener } from '../config/listener.js';
 import type { ReporterName, Settings } from '../protocol/settings.js';
 import { noticeReporter } from './console/notices.js';
 

@@ -1,4 +1,4 @@
-import type { Notice } from '../protocol/listener.js';
+import type { Notice } from '../config/listener.js';
 import type { RunResult, TestResult } from '../protocol/results.js';
 
 /** A failed case for what went wrong with the run as a whole. Most readers of a report look at cases only. */

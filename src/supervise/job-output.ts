@@ -1,6 +1,6 @@
 import { rmSync } from 'node:fs';
 import { FileTail, readRange } from '../isolate/file-tail.js';
-import { EXCERPT_BYTES, joinExcerpts } from '../protocol/excerpt.js';
+import { EXCERPT_BYTES, joinExcerpts } from '../print/excerpt.js';
 
 const LIVE_CHUNK_BYTES = 4 * 1024 * 1024;
 

@@ -11,9 +11,9 @@ import {
   rmSync,
 } from 'node:fs';
 import { join } from 'node:path';
+import { UsageError } from '../input/usage-error.js';
 import { journalPath } from '../protocol/job.js';
 import type { JournalRecord } from '../protocol/journal.js';
-import { UsageError } from '../protocol/usage-error.js';
 
 // A shell costs next to nothing while it waits. It starts Node only if the pipe closes without a word.
 const GUARDIAN = 'read word; [ "$word" = done ] || exec "$@"';

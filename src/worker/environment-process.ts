@@ -2,7 +2,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { serialize } from 'node:v8';
-import { state } from '../execute/state.js';
+import { state } from '../execute/job-context.js';
 import { describeThrown } from '../execute/thrown.js';
 import { nextTurn } from '../isolate/originals.js';
 import { importConfig } from '../loader/config.js';

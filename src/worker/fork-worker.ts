@@ -1,7 +1,7 @@
 // A pool worker of the fast style: it holds the runtime and the preload modules, and forks a host for each job.
 import { join } from 'node:path';
 import { guardProcess, releaseStrayErrors } from '../execute/guards.js';
-import { openJournal, openOutput, state } from '../execute/state.js';
+import { openJournal, openOutput, state } from '../execute/job-context.js';
 import { addon } from '../isolate/addon.js';
 import { fork, ownPid, waitForAny, whyForkIsUnavailable } from '../isolate/fork.js';
 import { findHazard, ownDescriptors } from '../isolate/hazards.js';

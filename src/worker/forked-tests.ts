@@ -4,8 +4,8 @@
 import type { SelectedTest } from '../define/select.js';
 import { type Activity, currentActivity } from '../execute/activity.js';
 import { exitListeners, inheritExitListeners } from '../execute/exit-listeners.js';
+import { openOutput, state } from '../execute/job-context.js';
 import { runTest, testActivity } from '../execute/run-test.js';
-import { openOutput, state } from '../execute/state.js';
 import { fork, leave, ownPid, type Reaped, waitForAny } from '../isolate/fork.js';
 import { append, withOriginals } from '../isolate/originals.js';
 import { sendOutputTo } from '../isolate/stdio.js';

@@ -2,14 +2,14 @@
 
 import type { SelectedTest } from '../define/select.js';
 import { isWithin, type Suite } from '../define/tree.js';
+import { state } from '../execute/job-context.js';
 import { activeResources } from '../execute/leaks.js';
 import { runTest, testActivity } from '../execute/run-test.js';
-import { state } from '../execute/state.js';
 import { SuiteStack } from '../execute/suite-stack.js';
 import { findHazard, isListening, refusal } from '../isolate/hazards.js';
 import { append, existsSync, unlinkSync, withOriginals } from '../isolate/originals.js';
 import { firstUnit, resumePath } from '../protocol/job.js';
-import { finishProcess } from './finish.js';
+import { finishProcess } from './finish-process.js';
 import { forkFor, leaveFork, reap, runInForks } from './forked-tests.js';
 import { runHere } from './shared-tests.js';
 

@@ -3,7 +3,7 @@ import { addMochaHooks } from '../compat/mocha/globals.js';
 import { closeRegistry, rootSuite } from '../define/registry.js';
 import { Activity } from '../execute/activity.js';
 import { stopKeepingAlive } from '../execute/guards.js';
-import { state } from '../execute/state.js';
+import { state } from '../execute/job-context.js';
 import { runStep } from '../execute/step.js';
 import { describeThrown } from '../execute/thrown.js';
 import { nextTurn } from '../isolate/originals.js';

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { defineGlobals } from '../compat/mocha/globals.js';
 import { scopeToActivities } from '../execute/activity.js';
-import { state } from '../execute/state.js';
+import { state } from '../execute/job-context.js';
 import { leave, prepareForForks } from '../isolate/fork.js';
 import { watchLifecycle } from '../isolate/lifecycle.js';
 import { rememberOriginals, writeSync } from '../isolate/originals.js';

@@ -3,8 +3,8 @@
 import type { SelectedTest } from '../define/select.js';
 import { inherited } from '../define/tree.js';
 import { runConcurrently } from '../execute/activity.js';
+import { state } from '../execute/job-context.js';
 import { runTest, testActivity } from '../execute/run-test.js';
-import { state } from '../execute/state.js';
 import { append } from '../isolate/originals.js';
 import { MAX_CONCURRENT_TESTS } from '../protocol/job.js';
 

@@ -1,6 +1,6 @@
 // A pool worker of the threadsafe style: it starts a new process for each job, and waits for it.
 import { closeSync, openSync, writeFileSync } from 'node:fs';
-import { openJournal } from '../execute/state.js';
+import { openJournal } from '../execute/job-context.js';
 import { killChild, killGroup } from '../isolate/signals.js';
 import { nodeProgram, spawn } from '../isolate/spawn.js';
 import { type Job, outputPath } from '../protocol/job.js';

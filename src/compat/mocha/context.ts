@@ -2,8 +2,8 @@
 import { inspect } from 'node:util';
 import { inherited, type Suite, type Test } from '../../define/tree.js';
 import { type Activity, currentActivity } from '../../execute/activity.js';
-import { skip } from '../../execute/current.js';
-import { state, timeoutOf } from '../../execute/state.js';
+import { state, timeoutOf } from '../../execute/job-context.js';
+import { skip } from '../../execute/test-api.js';
 
 const UNITS: Record<string, number> = { '': 1, ms: 1, s: 1000, m: 60_000, h: 3_600_000 };
 const DEFAULT_SLOW_MS = 75;

@@ -1,5 +1,5 @@
 import { isAbsolute, relative, resolve, sep } from 'node:path';
-import type { Listener } from '../../protocol/listener.js';
+import type { Listener } from '../../config/listener.js';
 import { isFailure, type Location, type Part, type TestResult } from '../../protocol/results.js';
 import type { Settings } from '../../protocol/settings.js';
 import { unreportedFailure } from '../run-failure.js';

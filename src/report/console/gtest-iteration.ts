@@ -1,4 +1,4 @@
-import type { FilePlan } from '../../protocol/listener.js';
+import type { FilePlan } from '../../config/listener.js';
 import type { IterationInfo, TestResult } from '../../protocol/results.js';
 import type { Settings } from '../../protocol/settings.js';
 import { countOf, isSkipped, keyOf } from '../text.js';

@@ -1,4 +1,4 @@
-import type { Listener, Notice } from '../../protocol/listener.js';
+import type { Listener, Notice } from '../../config/listener.js';
 import type { Settings } from '../../protocol/settings.js';
 import { inertLines } from './inert.js';
 import { type Paint, painter } from './paint.js';

@@ -1,4 +1,4 @@
-import type { Listener } from '../../protocol/listener.js';
+import type { Listener } from '../../config/listener.js';
 import type { RunResult, TestResult } from '../../protocol/results.js';
 import type { Settings } from '../../protocol/settings.js';
 import { countOf } from '../text.js';

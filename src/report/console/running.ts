@@ -1,4 +1,4 @@
-import type { RunningTest } from '../../protocol/listener.js';
+import type { RunningTest } from '../../config/listener.js';
 import { keyOf } from '../text.js';
 
 /** The tests that have started and not ended, oldest first. */

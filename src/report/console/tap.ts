@@ -1,4 +1,4 @@
-import type { Listener, Notice } from '../../protocol/listener.js';
+import type { Listener, Notice } from '../../config/listener.js';
 import type { TestResult } from '../../protocol/results.js';
 import type { Settings } from '../../protocol/settings.js';
 import { unreportedFailure } from '../run-failure.js';

@@ -1,4 +1,4 @@
-import type { Listener, Notice } from '../../protocol/listener.js';
+import type { Listener, Notice } from '../../config/listener.js';
 import type { Attempt, RunResult, TestResult } from '../../protocol/results.js';
 import type { ReportOutput, Settings } from '../../protocol/settings.js';
 import { runFailure, unreportedFailure } from '../run-failure.js';

@@ -1,7 +1,7 @@
-import { readTextFile } from '../../config/text-file.js';
-import type { Notice } from '../../protocol/listener.js';
+import type { Notice } from '../../config/listener.js';
+import { readTextFile } from '../../input/text-file.js';
+import { UsageError } from '../../input/usage-error.js';
 import type { Attempt, Part, ShardIdentity, TestResult } from '../../protocol/results.js';
-import { UsageError } from '../../protocol/usage-error.js';
 import { Checked, ShapeError } from './checked.js';
 import { type Case, casesOf, type Report, type Suite, totalsOf } from './report.js';
 import { FORMAT_VERSION } from './schema.js';

@@ -1,4 +1,4 @@
-import type { Notice } from '../../protocol/listener.js';
+import type { Notice } from '../../config/listener.js';
 import type { Properties, ShardIdentity, TestResult } from '../../protocol/results.js';
 import { isSkipped, keyOf } from '../text.js';
 

@@ -10,9 +10,9 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { describeFileError } from '../../config/file-error.js';
+import { describeFileError } from '../../input/file-error.js';
+import { UsageError } from '../../input/usage-error.js';
 import type { ReportOutput } from '../../protocol/settings.js';
-import { UsageError } from '../../protocol/usage-error.js';
 import { jsonReport } from './json.js';
 import type { Report } from './report.js';
 import { xmlReport } from './xml.js';

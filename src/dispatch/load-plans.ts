@@ -4,7 +4,7 @@ import type { TestSettings } from '../protocol/settings.js';
 import type { JobRunner } from '../supervise/job-runner.js';
 import { Events } from './events.js';
 import { FileRun, type Plan } from './file-run.js';
-import { inLanes } from './lanes.js';
+import { inLanes } from './in-parallel.js';
 
 export interface Survey {
   /** By file, in the order of `files`. A file that failed to load has none. */

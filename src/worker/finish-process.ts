@@ -1,9 +1,9 @@
 import { rootSuite } from '../define/registry.js';
 import { Activity } from '../execute/activity.js';
 import { dropInheritedExitListeners, runAtExit } from '../execute/exit-listeners.js';
+import { state } from '../execute/job-context.js';
 import { settle } from '../execute/leaks.js';
 import { reportedLeaks } from '../execute/run-test.js';
-import { state } from '../execute/state.js';
 import { withOriginals } from '../isolate/originals.js';
 
 /** Reports what has stayed open since `resources`, if given, and runs this process's `exit` listeners. */

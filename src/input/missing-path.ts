@@ -1,7 +1,7 @@
 import { existsSync, readdirSync, type Stats, statSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
-import { nearest } from '../protocol/nearest.js';
-import { UsageError } from '../protocol/usage-error.js';
+import { nearest } from './nearest.js';
+import { UsageError } from './usage-error.js';
 
 /** Follows links. Undefined for whatever cannot be reached, be it missing, under a file or a loop of links. */
 export function statOf(path: string): Stats | undefined {

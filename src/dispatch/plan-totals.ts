@@ -1,13 +1,13 @@
 // What the files' plans add up to: whether there was anything to run, and what nothing instantiates.
 import { relative, sep } from 'node:path';
+import type { Notice } from '../config/listener.js';
 import { toName } from '../protocol/ids.js';
 import type { SuiteTemplate } from '../protocol/job.js';
-import type { Notice } from '../protocol/listener.js';
 import type { TestResult } from '../protocol/results.js';
 import type { Settings } from '../protocol/settings.js';
 import { emptyOutcome, fatal } from '../supervise/outcome.js';
+import { incident } from './failed-cases.js';
 import type { Plan } from './file-run.js';
-import { incident } from './incidents.js';
 
 export class Census {
   private readonly settings: Settings;

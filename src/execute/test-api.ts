@@ -1,14 +1,14 @@
 // What a running test can ask of the runner.
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { didYouMean } from '../input/nearest.js';
 import { ownPid } from '../isolate/fork.js';
 import { mkdirSync, withOriginals } from '../isolate/originals.js';
 import { tmpPath } from '../protocol/job.js';
-import { didYouMean } from '../protocol/nearest.js';
 import { captureOrigin, reportFailure, SkipSignal } from '../record/failure.js';
 import { currentScope } from '../record/scope.js';
 import { type Activity, currentActivity } from './activity.js';
-import { state } from './state.js';
+import { state } from './job-context.js';
 
 export interface CurrentTest {
   readonly id: string;

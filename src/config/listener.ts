@@ -8,7 +8,7 @@ import type {
   SuiteResult,
   TestInfo,
   TestResult,
-} from './results.js';
+} from '../protocol/results.js';
 
 export interface FilePlan {
   file: string;

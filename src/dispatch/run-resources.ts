@@ -6,7 +6,7 @@ import { inheritedNodeFlags } from '../supervise/node-flags.js';
 import type { RunFolder } from '../supervise/run-folder.js';
 import { Environments } from './environments.js';
 import type { Events } from './events.js';
-import { type Survey, survey } from './survey.js';
+import { type Survey, survey } from './load-plans.js';
 
 /** Leaves out what is not plain data, or is large, since every job carries the rest. */
 function testSettingsOf({ environments, listeners, testEnv, paths, ...settings }: Settings): TestSettings {

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
-import { UsageError } from '../protocol/usage-error.js';
 import { describeFileError } from './file-error.js';
+import { UsageError } from './usage-error.js';
 
 /** Reads UTF-8, or UTF-16 in either byte order, and drops a byte-order mark. */
 export function readTextFile(path: string): string {
