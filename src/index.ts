@@ -1,23 +1,10 @@
 import { type Assertions, createAssertions, type Expectations } from './assert/assertions.js';
-import { assertDeath } from './death/assertions.js';
-import type { DeathAssertions } from './death/types.js';
+import { TestHandle } from './compat/mocha/context.js';
+import { assertDeath, type DeathAssertions } from './death/assertions.js';
+import { type DefineFixtureTest, defineFixture, type FixtureOptions } from './define/fixture.js';
 
 export * from './assert/public.js';
 export type { Context } from './compat/mocha/context.js';
-export { type Config, defineConfig } from './config/define-config.js';
-export type { FilePlan, Listener, Notice, RunningTest } from './config/listener.js';
-export { type Command, command } from './death/command.js';
-export { exitedWithCode, killedBySignal } from './death/predicates.js';
-export type {
-  DeathOptions,
-  DeathResult,
-  ExitPredicate,
-  ExitStatus,
-  InteractiveChild,
-  OutputPattern,
-  ProgramOptions,
-  Statement,
-} from './death/types.js';
 export {
   afterAll,
   afterAll as after,
@@ -25,13 +12,18 @@ export {
   beforeAll,
   beforeAll as before,
   beforeEach,
-  type Done,
   suite,
   suite as describe,
   test,
   test as it,
-} from './define/define.js';
-export { type FixtureOptions, type FixtureTest, fixture } from './define/fixture.js';
+} from './compat/mocha/interface.js';
+export { type Config, defineConfig } from './config/define-config.js';
+export type { FilePlan, Listener, Notice, RunningTest } from './config/listener.js';
+export { type Command, command, type Statement } from './death/command.js';
+export { exitedWithCode, killedBySignal } from './death/predicates.js';
+export type * from './death/types.js';
+export type { Done } from './define/define.js';
+export type { FixtureOptions } from './define/fixture.js';
 export { bools, combine, range } from './define/generators.js';
 export { paramSuite, type Template, type TemplateOptions, typedSuite } from './define/templates.js';
 export type { SuiteOptions, TestOptions } from './define/tree.js';
@@ -49,6 +41,13 @@ export type {
   TestResult,
 } from './protocol/results.js';
 export type { Environment } from './protocol/settings.js';
+
+export type FixtureTest<F> = DefineFixtureTest<F, TestHandle>;
+
+/** Makes a suite whose tests each get a new instance of `Class`. */
+export function fixture<F extends object>(Class: new () => F, options: FixtureOptions = {}): FixtureTest<F> {
+  return defineFixture(Class, options, (test) => new TestHandle(test));
+}
 
 function deathAssertions(fatal: boolean): DeathAssertions {
   return {

@@ -92,7 +92,7 @@ export function noThrow(call: Call): void {
   }
 }
 
-async function settle(call: Call, wanted: () => string): Promise<Outcome | Complaint> {
+async function awaitOutcome(call: Call, wanted: () => string): Promise<Outcome | Complaint> {
   const given = call.args[0];
   const problem = isThenable(given)
     ? undefined
@@ -118,7 +118,7 @@ export function rejects(call: Call): Promise<unknown> {
     const wanted = (): string => `rejects with ${describeExpectedError(expected)}`;
     const problem = takeArguments(call, 1, 2) ?? checkExpectedError(call);
     // Even after a problem, or the promise's rejection would go unhandled.
-    const outcome = await settle(call, wanted);
+    const outcome = await awaitOutcome(call, wanted);
     if (problem) return complain(call, problem);
     if (typeof outcome === 'function') return complain(call, outcome);
     const { threw, value } = outcome;
@@ -132,7 +132,7 @@ export function resolves(call: Call): Promise<unknown> {
   return finishLater(call, async () => {
     const wanted = (): string => 'resolves';
     const problem = takeArguments(call, 1, 1);
-    const outcome = await settle(call, wanted);
+    const outcome = await awaitOutcome(call, wanted);
     if (problem) return complain(call, problem);
     if (typeof outcome === 'function') return complain(call, outcome);
     if (!outcome.threw) return outcome.value;

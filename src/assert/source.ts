@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { truncate } from '../print/print.js';
-import { scanArguments } from '../print/scan-call.js';
+import { scanCall } from '../print/scan-call.js';
 import type { Location } from '../protocol/results.js';
 
 const readFile = readFileSync;
@@ -48,7 +48,7 @@ export function argumentSources({ file, line, column }: Location, name: string, 
     const call = text.slice(start, start + MAX_CALL);
     // Only the count can tell whether the comma in `f<A, B>(x)` parts two arguments.
     const sources = [false, true]
-      .map((typeArguments) => scanArguments(call, typeArguments))
+      .map((typeArguments) => scanCall(call, typeArguments)?.args)
       .find((found) => found?.length === count);
     return sources?.some((source) => source.startsWith('...')) ? [] : (sources ?? []).map(tidy);
   } catch {

@@ -1,8 +1,9 @@
 import { prepareOutputs } from '../config/report-outputs.js';
+import type { Settings } from '../config/settings.js';
 import { existingFile } from '../input/missing-path.js';
 import { UsageError } from '../input/usage-error.js';
-import type { ReportOutput, Settings } from '../protocol/settings.js';
 import { version } from '../protocol/version.js';
+import type { MergeOptions } from '../report/merge.js';
 import { type Given, readArguments } from './arguments.js';
 import { helpText } from './help.js';
 import { readSettings } from './settings.js';
@@ -12,15 +13,7 @@ export type Command =
   /** `text` ends with a newline. */
   | { kind: 'print'; text: string }
   | { kind: 'doctor' }
-  /** `reports` are as written, to be resolved from `root`. */
-  | {
-      kind: 'merge';
-      root: string;
-      reports: string[];
-      outputs: ReportOutput[];
-      color: boolean;
-      brief: boolean;
-    }
+  | ({ kind: 'merge' } & MergeOptions)
   | { kind: 'run'; settings: Settings };
 
 /** `argv` holds the arguments alone, without Node and the script. Throws a UsageError for bad input. */

@@ -1,8 +1,8 @@
 // GoogleTest exits with 1, not 2, on bad sharding, and its drivers know that.
 import type { Options, ShardNumber } from '../config/options.js';
+import type { Settings } from '../config/settings.js';
 import type { Parser } from '../config/values.js';
 import { UsageError } from '../input/usage-error.js';
-import type { Settings } from '../protocol/settings.js';
 
 const UNSET = -1;
 

@@ -2,9 +2,9 @@
 import { type ChildProcess, spawn } from 'node:child_process';
 import { type FSWatcher, readdirSync, watch as watchFolder } from 'node:fs';
 import { join, relative } from 'node:path';
+import type { Settings } from '../config/settings.js';
 import { exitCodeOf } from '../dispatch/interrupts.js';
 import { discoverFiles } from '../plan/discover.js';
-import type { Settings } from '../protocol/settings.js';
 
 /** Editors save in several steps. */
 const QUIET_MS = 100;

@@ -1,5 +1,6 @@
-import type { Environment, Isolation, MockVerbosity, ReporterName, Style } from '../protocol/settings.js';
+import type { Environment, Isolation, MockVerbosity, Style } from '../protocol/settings.js';
 import type { Listener } from './listener.js';
+import type { ReporterName } from './settings.js';
 
 type Output = 'xml' | 'json' | `xml:${string}` | `json:${string}`;
 

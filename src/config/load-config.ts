@@ -4,7 +4,7 @@ import { existingFile, statOf } from '../input/missing-path.js';
 import { UsageError } from '../input/usage-error.js';
 import { relativePath } from '../plan/glob.js';
 import { checkConfig } from './check-config.js';
-import { describeThrown } from './load-error.js';
+import { describeLoadError } from './load-error.js';
 import type { Options } from './options.js';
 import { resolvePreload } from './preload.js';
 
@@ -49,7 +49,7 @@ async function importOrExplain(file: string, name: string): Promise<unknown> {
   try {
     return await importConfig(file);
   } catch (error) {
-    throw new UsageError(`${name} failed to load: ${describeThrown(error, file)}`);
+    throw new UsageError(`${name} failed to load: ${describeLoadError(error, file)}`);
   } finally {
     process.off('exit', refuseExit);
   }

@@ -1,7 +1,7 @@
 import { inspect } from 'node:util';
 
 /** What loading `file` threw, with the user's frames. A syntax error has its place above the message instead. */
-export function describeThrown(error: unknown, file: string): string {
+export function describeLoadError(error: unknown, file: string): string {
   if (!(error instanceof Error)) return `it threw ${inspect(error)}`;
   const description = withoutForeignFrames(error.stack ?? String(error));
   const lacksPlace = error instanceof SyntaxError && !description.includes('\n');

@@ -1,44 +1,10 @@
-import type { Settings } from '../protocol/settings.js';
+import type { Settings } from './settings.js';
 import type { OutputRequest } from './values.js';
 
-type Unchanged =
-  | 'alsoRunDisabled'
-  | 'breakOnFailure'
-  | 'brief'
-  | 'capture'
-  | 'catchExceptions'
-  | 'deathStyle'
-  | 'diagnose'
-  | 'environments'
-  | 'exclude'
-  | 'failFast'
-  | 'filter'
-  | 'globals'
-  | 'grep'
-  | 'include'
-  | 'inspectBrk'
-  | 'isolation'
-  | 'jobs'
-  | 'list'
-  | 'listeners'
-  | 'mockVerbosity'
-  | 'parallelRepeats'
-  | 'passWithNoTests'
-  | 'preload'
-  | 'printTime'
-  | 'recreateEnvironments'
-  | 'repeat'
-  | 'reporters'
-  | 'retries'
-  | 'seed'
-  | 'shard'
-  | 'shardBy'
-  | 'stackTraceDepth'
-  | 'style'
-  | 'throwOnFailure'
-  | 'timeout'
-  | 'timings'
-  | 'watch';
+/** The settings that are worked out from the options, and not given as they are. */
+type Derived =
+  'root' | 'configFile' | 'paths' | 'outputs' | 'color' | 'forbidOnly' | 'passWithEmptySelection';
+type FromVariables = 'tmpRoot' | 'testEnv' | 'shardStatusFile' | 'prematureExitFile';
 
 /** One half of GoogleTest's sharding pair, with the flag or variable that gave it. */
 export interface ShardNumber {
@@ -47,7 +13,7 @@ export interface ShardNumber {
 }
 
 /** What one source says: the flags, the variables or the config file. Paths are still as written. */
-export interface Options extends Partial<Pick<Settings, Unchanged>> {
+export interface Options extends Partial<Omit<Settings, Derived | FromVariables | 'rerunFlags'>> {
   help?: boolean;
   version?: boolean;
   config?: string;

@@ -2,7 +2,7 @@ import { accessSync, constants, existsSync, mkdirSync, rmSync, statSync, writeFi
 import { dirname, join, resolve, sep } from 'node:path';
 import { describeFileError } from '../input/file-error.js';
 import { UsageError } from '../input/usage-error.js';
-import type { ReportOutput } from '../protocol/settings.js';
+import type { ReportOutput } from './settings.js';
 import type { OutputRequest } from './values.js';
 
 /** Settles where each report goes, and finds out now, not after the tests, whether it can be written. */

@@ -14,15 +14,28 @@ import { printToString, truncate } from '../print/print.js';
 import { isFailure } from '../protocol/results.js';
 import { AssertionFailure, appendTraces, deliver } from '../record/failure.js';
 import { currentScope, type Scope } from '../record/scope.js';
-import { Command } from './command.js';
+import { Command, type Statement } from './command.js';
 import type { Ending } from './ending.js';
 import { describeFault, findFault } from './judge.js';
 import { readOutputArgument } from './options.js';
 import { diesAbnormally } from './predicates.js';
 import { runToItsEnd } from './run.js';
-import type { DeathAssertions, DeathOptions, DeathResult, ExitPredicate, Statement } from './types.js';
+import type { DeathOptions, DeathResult, ExitPredicate, OutputPattern } from './types.js';
 
 const MAX_STATEMENT_TEXT = 500;
+
+export interface DeathAssertions {
+  /** The statement ends by a signal or a non-zero code. */
+  death(statement: Statement, output?: OutputPattern | DeathOptions): Promise<DeathResult>;
+  /** The statement ends with a status that the predicate accepts. */
+  exit(
+    statement: Statement,
+    predicate: ExitPredicate,
+    output?: OutputPattern | DeathOptions,
+  ): Promise<DeathResult>;
+  /** `death`, except that with `NODE_ENV=production` the statement just runs in the test. */
+  debugDeath(statement: Statement, output?: OutputPattern | DeathOptions): Promise<DeathResult>;
+}
 
 interface Request {
   statement: Statement;

@@ -1,20 +1,18 @@
 import { fileURLToPath } from 'node:url';
 import { withOriginals } from '../isolate/originals.js';
 import { printToString } from '../print/print.js';
-import { checkOptions } from './options.js';
+import { readOptions } from './options.js';
 import type { ProgramOptions } from './types.js';
+
+export type Statement = (() => unknown) | Command;
 
 /** A program as a death statement. */
 export class Command {
-  readonly file: string;
-  readonly args: readonly string[];
-  readonly options: ProgramOptions;
-
-  constructor(file: string, args: readonly string[], options: ProgramOptions) {
-    this.file = file;
-    this.args = args;
-    this.options = options;
-  }
+  constructor(
+    readonly file: string,
+    readonly args: readonly string[],
+    readonly options: ProgramOptions,
+  ) {}
 
   toString(): string {
     return [this.file, ...this.args]
@@ -47,7 +45,7 @@ export function command(file: string | URL, second?: unknown, third?: unknown): 
     return new Command(
       path,
       words,
-      checkOptions(options, 'command', ['env', 'cwd', 'stdin', 'timeout', 'tty']),
+      readOptions(options, 'command', ['env', 'cwd', 'stdin', 'timeout', 'tty']),
     );
   });
 }

@@ -7,7 +7,7 @@ import { append, nextTurn, unlinkSync } from '../isolate/originals.js';
 import { killChild } from '../isolate/signals.js';
 import type { Scope, StatementHost } from '../record/scope.js';
 import { Capture } from './capture.js';
-import { Command } from './command.js';
+import { Command, type Statement } from './command.js';
 import { type Ending, withoutChild } from './ending.js';
 import { describeHistory, historyOf, signatureOf } from './history.js';
 import { type Encounter, isReplaying, type ReplayTarget, replayAssertion } from './replay.js';
@@ -15,7 +15,7 @@ import { startFork } from './start-fork.js';
 import { programOf, startProgram, workingFolder } from './start-program.js';
 import { openStatementJournal, runStatement } from './statement.js';
 import { supervise } from './supervise.js';
-import type { DeathOptions, Statement } from './types.js';
+import type { DeathOptions } from './types.js';
 
 /** The statement gives up a little before its test would, because it can say more about why. */
 function timeToSpare(host: StatementHost): number {
@@ -35,7 +35,11 @@ async function chooseStyle(host: StatementHost, options: DeathOptions): Promise<
   const hazard = unavailable ?? (await findHazard());
   if (!hazard) return 'fast';
   if (style === 'fast')
-    throw new Error(unavailable ? `The fast style is unavailable: ${unavailable}.` : refusal(hazard));
+    throw new Error(
+      unavailable
+        ? `The fast style is unavailable: ${unavailable}.`
+        : refusal({ kind: 'unsafe', cause: hazard }),
+    );
   if (!unavailable) host.noteFallback(hazard);
   return 'threadsafe';
 }

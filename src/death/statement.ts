@@ -50,6 +50,7 @@ function createScope(parent: Scope, journal: StatementJournal, cleanups: (() => 
     kind: 'statement',
     parent,
     settings: parent.settings,
+    environmentFiles: parent.environmentFiles,
     record(part) {
       recorded[part.type] = true;
       journal.write({ type: 'part', part });

@@ -1,12 +1,8 @@
 import type { Matcher } from '../matchers/matcher.js';
+import type { ExitStatus } from '../protocol/journal.js';
 import type { Style } from '../protocol/settings.js';
-import type { Command } from './command.js';
 
-/** Exactly one of the two is null. */
-export interface ExitStatus {
-  code: number | null;
-  signal: string | null;
-}
+export type { ExitStatus };
 
 export interface DeathResult extends ExitStatus {
   stdout: string;
@@ -14,7 +10,6 @@ export interface DeathResult extends ExitStatus {
 }
 
 export type ExitPredicate = (status: ExitStatus) => boolean;
-export type Statement = (() => unknown) | Command;
 
 /** What a stream must contain. A matcher is given the whole text. */
 export type OutputPattern = string | RegExp | Matcher<string>;
@@ -50,17 +45,4 @@ export interface DeathOptions extends ProgramOptions {
   interact?(child: InteractiveChild): unknown;
   /** Follows the failure message. */
   message?: string;
-}
-
-export interface DeathAssertions {
-  /** The statement ends by a signal or a non-zero code. */
-  death(statement: Statement, output?: OutputPattern | DeathOptions): Promise<DeathResult>;
-  /** The statement ends with a status that the predicate accepts. */
-  exit(
-    statement: Statement,
-    predicate: ExitPredicate,
-    output?: OutputPattern | DeathOptions,
-  ): Promise<DeathResult>;
-  /** `death`, except that with `NODE_ENV=production` the statement just runs in the test. */
-  debugDeath(statement: Statement, output?: OutputPattern | DeathOptions): Promise<DeathResult>;
 }

@@ -1,26 +1,13 @@
-// suite, test and the hooks.
+// Reads the arguments of suite, test and the hooks. `compat` makes the functions that users call out of these.
 import { inspect } from 'node:util';
-import { type Context, SuiteHandle, TestHandle } from '../compat/mocha/context.js';
 import { apply } from '../isolate/originals.js';
-import type { Location } from '../protocol/results.js';
 import { callerLocation } from '../record/stack.js';
-import { checkOptions } from './options.js';
+import { readOptions } from './options.js';
 import { placeOfDefinition } from './place-of-test.js';
 import { addHook, addSuite, addTest, definingSuite, fillSuite } from './registry.js';
-import type {
-  Callback,
-  HookType,
-  Modifier,
-  NodeOptions,
-  Suite,
-  SuiteOptions,
-  Test,
-  TestOptions,
-} from './tree.js';
+import type { Callback, HookType, Modifier, Suite, Test, TestOptions, ThisIn, TreeNode } from './tree.js';
 
 export type Done = (error?: unknown) => void;
-export type TestCallback = (this: Context, done: Done) => unknown;
-export type SuiteCallback = (this: SuiteHandle) => unknown;
 
 export interface Define<Options, Body, Handle> {
   (title: string, body?: Body): Handle;
@@ -29,18 +16,12 @@ export interface Define<Options, Body, Handle> {
 
 export type WithModifiers<Definer> = Definer & Record<Modifier, Definer>;
 
-export interface DefineHook {
-  (callback: TestCallback): void;
-  (titleOrOptions: string | Pick<TestOptions, 'timeout'>, callback: TestCallback): void;
+export interface DefineHook<Body> {
+  (callback: Body): void;
+  (titleOrOptions: string | Pick<TestOptions, 'timeout'>, callback: Body): void;
 }
 
-export interface Definition {
-  title: string;
-  options: NodeOptions;
-  modifier: Modifier | undefined;
-  location: Location | undefined;
-  callback: Callback | undefined;
-}
+export type Definition = TreeNode & { callback: Callback | undefined };
 
 function readArguments(kind: 'suite' | 'test', args: unknown[]): Omit<Definition, 'modifier' | 'location'> {
   const title = args[0];
@@ -60,7 +41,7 @@ function readArguments(kind: 'suite' | 'test', args: unknown[]): Omit<Definition
   if (args[1] instanceof Promise) {
     throw new TypeError(`The ${kind} "${title}" was given a promise. Give it a function that returns one.`);
   }
-  const options = hasOptions && args[1] !== undefined ? checkOptions(kind, title, args[1]) : {};
+  const options = hasOptions && args[1] !== undefined ? readOptions(kind, title, args[1]) : {};
   return { title, options, callback: callback as Callback | undefined };
 }
 
@@ -78,53 +59,36 @@ export function withModifiers<Definer>(
   return Object.assign(variant() as object, modifiers) as WithModifiers<Definer>;
 }
 
-export function defineTest(
-  { title, options, modifier, location, callback }: Definition,
-  parent: Suite,
-): TestHandle {
-  const test: Test = { kind: 'test', title, options, modifier, location, callback, parent };
+export function defineTest(definition: Definition, parent: Suite, thisIn?: ThisIn): Test {
+  const { title, options, modifier, location, callback } = definition;
+  const test: Test = { kind: 'test', title, options, modifier, location, callback, parent, thisIn };
   addTest(test);
-  return new TestHandle(test);
+  return test;
 }
 
-export const test: WithModifiers<Define<TestOptions, TestCallback, TestHandle>> = withModifiers(
-  'test',
-  (definition) => defineTest(definition, definingSuite('A test')),
-);
+/** The handle is the `this` of the suite's callback, and the result. */
+export function defineSuite<Handle>(
+  { callback, ...definition }: Definition,
+  toHandle: (suite: Suite) => Handle,
+): Handle {
+  const suite = addSuite(definition);
+  const handle = toHandle(suite);
+  if (callback) fillSuite(suite, () => apply(callback, handle, []));
+  else if (definition.modifier === 'todo') defineTest({ ...definition, options: {}, callback }, suite);
+  else if (definition.modifier !== 'skip')
+    throw new TypeError(`The suite "${definition.title}" needs a callback.`);
+  return handle;
+}
 
-export const suite: WithModifiers<Define<SuiteOptions, SuiteCallback, SuiteHandle>> = withModifiers(
-  'suite',
-  ({ callback, ...definition }) => {
-    const node = addSuite(definition);
-    const handle = new SuiteHandle(node);
-    if (callback) fillSuite(node, () => apply(callback, handle, []));
-    else if (definition.modifier === 'todo') defineTest({ ...definition, options: {}, callback }, node);
-    else if (definition.modifier !== 'skip')
-      throw new TypeError(`The suite "${definition.title}" needs a callback.`);
-    return handle;
-  },
-);
-
-function hookDefiner(type: HookType): DefineHook {
+export function hookDefiner<Body>(type: HookType, thisIn: ThisIn): DefineHook<Body> {
   return function define(...args: unknown[]): void {
-    const callback = args[args.length - 1];
+    const callback = args[args.length - 1] as Callback;
     if (typeof callback !== 'function') {
       throw new TypeError(`${type} takes a function as its last argument, not ${inspect(callback)}.`);
     }
-    const first = args.length > 1 ? args[0] : undefined;
-    const title = typeof first === 'string' ? first : undefined;
-    const { timeout } =
-      first === undefined || title !== undefined ? { timeout: undefined } : checkOptions('hook', type, first);
-    addHook(definingSuite(type), type, {
-      callback: callback as Callback,
-      title,
-      timeout,
-      location: callerLocation(define),
-    });
+    // A title may come first. It is for the reader only, since failures name a hook by its line.
+    const hasOptions = args.length > 1 && args[0] !== undefined && typeof args[0] !== 'string';
+    const timeout = hasOptions ? readOptions('hook', type, args[0]).timeout : undefined;
+    addHook(definingSuite(type), type, { callback, thisIn, timeout, location: callerLocation(define) });
   };
 }
-
-export const beforeAll: DefineHook = hookDefiner('beforeAll');
-export const beforeEach: DefineHook = hookDefiner('beforeEach');
-export const afterEach: DefineHook = hookDefiner('afterEach');
-export const afterAll: DefineHook = hookDefiner('afterAll');

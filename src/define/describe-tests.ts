@@ -1,6 +1,6 @@
 // Gives every test of the file its id, and the settings that reach it from its suites.
-import { basename, join, relative, sep } from 'node:path';
-import { createDeduplicator, isDisabledName, toName } from '../protocol/ids.js';
+import { join, relative, sep } from 'node:path';
+import { createDeduplicator, fileTitle, isDisabledName, toName } from '../protocol/ids.js';
 import type { Job, PlannedTest } from '../protocol/job.js';
 import type { SuiteName } from '../protocol/journal.js';
 import type { TestInfo } from '../protocol/results.js';
@@ -9,22 +9,18 @@ import { type Instance, inherited, type Modifier, type Suite, type Test } from '
 
 export interface SelectedTest extends PlannedTest {
   node: Test;
-  /** The failed attempts before this one. */
-  attempt: number;
-  /** mocha's view of it, made on first use. */
-  handle?: object;
+  failedAttempts: number;
 }
 
+/** What a test takes over from the suites around it. */
 interface Surroundings extends Omit<Instance, 'segment'> {
   name: SuiteName;
   disabled: boolean;
   modifier: Modifier | undefined;
   sharedWith: number | undefined;
-  /** The style of the shared process. */
+  /** Tests that share a process all have the style of the suite that asked for it. */
   sharedStyle: Style;
 }
-
-const fileTitle = (file: string): string => basename(file).split('.')[0] as string;
 
 export function nameOfSuite(suite: Suite, file: string): SuiteName {
   const suites = suite.lineage.slice(1);
@@ -39,7 +35,7 @@ export function nameOfSuite(suite: Suite, file: string): SuiteName {
 function surround(suite: Suite, outer: Surroundings | undefined, { file, settings }: Job): Surroundings {
   const isolation = suite.options.isolation ?? (outer ? undefined : settings.isolation);
   const startsSharing = isolation === 'file' && outer?.sharedWith === undefined;
-  const inheritedUnit = isolation === 'test' ? undefined : outer?.sharedWith;
+  const sharedOutside = isolation === 'test' ? undefined : outer?.sharedWith;
   const { suffix = '', valueParam, typeParam } = suite.instance;
   return {
     name: nameOfSuite(suite, file),
@@ -49,7 +45,7 @@ function surround(suite: Suite, outer: Surroundings | undefined, { file, setting
         [suite.title, ...(suite.instance.segment?.split('/') ?? [])].some(isDisabledName)
       : isDisabledName(fileTitle(file)),
     modifier: suite.modifier === 'only' ? outer?.modifier : (suite.modifier ?? outer?.modifier),
-    sharedWith: startsSharing ? suite.key : inheritedUnit,
+    sharedWith: startsSharing ? suite.key : sharedOutside,
     sharedStyle: startsSharing || !outer ? (inherited(suite, 'style') ?? settings.style) : outer.sharedStyle,
     suffix: (outer?.suffix ?? '') + suffix,
     valueParam: valueParam ?? outer?.valueParam,
@@ -80,15 +76,8 @@ export function describeTests(root: Suite, job: Job): Map<Test, SelectedTest> {
     const { name: suite, titles: suiteTitles } = around.name;
     const name = deduplicate(suite, toName(node.title) + around.suffix);
     const { title, location } = node;
-    const info: TestInfo = {
-      id: `${suite}.${name}`,
-      suite,
-      name,
-      title,
-      suiteTitles,
-      file,
-      line: location?.line ?? 1,
-    };
+    const line = location?.line ?? 1;
+    const info: TestInfo = { id: `${suite}.${name}`, suite, name, title, suiteTitles, file, line };
     const disabled = !settings.alsoRunDisabled && (around.disabled || isDisabledName(title));
     if (location && location.file !== absoluteFile) {
       info.definedIn = relative(settings.root, location.file).replaceAll(sep, '/');
@@ -105,7 +94,7 @@ export function describeTests(root: Suite, job: Job): Map<Test, SelectedTest> {
       concurrentIn: inherited(node, 'concurrent') ? concurrencyGroup(node.parent) : undefined,
       sharedWith: around.sharedWith,
       node,
-      attempt: job.attempts[info.id] ?? 0,
+      failedAttempts: job.attempts[info.id] ?? 0,
     };
   }
 

@@ -1,16 +1,15 @@
 // Class fixtures: GoogleTest's TEST_F.
 import { inspect } from 'node:util';
-import type { TestHandle } from '../compat/mocha/context.js';
-import { currentActivity } from '../execute/activity.js';
 import { apply } from '../isolate/originals.js';
+import { currentScope } from '../record/scope.js';
 import { callerLocation } from '../record/stack.js';
 import { type Define, type Done, defineTest, type WithModifiers, withModifiers } from './define.js';
-import { checkOptions } from './options.js';
+import { readOptions } from './options.js';
 import { addHook, addSuite, definingSuite } from './registry.js';
-import type { Callback, HookType, SuiteOptions, TestOptions } from './tree.js';
+import type { Callback, HookType, SuiteOptions, Test, TestOptions } from './tree.js';
 
-export type FixtureTest<F> = WithModifiers<
-  Define<TestOptions, (fixture: F, done: Done) => unknown, TestHandle>
+export type DefineFixtureTest<F, Handle> = WithModifiers<
+  Define<TestOptions, (fixture: F, done: Done) => unknown, Handle>
 >;
 
 export interface FixtureOptions extends SuiteOptions {
@@ -62,32 +61,32 @@ function callMethod(self: object | undefined, name: string): unknown {
   });
 }
 
-/** Makes a suite whose tests each get a new instance of `Class`. */
-export function fixture<F extends object>(Class: new () => F, options: FixtureOptions = {}): FixtureTest<F> {
+/** `toHandle` gives what the definition of each test returns. */
+export function defineFixture<F extends object, Handle>(
+  Class: new () => F,
+  options: FixtureOptions,
+  toHandle: (test: Test) => Handle,
+): DefineFixtureTest<F, Handle> {
   if (typeof Class !== 'function' || !Class.prototype)
     throw new TypeError(`fixture takes a class, not ${inspect(Class)}.`);
   const { name: title = Class.name, ...suiteOptions } = options;
   if (!title) throw new TypeError('fixture takes a class with a name, or the option name.');
   checkHookNames(title, Class, true);
   checkHookNames(title, Class.prototype, false);
-  const location = callerLocation(fixture);
-  const suite = addSuite({
-    title,
-    options: checkOptions('suite', title, suiteOptions),
-    modifier: undefined,
-    location,
-  });
+  const location = callerLocation();
+  const checked = readOptions('suite', title, suiteOptions);
+  const suite = addSuite({ title, options: checked, modifier: undefined, location });
   const instances = new WeakMap<object, F>();
-  const instance = (): F | undefined => instances.get(currentActivity() as object);
+  const instance = (): F | undefined => instances.get(currentScope() as object);
   const hook = (type: HookType, callback: Callback): void =>
-    addHook(suite, type, { callback, title: undefined, timeout: undefined, location });
+    addHook(suite, type, { callback, timeout: undefined, location });
 
   if ('setUpSuite' in Class) hook('beforeAll', () => callMethod(Class, 'setUpSuite'));
   if ('tearDownSuite' in Class) hook('afterAll', () => callMethod(Class, 'tearDownSuite'));
   hook('beforeEach', () => {
     const made = new Class();
     checkHookNames(title, made, false);
-    instances.set(currentActivity() as object, made);
+    instances.set(currentScope() as object, made);
     return callMethod(made, 'setUp');
   });
   hook('afterEach', () => callMethod(instance(), 'tearDown'));
@@ -97,6 +96,7 @@ export function fixture<F extends object>(Class: new () => F, options: FixtureOp
     const body = definition.callback as ((fixture: unknown, done?: Done) => unknown) | undefined;
     const withDone: Callback = (done) => apply(body as Callback, instance(), [instance(), done]);
     const withoutDone: Callback = () => apply(body as Callback, instance(), [instance()]);
-    return defineTest({ ...definition, callback: body && (body.length > 1 ? withDone : withoutDone) }, suite);
+    const callback = body && (body.length > 1 ? withDone : withoutDone);
+    return toHandle(defineTest({ ...definition, callback }, suite));
   });
 }

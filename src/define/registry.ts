@@ -4,13 +4,11 @@ import { append } from '../isolate/originals.js';
 import type { SuiteTemplate } from '../protocol/job.js';
 import type { Location } from '../protocol/results.js';
 import { currentScope } from '../record/scope.js';
-import type { Hook, HookType, Suite, Test } from './tree.js';
-
-type Definition = Pick<Suite, 'title' | 'options' | 'modifier' | 'location'>;
+import type { Hook, HookType, Suite, Test, TreeNode } from './tree.js';
 
 let suiteCount = 0;
 
-function createSuite(definition: Definition, parent: Suite | undefined): Suite {
+function createSuite(definition: TreeNode, parent: Suite | undefined): Suite {
   const suite: Suite = {
     kind: 'suite',
     ...definition,
@@ -61,7 +59,7 @@ function adopt(parent: Suite, child: Suite | Test): void {
   if (child.modifier === 'only') firstOnly ??= child.location;
 }
 
-export function addSuite(definition: Definition): Suite {
+export function addSuite(definition: TreeNode): Suite {
   const parent = definingSuite(`The suite "${definition.title}"`);
   const suite = createSuite(definition, parent);
   adopt(parent, suite);
@@ -85,7 +83,7 @@ export function fillSuite(suite: Suite, define: () => unknown): void {
   }
 }
 
-/** Gives a root of its own to what `define` defines, and leaves the file's suites and their keys as they were. */
+/** For a worker's warm-up: what `define` defines gets a root of its own, and the real suites keep their keys. */
 export function rehearseDefinitions(define: () => void): Suite {
   const count = suiteCount;
   const root = createRoot();

@@ -5,8 +5,6 @@ import type { Job } from '../protocol/job.js';
 import { describeTests, type SelectedTest } from './describe-tests.js';
 import type { Suite, Test } from './tree.js';
 
-export type { SelectedTest };
-
 type Child = Suite | Test;
 type Shuffle = <T>(items: readonly T[]) => T[];
 

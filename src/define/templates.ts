@@ -7,7 +7,7 @@ import type { Location } from '../protocol/results.js';
 import { reportFailure } from '../record/failure.js';
 import { callerLocation } from '../record/stack.js';
 import { defineTest } from './define.js';
-import { checkOptions } from './options.js';
+import { readOptions } from './options.js';
 import { addSuite, fillSuite, templates } from './registry.js';
 import type { Instance, NodeOptions, Suite, SuiteOptions } from './tree.js';
 
@@ -77,12 +77,9 @@ function templateDefiner(kind: string, distinguish: Distinguish): DefineTemplate
     if (typeof title !== 'string' || typeof define !== 'function') {
       throw new TypeError(`${kind} takes a name, options if any, and a function that defines the tests.`);
     }
-    const {
-      allowUninstantiated = false,
-      allowDuplicateNames = false,
-      ...given
-    } = (rest.length > 1 ? rest[0] : {}) as TemplateOptions;
-    const options = checkOptions('suite', title, given);
+    const given = (rest.length > 1 ? rest[0] : {}) as TemplateOptions;
+    const { allowUninstantiated = false, allowDuplicateNames = false, ...suiteOptions } = given;
+    const options = readOptions('suite', title, suiteOptions);
     const { file = '', line = 1 } = callerLocation(defineTemplate) ?? {};
     const template: SuiteTemplate = { name: title, file, line, instantiated: allowUninstantiated };
     templates.push(template);

@@ -1,5 +1,6 @@
+// The suites, tests and hooks of a file, as it defined them.
 import type { Location } from '../protocol/results.js';
-import type { Isolation, Style } from '../protocol/settings.js';
+import type { Isolation, Style, TestSettings } from '../protocol/settings.js';
 
 export interface TestOptions {
   /** Milliseconds for the body, and for each hook; 0 for none. */
@@ -16,37 +17,41 @@ export interface SuiteOptions extends TestOptions {
   isolation?: Isolation;
 }
 
-/** Options, with what only mocha's `this` can set. */
+/** Options, with those that only the handles of `compat` can set. */
 export interface NodeOptions extends SuiteOptions {
   slow?: number;
   /** A test's `.timeout()`, which leaves its hooks alone. */
   bodyTimeout?: number;
-  /** The retries came from `this.retries`, and repeat within a shared process as mocha's do. */
+  /** In a shared process, a retry follows at once and there, and not in a new process. */
   retryInPlace?: boolean;
 }
 
 export type Modifier = 'skip' | 'todo' | 'only';
 export type HookType = 'beforeAll' | 'beforeEach' | 'afterEach' | 'afterAll';
-export type Callback = (this: object, done?: (error?: unknown) => void) => unknown;
+export type Callback = (this: unknown, done?: (error?: unknown) => void) => unknown;
+
+/** Gives the `this` for a test or hook of the suite. */
+export type ThisIn = (suite: Suite) => object;
 
 export interface Hook {
   callback: Callback;
-  title: string | undefined;
+  thisIn?: ThisIn;
   timeout: number | undefined;
   location: Location | undefined;
 }
 
-interface Node {
+export interface TreeNode {
   title: string;
   options: NodeOptions;
   modifier: Modifier | undefined;
   location: Location | undefined;
 }
 
-export interface Test extends Node {
+export interface Test extends TreeNode {
   kind: 'test';
   parent: Suite;
   callback: Callback | undefined;
+  thisIn: ThisIn | undefined;
 }
 
 /** What sets an instance of a parameterised or typed suite apart. */
@@ -59,7 +64,7 @@ export interface Instance {
   typeParam?: string;
 }
 
-export interface Suite extends Node {
+export interface Suite extends TreeNode {
   kind: 'suite';
   /** Its position in the order of definition. The file itself is 0. */
   key: number;
@@ -79,6 +84,10 @@ export function inherited<Name extends keyof NodeOptions>(node: Suite | Test, na
     if (at.options[name] !== undefined) return at.options[name];
   }
   return undefined;
+}
+
+export function timeoutOf(node: Suite | Test, settings: TestSettings): number {
+  return node.options.bodyTimeout ?? inherited(node, 'timeout') ?? settings.timeout;
 }
 
 export function isWithin(suite: Suite, ancestor: Suite): boolean {

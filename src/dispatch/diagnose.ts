@@ -1,9 +1,9 @@
 // --diagnose: finds the earlier test that a failed one needs, or that pollutes it.
 import type { Notice } from '../config/listener.js';
 import type { TestInfo, TestResult } from '../protocol/results.js';
-import type { Isolation } from '../protocol/settings.js';
 import { Events } from './events.js';
-import { type FileContext, FileRun, type FileTask } from './file-run.js';
+import type { FileTask } from './file-results.js';
+import { type FileContext, FileRun } from './file-run.js';
 
 export interface Suspect {
   task: FileTask;
@@ -24,13 +24,8 @@ async function passesAfter(
   const onTestEnd = (result: TestResult): void => {
     if (result.id === test.id) passed = result.status === 'passed';
   };
-  const settings = {
-    ...context.settings,
-    isolation: 'file' as Isolation,
-    retries: 0,
-    failFast: false,
-    forbidOnly: false,
-  };
+  const oneProcess = { isolation: 'file', retries: 0, failFast: false, forbidOnly: false } as const;
+  const settings = { ...context.settings, ...oneProcess };
   const events = new Events([{ onTestEnd }], settings.root, 0);
   const ids = [...predecessors.slice(0, count), test].map(({ id }) => id);
   await new FileRun(

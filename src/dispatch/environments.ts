@@ -1,13 +1,14 @@
 // Sets the global environments up in order, and tears them down in reverse.
 
+import type { Settings } from '../config/settings.js';
 import { toName } from '../protocol/ids.js';
 import type { Part } from '../protocol/results.js';
-import type { Environment, Settings, TestSettings } from '../protocol/settings.js';
+import type { Environment, TestSettings } from '../protocol/settings.js';
+import { failedCase } from '../report/failed-case.js';
 import { type EnvironmentOutcome, EnvironmentProcess } from '../supervise/environment-process.js';
 import { hasFailed } from '../supervise/outcome.js';
 import type { RunFolder } from '../supervise/run-folder.js';
 import type { Events } from './events.js';
-import { incident } from './failed-cases.js';
 
 const DEFAULT_TIMEOUT_MS = 120_000;
 
@@ -34,13 +35,11 @@ export class Environments {
   failed = false;
   /** Set when one of them called `skip`. */
   skipped: Part | undefined;
-  private readonly context: EnvironmentContext;
   private readonly started: Started[] = [];
   private settingUp: EnvironmentProcess | undefined;
   private interrupted = false;
 
-  constructor(context: EnvironmentContext) {
-    this.context = context;
+  constructor(private readonly context: EnvironmentContext) {
     this.env = context.settings.testEnv;
   }
 
@@ -51,14 +50,8 @@ export class Environments {
       const { name, timeout = DEFAULT_TIMEOUT_MS } = definition;
       const valueFile = `${folder.nextBase()}.value`;
       const configFile = settings.configFile as string;
-      const instructions = {
-        configFile,
-        name,
-        valueFile,
-        settings: testSettings,
-        execArgv,
-        environments: this.values,
-      };
+      const environments = this.values;
+      const instructions = { configFile, name, valueFile, settings: testSettings, execArgv, environments };
       const process = new EnvironmentProcess(folder, instructions, this.env);
       this.settingUp = process;
       const outcome = await process.ask('setUp', timeout);
@@ -100,13 +93,9 @@ export class Environments {
     const { events } = this.context;
     Object.assign(events.properties, outcome.properties);
     if (hasFailed(outcome)) {
-      const named = {
-        suite: `Environment/${toName(name)}`,
-        name: step,
-        title: step,
-        suiteTitles: [`environment ${name}`],
-      };
-      events.incident(incident('environment', named, '', iteration, outcome));
+      const suite = `Environment/${toName(name)}`;
+      const named = { suite, name: step, title: step, suiteTitles: [`environment ${name}`] };
+      events.reportFailedCase(failedCase('environment', named, '', iteration, outcome));
       return;
     }
     for (const message of outcome.warnings) events.notice({ level: 'warning', message });

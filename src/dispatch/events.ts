@@ -3,8 +3,8 @@ import { relative, sep } from 'node:path';
 import type { Listener, Notice } from '../config/listener.js';
 import { toName } from '../protocol/ids.js';
 import type { Part, Properties, RunResult, TestResult } from '../protocol/results.js';
-import { emptyOutcome, fatal } from '../supervise/outcome.js';
-import { incident } from './failed-cases.js';
+import { failedCase } from '../report/failed-case.js';
+import { fatal } from '../supervise/outcome.js';
 
 type EventName = Exclude<keyof Listener, 'replacesDefaultOutput'>;
 type Arguments<Name extends EventName> = Parameters<NonNullable<Listener[Name]>>;
@@ -17,10 +17,8 @@ export class Events {
   readonly properties: Properties = {};
   /** Prints what a test has just printed. */
   readonly output: (text: string) => void;
-  private readonly listeners: Listener[];
   private readonly reversed: Listener[];
   private readonly rootPrefix: string;
-  private readonly stackDepth: number;
   /** Each promise that a listener returned, with the way to stop waiting for it. */
   private readonly pending = new Map<Promise<unknown>, () => void>();
   private patienceMs = PATIENCE_MS;
@@ -29,16 +27,14 @@ export class Events {
   private readonly saidOnce = new Set<string>();
 
   constructor(
-    listeners: Listener[],
+    private readonly listeners: Listener[],
     root: string,
-    stackDepth: number,
+    private readonly stackDepth: number,
     output: (text: string) => void = () => {},
   ) {
     this.output = output;
-    this.listeners = listeners;
     this.reversed = listeners.toReversed();
     this.rootPrefix = root.endsWith(sep) ? root : root + sep;
-    this.stackDepth = stackDepth;
   }
 
   emit<Name extends EventName>(name: Name, ...args: Arguments<Name>): void {
@@ -48,10 +44,10 @@ export class Events {
 
   /** Waits for each listener in turn, so that those after it hear of its failure before they give their verdict. */
   async endProgram(result: () => RunResult): Promise<void> {
-    await this.settle();
+    await this.awaitListeners();
     for (const listener of this.reversed) {
       this.tell(listener, 'onTestProgramEnd', [result()]);
-      await this.settle();
+      await this.awaitListeners();
     }
   }
 
@@ -66,7 +62,7 @@ export class Events {
   }
 
   /** A failed case that is no test. */
-  incident(result: TestResult): void {
+  reportFailedCase(result: TestResult): void {
     this.emit('onTestStart', result);
     this.end(result);
   }
@@ -83,7 +79,7 @@ export class Events {
   }
 
   /** Waits for the listeners' promises, and reports what they threw. */
-  async settle(): Promise<void> {
+  private async awaitListeners(): Promise<void> {
     do {
       await Promise.all(this.pending.keys());
       this.reportListenerFailures();
@@ -150,10 +146,10 @@ export class Events {
     const { message, location, stack } = describeError(error);
     const part = { ...fatal(`A listener threw in ${name}: ${message}`, location), stack };
     const named = { suite: 'Listener', name: toName(name), title: `listener: ${name}` };
-    this.listenerFailures.push(incident('run', named, '', 0, emptyOutcome({ kind: 'exit' }, [part])));
+    this.listenerFailures.push(failedCase('run', named, '', 0, { parts: [part] }));
   }
 
   private reportListenerFailures(): void {
-    for (const failure of this.listenerFailures.splice(0)) this.incident(failure);
+    for (const failure of this.listenerFailures.splice(0)) this.reportFailedCase(failure);
   }
 }

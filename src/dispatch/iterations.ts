@@ -1,14 +1,16 @@
 // Runs the selected files as often as --repeat asks.
+
+import type { Settings } from '../config/settings.js';
 import { createShuffler, seedOfIteration } from '../plan/shuffle.js';
 import { now } from '../protocol/clock.js';
 import type { Part, TestInfo, TestResult } from '../protocol/results.js';
-import type { Settings } from '../protocol/settings.js';
 import { diagnose, type Suspect } from './diagnose.js';
 import type { Events } from './events.js';
-import { type FileContext, FileRun, type FileTask } from './file-run.js';
-import { inLanes } from './in-parallel.js';
-import type { Census } from './plan-totals.js';
-import type { Stage } from './run-resources.js';
+import type { FileTask } from './file-results.js';
+import { type FileContext, FileRun } from './file-run.js';
+import { inParallel } from './in-parallel.js';
+import type { PlanTotals } from './plan-totals.js';
+import type { RunResources } from './run-resources.js';
 import type { Selection } from './selection.js';
 
 const STOPPED: Part = { type: 'skip', message: 'An earlier test failed, and --fail-fast is set.' };
@@ -18,9 +20,9 @@ const BROKEN_ANYWAY = /SyntaxError|ReferenceError|Cannot find (module|package)/;
 
 export interface IterationInput {
   settings: Settings;
-  stage: Stage;
+  resources: RunResources;
   events: Events;
-  census: Census;
+  totals: PlanTotals;
   selection: Selection;
   /** How many files there are in all the shards. */
   fileCount: number;
@@ -36,40 +38,38 @@ export class Iterations {
   /** How many have started. */
   count = 0;
   selection: Selection;
-  private readonly input: IterationInput;
   private readonly announcedFiles: string[];
   private readonly suspects = new Map<string, Suspect>();
   private stopped = false;
 
-  constructor(input: IterationInput) {
-    this.input = input;
+  constructor(private readonly input: IterationInput) {
     this.selection = input.selection;
     this.announcedFiles = [...input.selection.files.keys()];
   }
 
   async run(): Promise<void> {
-    const { settings, stage } = this.input;
+    const { settings, resources } = this.input;
     const sideBySide = settings.parallelRepeats && !settings.recreateEnvironments;
     while (this.wantsMore()) {
       let current = this.start();
-      if (!stage.isSetUp && this.selection.needsEnvironments) await this.setUp(current.iteration);
+      if (!resources.isSetUp && this.selection.needsEnvironments) await this.setUp(current.iteration);
       if (sideBySide) current = await this.runSideBySide(current);
-      else await inLanes(settings.jobs, this.tasksOf(current), (task) => this.runFile(task));
+      else await inParallel(settings.jobs, this.tasksOf(current), (task) => this.runFile(task));
       const isLast = !this.wantsMore();
       if (isLast) await this.conclude();
-      if (isLast || settings.recreateEnvironments) await stage.tearDown(current.iteration);
+      if (isLast || settings.recreateEnvironments) await resources.tearDown(current.iteration);
       this.end(current);
     }
     // An interrupt can come between two iterations.
-    await stage.tearDown(Math.max(this.count - 1, 0));
+    await resources.tearDown(Math.max(this.count - 1, 0));
   }
 
   private wantsMore(): boolean {
-    const { settings, stage, census } = this.input;
-    if (this.stopped || stage.interruptedBy || (settings.repeat >= 0 && this.count >= settings.repeat))
+    const { settings, resources, totals } = this.input;
+    if (this.stopped || resources.interruptedBy || (settings.repeat >= 0 && this.count >= settings.repeat))
       return false;
     // Repeating nothing for ever would only spin.
-    return this.count === 0 || settings.repeat > 0 || (census.hasSelection && this.selection.files.size > 0);
+    return this.count === 0 || settings.repeat > 0 || (totals.hasSelection && this.selection.files.size > 0);
   }
 
   private start(): Iteration {
@@ -85,21 +85,22 @@ export class Iterations {
   }
 
   private async setUp(iteration: number): Promise<void> {
-    const { stage } = this.input;
-    await stage.setUp(iteration);
-    this.stopped ||= stage.environmentFailed;
-    if (this.selection.revise && !stage.interruptedBy && !stage.environmentFailed) {
+    const { resources } = this.input;
+    await resources.setUp(iteration);
+    this.stopped ||= resources.environmentFailed;
+    if (this.selection.revise && !resources.interruptedBy && !resources.environmentFailed) {
       this.selection = await this.selection.revise();
     }
   }
 
   private *tasksOf({ iteration, seed }: Iteration): Generator<FileTask> {
-    const { events, stage } = this.input;
+    const { events, resources } = this.input;
     const { files, loadFailures } = this.selection;
-    for (const failure of loadFailures) this.reportIncident({ ...failure, iteration });
+    for (const failure of loadFailures) this.reportFailedCase({ ...failure, iteration });
     const order = seed === undefined ? this.announcedFiles : createShuffler(seed, '')(this.announcedFiles);
     for (const file of order) {
-      if (files.has(file) && !stage.environmentFailed) yield { file, iteration, seed, ids: files.get(file) };
+      if (files.has(file) && !resources.environmentFailed)
+        yield { file, iteration, seed, ids: files.get(file) };
       else events.emit('onFilePlanned', { file, iteration, tests: [] });
     }
   }
@@ -128,7 +129,7 @@ export class Iterations {
         release(iteration);
       }
     }
-    await inLanes(this.input.settings.jobs, all(this), async ([iteration, task]) => {
+    await inParallel(this.input.settings.jobs, all(this), async ([iteration, task]) => {
       await this.runFile(task);
       release(iteration);
     });
@@ -136,12 +137,12 @@ export class Iterations {
   }
 
   private context(): FileContext {
-    const { settings, stage, events } = this.input;
+    const { settings, resources, events } = this.input;
     return {
-      settings: stage.testSettings,
-      runner: stage.runner,
+      settings: resources.testSettings,
+      runner: resources.runner,
       events,
-      insteadOfRunning: () => stage.environmentSkip ?? (this.stopped ? STOPPED : undefined),
+      insteadOfRunning: () => resources.environmentSkip ?? (this.stopped ? STOPPED : undefined),
       onOutput: settings.capture ? undefined : (text) => events.output(text),
     };
   }
@@ -149,23 +150,23 @@ export class Iterations {
   private stopIfAsked(): void {
     if (!this.input.settings.failFast || this.stopped) return;
     this.stopped = true;
-    this.input.stage.runner.stopStarting();
+    this.input.resources.runner.stopStarting();
   }
 
-  private reportIncident(result: TestResult): void {
-    const { stage, events } = this.input;
+  private reportFailedCase(result: TestResult): void {
+    const { resources, events } = this.input;
     const cause = result.parts[0]?.message ?? '';
-    if (stage.environmentSkip && result.kind === 'load' && !BROKEN_ANYWAY.test(cause)) {
+    if (resources.environmentSkip && result.kind === 'load' && !BROKEN_ANYWAY.test(cause)) {
       const message = `The file did not load without the skipped environment: ${cause}`;
       events.noticeOnce({ level: 'warning', file: result.file, message });
     } else {
-      events.incident(result);
+      events.reportFailedCase(result);
       this.stopIfAsked();
     }
   }
 
   private runFile(task: FileTask): Promise<void> {
-    const { settings, census } = this.input;
+    const { settings, totals } = this.input;
     let runnable: TestInfo[] = [];
     const onFailure = (test: TestResult): void => {
       this.stopIfAsked();
@@ -177,29 +178,29 @@ export class Iterations {
       this.suspects.set(`${test.file}\n${test.id}`, { task, test, predecessors });
     };
     const onPlan: FileContext['onPlan'] = (file, plan) => {
-      census.add(file, plan);
+      totals.add(file, plan);
       if (settings.diagnose)
         runnable = plan.tests.filter(({ mode }) => mode === 'run').map(({ info }) => info);
     };
     return new FileRun(
-      { ...this.context(), onPlan, onFailure, onIncident: (result) => this.reportIncident(result) },
+      { ...this.context(), onPlan, onFailure, onFailedCase: (result) => this.reportFailedCase(result) },
       task,
     ).run();
   }
 
   /** What can be said only once every file has been seen. The environments are still up. */
   private async conclude(): Promise<void> {
-    const { settings, stage, events, census, fileCount } = this.input;
-    if (stage.interruptedBy || stage.environmentFailed) return;
-    for (const failure of census.uninstantiated(fileCount))
-      events.incident({ ...failure, iteration: this.count - 1 });
-    for (const notice of census.notices(fileCount)) {
+    const { settings, resources, events, totals, fileCount } = this.input;
+    if (resources.interruptedBy || resources.environmentFailed) return;
+    for (const failure of totals.uninstantiated(fileCount))
+      events.reportFailedCase({ ...failure, iteration: this.count - 1 });
+    for (const notice of totals.notices(fileCount)) {
       events.failed ||= notice.level === 'error';
       events.notice(notice);
     }
-    await inLanes(settings.jobs, this.suspects.values(), async (suspect) => {
+    await inParallel(settings.jobs, this.suspects.values(), async (suspect) => {
       const finding = await diagnose(suspect, this.context());
-      if (!stage.interruptedBy) events.notice(finding);
+      if (!resources.interruptedBy) events.notice(finding);
     });
   }
 }

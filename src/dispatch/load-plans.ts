@@ -3,28 +3,26 @@ import type { TestInfo, TestResult } from '../protocol/results.js';
 import type { TestSettings } from '../protocol/settings.js';
 import type { JobRunner } from '../supervise/job-runner.js';
 import { Events } from './events.js';
-import { FileRun, type Plan } from './file-run.js';
-import { inLanes } from './in-parallel.js';
+import type { Plan } from './file-results.js';
+import { FileRun } from './file-run.js';
+import { inParallel } from './in-parallel.js';
 
-export interface Survey {
+export interface LoadedPlans {
   /** By file, in the order of `files`. A file that failed to load has none. */
   plans: Map<string, Plan>;
   failures: TestResult[];
 }
 
-export async function survey(
+export async function loadPlans(
   files: string[],
-  lanes: number,
+  jobs: number,
   runner: JobRunner,
   settings: TestSettings,
-): Promise<Survey> {
+): Promise<LoadedPlans> {
   const found = new Map<string, Plan>();
   const failures: TestResult[] = [];
-  const events = new Events(
-    [{ onTestEnd: (result) => failures.push(result) }],
-    settings.root,
-    settings.stackTraceDepth,
-  );
+  const onTestEnd = (result: TestResult): number => failures.push(result);
+  const events = new Events([{ onTestEnd }], settings.root, settings.stackTraceDepth);
   const context = {
     settings: { ...settings, forbidOnly: false },
     runner,
@@ -32,13 +30,13 @@ export async function survey(
     insteadOfRunning: () => undefined,
     onPlan: (file: string, plan: Plan) => void found.set(file, plan),
   };
-  await inLanes(lanes, files, (file) => new FileRun(context, { file, iteration: 0 }).run(true));
+  await inParallel(jobs, files, (file) => new FileRun(context, { file, iteration: 0 }).run(true));
   const plans = new Map(
     files.flatMap((file) => (found.has(file) ? [[file, found.get(file) as Plan] as const] : [])),
   );
   return { plans, failures: failures.filter(({ file }) => !plans.has(file)) };
 }
 
-export function testsOf({ plans }: Survey): TestInfo[] {
+export function testsOf({ plans }: LoadedPlans): TestInfo[] {
   return [...plans.values()].flatMap(({ tests }) => tests.map(({ info }) => info));
 }

@@ -1,25 +1,23 @@
 // What the files' plans add up to: whether there was anything to run, and what nothing instantiates.
-import { relative, sep } from 'node:path';
+import { sep } from 'node:path';
 import type { Notice } from '../config/listener.js';
+import type { Settings } from '../config/settings.js';
+import { relativePath } from '../plan/glob.js';
 import { toName } from '../protocol/ids.js';
 import type { SuiteTemplate } from '../protocol/job.js';
 import type { TestResult } from '../protocol/results.js';
-import type { Settings } from '../protocol/settings.js';
-import { emptyOutcome, fatal } from '../supervise/outcome.js';
-import { incident } from './failed-cases.js';
-import type { Plan } from './file-run.js';
+import { failedCase } from '../report/failed-case.js';
+import { fatal } from '../supervise/outcome.js';
+import type { Plan } from './file-results.js';
 
-export class Census {
-  private readonly settings: Settings;
+export class PlanTotals {
   private defined = 0;
   private selected = 0;
   private readonly counted = new Set<string>();
   private readonly withoutTests: string[] = [];
   private readonly templates = new Map<string, SuiteTemplate & { testFile: string }>();
 
-  constructor(settings: Settings) {
-    this.settings = settings;
-  }
+  constructor(private readonly settings: Settings) {}
 
   get hasSelection(): boolean {
     return this.selected > 0 || this.counted.size === 0;
@@ -69,18 +67,13 @@ export class Census {
     const { root, filter, grep } = this.settings;
     if (filter !== undefined || grep !== undefined) return [];
     return [...this.templates.values()].flatMap(({ name, file, line, instantiated, testFile }) => {
-      const isOwn = relative(root, file).replaceAll(sep, '/') === testFile;
+      const isOwn = relativePath(root, file) === testFile;
       if (instantiated || (!isOwn && this.counted.size < files)) return [];
       const location = { file, line };
       const message = `The suite ${name} is never instantiated, so none of its tests runs. Call its instantiate, or set allowUninstantiated.`;
-      const outcome = { ...emptyOutcome({ kind: 'load' }, [fatal(message, location)]), location };
-      const named = {
-        suite: toName(name),
-        name: '(uninstantiated)',
-        title: '(uninstantiated)',
-        suiteTitles: [name],
-      };
-      return incident('load', named, testFile, 0, outcome);
+      const title = '(uninstantiated)';
+      const named = { suite: toName(name), name: title, title, suiteTitles: [name] };
+      return failedCase('load', named, testFile, 0, { parts: [fatal(message, location)], location });
     });
   }
 

@@ -1,12 +1,14 @@
 // What tests run on: the environments, and the workers that were started with their variables.
+
+import type { Settings } from '../config/settings.js';
 import type { Part } from '../protocol/results.js';
-import type { Settings, TestSettings } from '../protocol/settings.js';
+import type { TestSettings } from '../protocol/settings.js';
 import { JobRunner } from '../supervise/job-runner.js';
 import { inheritedNodeFlags } from '../supervise/node-flags.js';
 import type { RunFolder } from '../supervise/run-folder.js';
 import { Environments } from './environments.js';
 import type { Events } from './events.js';
-import { type Survey, survey } from './load-plans.js';
+import { type LoadedPlans, loadPlans } from './load-plans.js';
 
 /** Leaves out what is not plain data, or is large, since every job carries the rest. */
 function testSettingsOf({ environments, listeners, testEnv, paths, ...settings }: Settings): TestSettings {
@@ -14,23 +16,22 @@ function testSettingsOf({ environments, listeners, testEnv, paths, ...settings }
   return settings.inspectBrk ? { ...settings, style: 'threadsafe' } : settings;
 }
 
-export class Stage {
+export class RunResources {
   readonly testSettings: TestSettings;
   interruptedBy: string | undefined;
-  private readonly settings: Settings;
-  private readonly folder: RunFolder;
-  private readonly events: Events;
   private readonly execArgv = inheritedNodeFlags();
   private readonly filesPerWorker: number;
   private environments: Environments | undefined;
   private currentRunner: JobRunner | undefined;
 
-  constructor(settings: Settings, folder: RunFolder, events: Events, fileCount: number) {
+  constructor(
+    private readonly settings: Settings,
+    private readonly folder: RunFolder,
+    private readonly events: Events,
+    fileCount: number,
+  ) {
     this.filesPerWorker = (fileCount * (settings.repeat < 0 ? 1000 : settings.repeat)) / settings.jobs;
-    this.settings = settings;
     this.testSettings = testSettingsOf(settings);
-    this.folder = folder;
-    this.events = events;
   }
 
   get runner(): JobRunner {
@@ -38,7 +39,7 @@ export class Stage {
     this.currentRunner ??= new JobRunner({
       folder,
       execArgv,
-      lanes: settings.jobs,
+      jobs: settings.jobs,
       env: environments?.env ?? settings.testEnv,
       environments: environments?.values ?? {},
       inspectBrk: settings.inspectBrk,
@@ -60,8 +61,8 @@ export class Stage {
     return this.environments?.skipped;
   }
 
-  survey(files: string[]): Promise<Survey> {
-    return survey(files, this.settings.jobs, this.runner, this.testSettings);
+  loadPlans(files: string[]): Promise<LoadedPlans> {
+    return loadPlans(files, this.settings.jobs, this.runner, this.testSettings);
   }
 
   async setUp(iteration: number): Promise<void> {

@@ -1,20 +1,20 @@
 // One run or listing, from its files to its exit code.
 import { rmSync, writeFileSync } from 'node:fs';
 import type { Listener } from '../config/listener.js';
+import type { Settings } from '../config/settings.js';
 import { UsageError } from '../input/usage-error.js';
 import { findAddon } from '../isolate/addon.js';
 import { now } from '../protocol/clock.js';
 import type { TestInfo } from '../protocol/results.js';
-import type { Settings } from '../protocol/settings.js';
 import { RunFolder, removeTree } from '../supervise/run-folder.js';
 import { Events } from './events.js';
 import { exitCodeOf, onInterrupt } from './interrupts.js';
 import { Iterations } from './iterations.js';
 import { testsOf } from './load-plans.js';
-import { Census } from './plan-totals.js';
-import { Stage } from './run-resources.js';
+import { PlanTotals } from './plan-totals.js';
+import { RunResources } from './run-resources.js';
 import { select } from './selection.js';
-import { type DurationOf, shareOfFiles, shareOfTests } from './shards.js';
+import { type DurationOf, shareOfFiles, shareOfTests, usableShards } from './shards.js';
 
 export interface RunInput {
   settings: Settings;
@@ -36,27 +36,27 @@ function createMarker(path: string | undefined, what: string): void {
 
 async function list(
   { settings, files, durationOf, printListing }: RunInput,
-  stage: Stage,
+  resources: RunResources,
   events: Events,
 ): Promise<void> {
-  const surveyed = await stage.survey(files);
-  if (stage.interruptedBy) return;
+  const loaded = await resources.loadPlans(files);
+  if (resources.interruptedBy) return;
   const { shard, shardBy, reporters } = settings;
-  let tests = testsOf(surveyed);
+  let tests = testsOf(loaded);
   // GoogleTest's listing ignores sharding.
   if (shard && !reporters.includes('gtest')) {
-    const usable = Math.max(1, Math.min(shard.total, tests.filter(({ disabled }) => !disabled).length));
+    const usable = usableShards(shard.total, tests.filter(({ disabled }) => !disabled).length);
     const share =
       shardBy === 'file'
-        ? shareOfFiles(files, surveyed, shard, durationOf)
-        : shareOfTests(files, surveyed, shard, usable, durationOf);
+        ? shareOfFiles(files, loaded, shard, durationOf)
+        : shareOfTests(files, loaded, shard, usable, durationOf);
     const wanted = new Map([...share.files].map(([file, ids]) => [file, ids && new Set(ids)]));
     tests = tests.filter(({ file, id }) => wanted.has(file) && (wanted.get(file)?.has(id) ?? true));
   }
   printListing(tests);
-  const census = new Census(settings);
-  for (const [file, plan] of surveyed.plans) census.add(file, plan);
-  const loadErrors = surveyed.failures.flatMap(({ file, parts }) =>
+  const totals = new PlanTotals(settings);
+  for (const [file, plan] of loaded.plans) totals.add(file, plan);
+  const loadErrors = loaded.failures.flatMap(({ file, parts }) =>
     parts.map(({ message, location }) => ({
       level: 'error' as const,
       file,
@@ -66,30 +66,41 @@ async function list(
   // A driver would take any other line for a test's name.
   for (const notice of [
     ...loadErrors,
-    ...census.notices(files.length).filter(({ level }) => level === 'error'),
+    ...totals.notices(files.length).filter(({ level }) => level === 'error'),
   ]) {
     events.failed = true;
     events.notice(notice);
   }
 }
 
-async function run({ settings, files, durationOf }: RunInput, stage: Stage, events: Events): Promise<void> {
+async function run(
+  { settings, files, durationOf }: RunInput,
+  resources: RunResources,
+  events: Events,
+): Promise<void> {
   const start = now();
   const startedAt = Date.now();
-  const census = new Census(settings);
-  const selection = await select({ settings, files, stage, census, durationOf });
+  const totals = new PlanTotals(settings);
+  const selection = await select({ settings, files, resources, totals, durationOf });
   const info = { files: [...selection.files.keys()], startedAt };
-  const iterations = new Iterations({ settings, stage, events, census, selection, fileCount: files.length });
+  const iterations = new Iterations({
+    settings,
+    resources,
+    events,
+    totals,
+    selection,
+    fileCount: files.length,
+  });
   events.emit('onTestProgramStart', info);
   await iterations.run();
   await events.endProgram(() => ({
     ...info,
-    passed: !events.failed && stage.interruptedBy === undefined,
+    passed: !events.failed && resources.interruptedBy === undefined,
     durationMs: now() - start,
     iterations: iterations.count,
     properties: events.properties,
     shard: iterations.selection.identity,
-    interruptedBy: stage.interruptedBy,
+    interruptedBy: resources.interruptedBy,
   }));
 }
 
@@ -102,18 +113,18 @@ export async function runTests(input: RunInput): Promise<() => number> {
   if (typeof addon !== 'string') addon.disableCoreFiles();
   const folder = new RunFolder(settings.tmpRoot);
   const events = new Events(input.listeners, settings.root, settings.stackTraceDepth, input.printOutput);
-  const stage = new Stage(settings, folder, events, input.files.length);
+  const resources = new RunResources(settings, folder, events, input.files.length);
   let outputError: NodeJS.ErrnoException | undefined;
   onInterrupt(
     (signal, error) => {
       if (error && !outputError)
         process.stderr.write(`deathtest: stopping, because stdout cannot be written: ${error.message}\n`);
       outputError ??= error;
-      stage.interrupt(signal);
+      resources.interrupt(signal);
       events.hurry();
     },
     () => {
-      stage.killEverything();
+      resources.killEverything();
       removeTree(folder.path);
     },
   );
@@ -121,21 +132,22 @@ export async function runTests(input: RunInput): Promise<() => number> {
   // After the first worker, whose start the run is waiting for.
   const guardianStart = setImmediate(() => folder.startGuardian());
   try {
-    await (settings.list ? list(input, stage, events) : run(input, stage, events));
+    await (settings.list ? list(input, resources, events) : run(input, resources, events));
   } catch (error) {
-    stage.interrupt('SIGTERM');
-    await stage.tearDown(0);
+    resources.interrupt('SIGTERM');
+    await resources.tearDown(0);
     throw error;
   } finally {
     clearImmediate(guardianStart);
-    await stage.closeRunner();
+    await resources.closeRunner();
     const problem = await folder.remove();
     if (problem) process.stderr.write(`deathtest: warning: the temporary folder stays: ${problem}\n`);
   }
-  if (settings.prematureExitFile && !stage.interruptedBy) rmSync(settings.prematureExitFile, { force: true });
+  if (settings.prematureExitFile && !resources.interruptedBy)
+    rmSync(settings.prematureExitFile, { force: true });
   return () => {
     if (outputError && outputError.code !== 'EPIPE') return 1;
-    if (stage.interruptedBy) return exitCodeOf(stage.interruptedBy);
+    if (resources.interruptedBy) return exitCodeOf(resources.interruptedBy);
     return events.failed ? 1 : 0;
   };
 }

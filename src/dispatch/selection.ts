@@ -1,10 +1,11 @@
 // Decides what this process runs, loading the files beforehand only where that cannot be avoided.
+
+import type { Settings } from '../config/settings.js';
 import type { TestResult } from '../protocol/results.js';
-import type { Settings } from '../protocol/settings.js';
-import type { Survey } from './load-plans.js';
-import type { Census } from './plan-totals.js';
-import type { Stage } from './run-resources.js';
-import { type DurationOf, type Share, shareOfFiles, shareOfTests, wholeRun } from './shards.js';
+import type { LoadedPlans } from './load-plans.js';
+import type { PlanTotals } from './plan-totals.js';
+import type { RunResources } from './run-resources.js';
+import { type DurationOf, type Share, shareOfFiles, shareOfTests, usableShards, wholeRun } from './shards.js';
 
 export interface Selection extends Share {
   needsEnvironments: boolean;
@@ -17,12 +18,12 @@ export interface Selection extends Share {
 export interface SelectionInput {
   settings: Settings;
   files: string[];
-  stage: Stage;
-  census: Census;
+  resources: RunResources;
+  totals: PlanTotals;
   durationOf: DurationOf | undefined;
 }
 
-function runnableIn({ plans }: Survey, files: Iterable<string>): number {
+function runnableIn({ plans }: LoadedPlans, files: Iterable<string>): number {
   let count = 0;
   for (const file of files) {
     const plan = plans.get(file);
@@ -35,32 +36,32 @@ function runnableIn({ plans }: Survey, files: Iterable<string>): number {
 
 const isFiltered = ({ filter, grep }: Settings): boolean => filter !== undefined || grep !== undefined;
 
-function count(census: Census, { plans }: Survey): void {
-  for (const [file, plan] of plans) census.add(file, plan);
+function count(totals: PlanTotals, { plans }: LoadedPlans): void {
+  for (const [file, plan] of plans) totals.add(file, plan);
 }
 
 async function selectShardOfTests(
   input: SelectionInput,
   shard: NonNullable<Settings['shard']>,
 ): Promise<Selection> {
-  const { settings, files, stage, census, durationOf } = input;
-  const first = await stage.survey(files);
+  const { settings, files, resources, totals, durationOf } = input;
+  const first = await resources.loadPlans(files);
   const runnable = runnableIn(first, files);
   // Shards that this pass leaves empty start no environment, so they can be given no test later either.
-  const usable = Math.max(1, Math.min(shard.total, runnable));
+  const usable = usableShards(shard.total, runnable);
   const needsEnvironments = shard.index <= (isFiltered(settings) ? runnable : usable);
-  const settle = (surveyed: Survey): Selection => {
-    count(census, surveyed);
+  const selectFrom = (loaded: LoadedPlans): Selection => {
+    count(totals, loaded);
     return {
-      ...shareOfTests(files, surveyed, shard, usable, durationOf),
+      ...shareOfTests(files, loaded, shard, usable, durationOf),
       needsEnvironments,
-      loadFailures: surveyed.failures,
+      loadFailures: loaded.failures,
     };
   };
-  if (!needsEnvironments || settings.environments.length === 0) return settle(first);
+  if (!needsEnvironments || settings.environments.length === 0) return selectFrom(first);
   const { identity } = shareOfTests(files, first, shard, usable, durationOf);
   const revise = async (): Promise<Selection> => {
-    const revised = settle(await stage.survey(files));
+    const revised = selectFrom(await resources.loadPlans(files));
     // The empty shards know only the first pass, and all must agree on the selection.
     return usable < shard.total ? { ...revised, identity } : revised;
   };
@@ -68,15 +69,14 @@ async function selectShardOfTests(
 }
 
 export async function select(input: SelectionInput): Promise<Selection> {
-  const { settings, files, stage, census, durationOf } = input;
+  const { settings, files, resources, totals, durationOf } = input;
   const { shard, shardBy, environments } = settings;
   if (shard && shardBy === 'test') return selectShardOfTests(input, shard);
   const filtered = isFiltered(settings);
   const mustLook = shard ? filtered || durationOf !== undefined : filtered && environments.length > 0;
-  const surveyed = mustLook ? await stage.survey(files) : undefined;
-  const share = shard ? shareOfFiles(files, surveyed, shard, durationOf) : wholeRun(files);
-  const needsEnvironments =
-    share.files.size > 0 && (!surveyed || runnableIn(surveyed, share.files.keys()) > 0);
-  if (surveyed && shard && (environments.length === 0 || !needsEnvironments)) count(census, surveyed);
+  const loaded = mustLook ? await resources.loadPlans(files) : undefined;
+  const share = shard ? shareOfFiles(files, loaded, shard, durationOf) : wholeRun(files);
+  const needsEnvironments = share.files.size > 0 && (!loaded || runnableIn(loaded, share.files.keys()) > 0);
+  if (loaded && shard && (environments.length === 0 || !needsEnvironments)) count(totals, loaded);
   return { ...share, needsEnvironments, loadFailures: [] };
 }

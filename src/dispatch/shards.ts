@@ -1,8 +1,9 @@
 // This shard's part of the run.
-import { splitIntoShards } from '../plan/shard.js';
+
+import type { Settings } from '../config/settings.js';
+import { medianOf, splitIntoShards } from '../plan/shard.js';
 import type { ShardIdentity } from '../protocol/results.js';
-import type { Settings } from '../protocol/settings.js';
-import { type Survey, testsOf } from './load-plans.js';
+import { type LoadedPlans, testsOf } from './load-plans.js';
 
 export type DurationOf = (file: string, id: string) => number | undefined;
 
@@ -17,10 +18,9 @@ export function wholeRun(files: string[]): Share {
 }
 
 /** Each file's selected tests added up, with the median for those that the timings lack. */
-function fileDurations(surveyed: Survey, durationOf: DurationOf): Map<string, number> {
-  const tests = testsOf(surveyed).filter(({ disabled }) => !disabled);
-  const known = tests.flatMap(({ file, id }) => durationOf(file, id) ?? []).sort((a, b) => a - b);
-  const median = known[known.length >> 1] ?? 1;
+function fileDurations(loaded: LoadedPlans, durationOf: DurationOf): Map<string, number> {
+  const tests = testsOf(loaded).filter(({ disabled }) => !disabled);
+  const median = medianOf(tests.map(({ file, id }) => durationOf(file, id))) ?? 1;
   const totals = new Map<string, number>();
   for (const { file, id } of tests)
     totals.set(file, (totals.get(file) ?? 0) + (durationOf(file, id) ?? median));
@@ -29,11 +29,11 @@ function fileDurations(surveyed: Survey, durationOf: DurationOf): Map<string, nu
 
 export function shareOfFiles(
   files: string[],
-  surveyed: Survey | undefined,
+  loaded: LoadedPlans | undefined,
   { index, total }: NonNullable<Settings['shard']>,
   durationOf?: DurationOf,
 ): Share {
-  const totals = surveyed && durationOf && fileDurations(surveyed, durationOf);
+  const totals = loaded && durationOf && fileDurations(loaded, durationOf);
   const units = files.map((file) => ({ file }));
   const { shardOf, selection } = splitIntoShards(
     units,
@@ -44,15 +44,18 @@ export function shareOfFiles(
   return { files: own, identity: { index, total, by: 'file', selection } };
 }
 
+/** With fewer tests than shards, the last shards stay empty. */
+export const usableShards = (total: number, tests: number): number => Math.max(1, Math.min(total, tests));
+
 /** Only the first `usable` shards get tests. */
 export function shareOfTests(
   files: string[],
-  surveyed: Survey,
+  loaded: LoadedPlans,
   { index, total }: NonNullable<Settings['shard']>,
   usable: number,
   durationOf?: DurationOf,
 ): Share {
-  const tests = testsOf(surveyed);
+  const tests = testsOf(loaded);
   const runnable = tests.filter(({ disabled }) => !disabled);
   const { shardOf, selection } = splitIntoShards(
     runnable,

@@ -1,10 +1,11 @@
 // One file's tests in one iteration: each gets exactly one verdict, and the events that go with it.
+import { countFailedAttempt, type WaitingTest } from '../plan/next-step.js';
 import type { PlannedTest } from '../protocol/job.js';
 import type { Attempt, Part, Properties, SuiteResult, TestResult } from '../protocol/results.js';
 import { emptyOutcome, hasFailed, type Outcome } from '../supervise/outcome.js';
 import type { Events } from './events.js';
 
-export interface PendingTest extends PlannedTest {
+export interface PendingTest extends PlannedTest, WaitingTest {
   position: number;
   started: boolean;
   settled: boolean;
@@ -23,22 +24,26 @@ function statusOf(outcome: Outcome): TestResult['status'] {
 }
 
 export class Verdicts {
-  /** Goes up with every attempt that ends. */
-  progress = 0;
-  private readonly events: Events;
-  private readonly iteration: number;
-  private readonly tests: PendingTest[];
+  isPlanned = false;
+  private tests: PendingTest[] = [];
   private readonly byId = new Map<string, PendingTest>();
   private readonly suites = new Map<string, SuiteProgress>();
   private readonly openSuites = new Set<SuiteProgress>();
-  /** The tests before this one that need no process have had their verdicts. */
+  /** Skipped, todo and disabled tests are reported in their turn. Those before this position have been. */
   private cursor = 0;
 
-  constructor(events: Events, file: string, iteration: number, planned: PlannedTest[]) {
-    this.events = events;
-    this.iteration = iteration;
+  constructor(
+    private readonly events: Events,
+    private readonly file: string,
+    private readonly iteration: number,
+  ) {}
+
+  /** Takes the tests that the file's first process announced. */
+  plan(planned: PlannedTest[]): void {
+    const { events, file, iteration } = this;
+    this.isPlanned = true;
     this.tests = planned.map((test, position) =>
-      Object.assign(test, { position, started: false, settled: false, retried: [] }),
+      Object.assign(test, { position, started: false, settled: false, failedAttempts: 0, retried: [] }),
     );
     for (const test of this.tests) {
       const { id, suite: name, typeParam } = test.info;
@@ -46,16 +51,8 @@ export class Verdicts {
       if (test.mode === 'disabled') continue;
       let suite = this.suites.get(name);
       if (!suite) {
-        const result = {
-          name,
-          file,
-          iteration,
-          testCount: 0,
-          typeParam,
-          failed: false,
-          durationMs: 0,
-          properties: {},
-        };
+        const info = { name, file, iteration, testCount: 0, typeParam };
+        const result = { ...info, failed: false, durationMs: 0, properties: {} };
         suite = { result, unsettled: 0, started: false };
         this.suites.set(name, suite);
       }
@@ -75,33 +72,36 @@ export class Verdicts {
     return this.byId.has(id);
   }
 
+  isWaitingFor(id: string): boolean {
+    return this.byId.get(id)?.settled === false;
+  }
+
   start(id: string): void {
     const test = this.byId.get(id);
     if (!test || test.started) return;
-    this.settleStaticBefore(test.position);
+    this.reportNonRunningBefore(test.position);
     this.announce(test);
   }
 
   /** A failed attempt with retries left keeps the test pending. Gives the verdict otherwise. */
-  attempt(id: string, outcome: Outcome, mayRetry = true): TestResult | undefined {
+  endAttempt(id: string, outcome: Outcome, mayRetry = true): TestResult | undefined {
     const test = this.byId.get(id);
     if (!test || test.settled) return undefined;
     this.start(id);
-    this.progress++;
     const status = statusOf(outcome);
     // Only a pass makes up for an earlier failure.
     if (status === 'skipped' && test.retried.length > 0)
-      return this.settle(test, 'failed', { ...outcome, ...test.retried.pop() });
+      return this.giveVerdict(test, 'failed', { ...outcome, ...test.retried.pop() });
     test.retries = outcome.retries ?? test.retries;
-    if (status !== 'failed' || !mayRetry || test.retried.length >= test.retries)
-      return this.settle(test, status, outcome);
+    if (status !== 'failed' || !mayRetry || !countFailedAttempt(test))
+      return this.giveVerdict(test, status, outcome);
     test.retried.push({ parts: outcome.parts, output: outcome.output, durationMs: outcome.durationMs });
     return undefined;
   }
 
   /** For tests that will not run after all. */
   abandon(skip: Part, tests: PendingTest[]): void {
-    for (const { info } of tests) this.attempt(info.id, emptyOutcome({ kind: 'exit' }, [skip]));
+    for (const { info } of tests) this.endAttempt(info.id, emptyOutcome({ kind: 'exit' }, [skip]));
   }
 
   noteSuiteFailure(name: string): void {
@@ -117,7 +117,7 @@ export class Verdicts {
   }
 
   finish(interrupted: boolean): void {
-    if (!interrupted) this.settleStaticBefore(this.tests.length);
+    if (!interrupted) this.reportNonRunningBefore(this.tests.length);
     this.endSuites(() => true);
   }
 
@@ -143,7 +143,7 @@ export class Verdicts {
     this.events.emit('onTestStart', { ...test.info, iteration: this.iteration });
   }
 
-  private settleStaticBefore(position: number): void {
+  private reportNonRunningBefore(position: number): void {
     while (this.cursor < position) {
       const test = this.tests[this.cursor++] as PendingTest;
       if (test.mode === 'run') continue;
@@ -155,50 +155,21 @@ export class Verdicts {
         this.events.emit('onTestDisabled', this.resultOf(test, 'disabled', outcome));
       } else {
         this.announce(test);
-        this.settle(test, test.mode === 'skip' ? 'skipped' : 'todo', outcome);
+        this.giveVerdict(test, test.mode === 'skip' ? 'skipped' : 'todo', outcome);
       }
     }
   }
 
-  private resultOf(
-    { info, retried }: PendingTest,
-    status: TestResult['status'],
-    outcome: Outcome,
-  ): TestResult {
+  private resultOf(test: PendingTest, status: TestResult['status'], outcome: Outcome): TestResult {
     const { parts, warnings, properties, output, startedAt, durationMs, slow } = outcome;
+    const { info, retried } = test;
     const flaky = status === 'passed' && retried.length > 0;
-    const { iteration } = this;
-    // Spreading `info` would take longer than running a small test.
-    const { id, suite, name, title, suiteTitles, file, line, definedIn, valueParam, typeParam, disabled } =
-      info;
-    return {
-      id,
-      suite,
-      name,
-      title,
-      suiteTitles,
-      file,
-      line,
-      definedIn,
-      valueParam,
-      typeParam,
-      disabled,
-      kind: 'test',
-      status,
-      iteration,
-      parts,
-      warnings,
-      properties,
-      output,
-      startedAt,
-      durationMs,
-      retried,
-      flaky,
-      slow,
-    };
+    const verdict = { kind: 'test' as const, status, iteration: this.iteration, retried, flaky, slow };
+    // In V8 a spread that gains this many members takes longer than running a small test.
+    return Object.assign({ parts, warnings, properties, output, startedAt, durationMs }, verdict, info);
   }
 
-  private settle(test: PendingTest, status: TestResult['status'], outcome: Outcome): TestResult {
+  private giveVerdict(test: PendingTest, status: TestResult['status'], outcome: Outcome): TestResult {
     const result = this.resultOf(test, status, outcome);
     const suite = this.suites.get(test.info.suite) as SuiteProgress;
     test.settled = true;

@@ -1,13 +1,15 @@
 // The command.
 import { type Command, readCommand } from '../cli/command.js';
+import type { Settings } from '../config/settings.js';
 import { runTests } from '../dispatch/run.js';
 import { UsageError } from '../input/usage-error.js';
 import { discoverFiles } from '../plan/discover.js';
-import type { Settings } from '../protocol/settings.js';
 import { flush, print } from '../report/console/output.js';
 import { createReporters } from '../report/reporters.js';
 
 type ExitCode = number | (() => number);
+
+const listing = (): typeof import('../report/listing.js') => require('../report/listing.js');
 
 function run(settings: Settings): Promise<ExitCode> {
   const watcher = settings.watch && (require('../cli/watch.js') as typeof import('../cli/watch.js'));
@@ -23,11 +25,7 @@ function run(settings: Settings): Promise<ExitCode> {
       : undefined,
     // What a test prints must not pass for a TAP line.
     printOutput: settings.reporters.includes('tap') ? (text) => void process.stderr.write(text) : print,
-    printListing: (tests) =>
-      (require('../report/listing.js') as typeof import('../report/listing.js')).printListing(
-        settings,
-        tests,
-      ),
+    printListing: (tests) => listing().printListing(settings, tests),
   });
 }
 

@@ -1,4 +1,5 @@
 // The bundle that test processes load. Loading it has no side effect, and each part starts on first use.
+import { readFileSync } from 'node:fs';
 import { version } from '../protocol/version.js';
 
 const ENTRY_POINTS = {
@@ -27,35 +28,26 @@ function claimProcess(): void {
   ENTRY_POINTS.index();
 }
 
+const forkWorker = (): typeof import('../worker/fork-worker.js') => require('../worker/fork-worker.js');
+const spawnWorker = (): typeof import('../worker/spawn-worker.js') => require('../worker/spawn-worker.js');
+
 /** What the pool's workers run. */
 export const tasks = {
   fork(task: never): unknown {
     claimProcess();
-    return (require('../worker/fork-worker.js') as typeof import('../worker/fork-worker.js')).runForkTask(
-      task,
-    );
+    return forkWorker().runForkTask(task);
   },
-  spawn(task: never): unknown {
-    return (require('../worker/spawn-worker.js') as typeof import('../worker/spawn-worker.js')).runSpawnTask(
-      task,
-    );
-  },
+  spawn: (task: never): unknown => spawnWorker().runSpawnTask(task),
 };
 
-const ROLES: Record<string, (instructions: never) => unknown> = {
-  job: (job) =>
-    (require('../worker/run-job.js') as typeof import('../worker/run-job.js')).runJobInNewProcess(job),
-  replay: (replay) =>
-    (require('../worker/replay.js') as typeof import('../worker/replay.js')).runReplay(replay),
-  environment: (environment) =>
-    (
-      require('../worker/environment-process.js') as typeof import('../worker/environment-process.js')
-    ).runEnvironment(environment),
+const ROLES: Record<string, () => { start(instructions: never): unknown }> = {
+  job: (): typeof import('../worker/run-job.js') => require('../worker/run-job.js'),
+  replay: (): typeof import('../worker/replay.js') => require('../worker/replay.js'),
+  environment: (): typeof import('../worker/environment.js') => require('../worker/environment.js'),
 };
 
 /** The start of a new process, whose arguments are its role and the file that holds its instructions. */
 export function main(role: string, instructionsFile: string): void {
   claimProcess();
-  const { readFileSync } = require('node:fs') as typeof import('node:fs');
-  ROLES[role]?.(JSON.parse(readFileSync(instructionsFile, 'utf8')) as never);
+  ROLES[role]?.().start(JSON.parse(readFileSync(instructionsFile, 'utf8')) as never);
 }

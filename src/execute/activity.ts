@@ -1,55 +1,31 @@
-import type { AsyncLocalStorage } from 'node:async_hooks';
-import type { SelectedTest } from '../define/select.js';
+import type { SelectedTest } from '../define/describe-tests.js';
 import type { Suite } from '../define/tree.js';
 import { ownPid } from '../isolate/fork.js';
 import { append, clearTimeout, setTimeout } from '../isolate/originals.js';
 import { now } from '../protocol/clock.js';
+import { tmpPath } from '../protocol/job.js';
 import type { Phase, Subject } from '../protocol/journal.js';
 import type { Location, Part } from '../protocol/results.js';
 import type { TestSettings } from '../protocol/settings.js';
-import { provideScopes, type Scope, type StatementHost } from '../record/scope.js';
-import { outputOffset, state } from './job-context.js';
-import { createStatementHost } from './statement-host.js';
-import { describeThrown } from './thrown.js';
+import type { Scope, StatementHost } from '../record/scope.js';
+import type { JobContext } from './job-context.js';
+import { toFailure } from './thrown.js';
 
 type Cleanup = () => void;
 
 const MAX_DELAY_MS = 2 ** 31 - 2;
 
 let activityCount = 0;
-let offsetAtLastEnd: number | undefined;
-let latest: Activity | undefined;
-let concurrentActivities: AsyncLocalStorage<Activity> | undefined;
 
-/** It stays the same after it has ended, so that a late failure still has somewhere to go. */
-export function currentActivity(): Activity | undefined {
-  return concurrentActivities?.getStore() ?? latest;
-}
-
-export function forgetOutputOffset(): void {
-  offsetAtLastEnd = undefined;
-}
-
-export function scopeToActivities(): void {
-  provideScopes(currentActivity);
-}
-
-/** Keeps `activity` current across awaits while others run. */
-export function runConcurrently<T>(activity: Activity, action: () => T): T {
-  concurrentActivities ??= new (
-    require('node:async_hooks') as typeof import('node:async_hooks')
-  ).AsyncLocalStorage();
-  return concurrentActivities.run(activity, action);
-}
-
-/** A test, one suite hook, or a file's load or exit: it has an outcome, and tells the journal of it. */
+/**
+ * A stretch of work that has an outcome: a test with its beforeEach and afterEach hooks, one beforeAll or afterAll
+ * hook, or a file's load or exit. It goes through phases, each with a deadline, and tells the journal what happens.
+ */
 export class Activity implements Scope {
   readonly key: number = activityCount++;
   readonly kind: Scope['kind'];
-  readonly settings: TestSettings = state.job.settings;
-  readonly subject: Subject;
-  readonly suite: Suite;
-  readonly test: SelectedTest | undefined;
+  readonly settings: TestSettings;
+  readonly environmentFiles: Record<string, string>;
   /** Which of its suite's hooks it is. */
   hookIndex = 0;
   phase: Phase | undefined;
@@ -58,9 +34,10 @@ export class Activity implements Scope {
   failed = false;
   ended = false;
   thrown: unknown;
-  tmpDir: string | undefined;
+  private tmpDirPath: string | undefined;
   /** Stops waiting for the current body or hook. */
   abort: Cleanup | undefined;
+  /** For a suite hook: what runs after the suite's last afterAll hook. */
   lifetimeCleanups: Cleanup[] | undefined;
   private alarm: NodeJS.Timeout | undefined;
   private alarmRang = false;
@@ -70,17 +47,31 @@ export class Activity implements Scope {
   private cleanups: Cleanup[] | undefined;
   private statementHost: StatementHost | undefined;
 
-  constructor(subject: Subject, suite: Suite, test?: SelectedTest) {
-    this.subject = subject;
-    this.suite = suite;
-    this.test = test;
+  constructor(
+    readonly context: JobContext,
+    readonly subject: Subject,
+    readonly suite: Suite,
+    readonly test: SelectedTest | undefined,
+    private readonly createStatementHost: (activity: Activity) => StatementHost,
+  ) {
+    this.settings = context.job.settings;
+    this.environmentFiles = context.job.environments;
     this.kind = subject.kind === 'test' || subject.kind === 'load' ? subject.kind : 'suite';
-    latest = this;
   }
 
   get statements(): StatementHost {
-    this.statementHost ??= createStatementHost(this);
+    this.statementHost ??= this.createStatementHost(this);
     return this.statementHost;
+  }
+
+  /** Fixed on first use, which is before any death child starts, so that they all agree on it. */
+  get tmpDir(): string {
+    this.tmpDirPath ??= `${tmpPath(this.context.job.base)}/${ownPid}-${this.key}`;
+    return this.tmpDirPath;
+  }
+
+  set tmpDir(path: string) {
+    this.tmpDirPath = path;
   }
 
   /** Whether its remaining set-up and its body should be left out. */
@@ -94,12 +85,13 @@ export class Activity implements Scope {
     this.phase = phase;
     this.location = location;
     // Under the inspector, time stands still at a breakpoint.
-    this.timeout = state.job.inspectBrk || timeout === Number.POSITIVE_INFINITY ? 0 : timeout;
-    const offset = begins ? (offsetAtLastEnd ?? outputOffset()) : 0;
-    offsetAtLastEnd = undefined;
+    this.timeout = this.context.job.inspectBrk || timeout === Number.POSITIVE_INFINITY ? 0 : timeout;
+    const { output } = this.context;
+    const offset = begins ? (output.knownSize ?? output.size()) : 0;
+    output.knownSize = undefined;
     const at = now();
     this.phaseStart = at;
-    state.journal.write(
+    this.context.journal.write(
       begins
         ? { type: 'begin', pid: ownPid, key, subject, offset, phase, at, timeout: this.timeout, location }
         : { type: 'phase', pid: ownPid, key, phase, at, timeout: this.timeout, location },
@@ -137,19 +129,16 @@ export class Activity implements Scope {
     if (this.phaseCleanups) this.runCleanups(this.phaseCleanups);
   }
 
-  /** Lets mocks verify. Parts may still follow. */
-  finishWork(): void {
-    this.endPhase();
-    if (this.cleanups) this.runCleanups(this.cleanups);
-  }
-
-  /** `followed`: another record comes before this process waits for anything. */
+  /** `followed`: another record comes before this process waits for anything, so one write can carry both. */
   end(followed = false): void {
-    this.finishWork();
+    const { journal, output } = this.context;
+    this.endPhase();
+    // Mocks verify their expectations here, and may still record failures.
+    if (this.cleanups) this.runCleanups(this.cleanups);
     this.ended = true;
-    const offset = outputOffset();
-    offsetAtLastEnd = followed ? offset : undefined;
-    state.journal[followed ? 'writeWithNext' : 'write']({
+    const offset = output.size();
+    output.knownSize = followed ? offset : undefined;
+    journal[followed ? 'writeWithNext' : 'write']({
       type: 'end',
       pid: ownPid,
       key: this.key,
@@ -158,7 +147,7 @@ export class Activity implements Scope {
     });
   }
 
-  runCleanups(cleanups: Cleanup[]): void {
+  private runCleanups(cleanups: Cleanup[]): void {
     for (let index = 0; index < cleanups.length; index++) {
       try {
         (cleanups[index] as Cleanup)();
@@ -174,7 +163,7 @@ export class Activity implements Scope {
     this.recorded[part.type] = true;
     const isFailure = part.type === 'fatalFailure' || part.type === 'nonFatalFailure';
     this.failed ||= isFailure;
-    state.journal.write({ type: 'part', pid: ownPid, key: this.key, part });
+    this.context.journal.write({ type: 'part', pid: ownPid, key: this.key, part });
     // biome-ignore lint/suspicious/noDebugger: this is what the flag asks for
     if (isFailure && this.settings.breakOnFailure) debugger;
   }
@@ -182,7 +171,7 @@ export class Activity implements Scope {
   /** `lead` says how the error got here, when it was not simply thrown. */
   recordThrown(error: unknown, lead = ''): void {
     this.thrown ??= error;
-    const part = describeThrown(error, this, lead);
+    const part = toFailure(error, this, lead);
     if (part) this.record(part);
   }
 
@@ -191,15 +180,15 @@ export class Activity implements Scope {
   }
 
   warn(message: string): void {
-    state.journal.write({ type: 'warning', pid: ownPid, key: this.key, message });
+    this.context.journal.write({ type: 'warning', pid: ownPid, key: this.key, message });
   }
 
   recordProperty(name: string, value: string): void {
-    state.journal.write({ type: 'property', pid: ownPid, key: this.key, name, value });
+    this.context.journal.write({ type: 'property', pid: ownPid, key: this.key, name, value });
   }
 
   announceRetries(count: number): void {
-    state.journal.write({ type: 'retries', pid: ownPid, key: this.key, count });
+    this.context.journal.write({ type: 'retries', pid: ownPid, key: this.key, count });
   }
 
   atPhaseEnd(callback: Cleanup): void {

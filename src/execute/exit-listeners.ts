@@ -8,7 +8,7 @@ let inheritedListeners: ExitListener[] | undefined;
 
 export const exitListeners = (): ExitListener[] => process.rawListeners('exit') as ExitListener[];
 
-/** In a fork whose host lives on. */
+/** Marks the listeners that a fork got from its host, which will run them itself when it ends. */
 export function inheritExitListeners(listeners: ExitListener[]): void {
   inheritedListeners = listeners;
 }

@@ -1,12 +1,12 @@
-// Turns what would end or stall the process unnoticed into records.
+// Records what would otherwise end or stall the process unnoticed: stray errors, process.exit, an empty event loop.
 import { ownPid } from '../isolate/fork.js';
 import { setLifecycle } from '../isolate/lifecycle.js';
 import { clearInterval, setInterval, withOriginals } from '../isolate/originals.js';
 import { captureOrigin } from '../record/failure.js';
 import { callSites } from '../record/stack.js';
-import { currentActivity } from './activity.js';
+import { currentActivity } from './current-activity.js';
 import { dropInheritedExitListeners } from './exit-listeners.js';
-import { state } from './job-context.js';
+import type { JobContext } from './job-context.js';
 
 const { nextTick } = process;
 const HOUR_MS = 3_600_000;
@@ -24,15 +24,16 @@ const failWithRejection = failWith('Unhandled rejection: ');
 
 /** Node's own flag is the way out for a suite that leaves rejections unhandled on purpose. */
 function onRejection(reason: unknown): void {
-  const flags = `${state.initialEnv.NODE_OPTIONS} ${state.job.execArgv}`;
+  const activity = currentActivity();
+  const flags = `${activity?.context.initialEnv.NODE_OPTIONS} ${activity?.context.job.execArgv}`;
   // Node 20 also announces a failed import in this way.
-  const isKnown = reason !== undefined && reason === currentActivity()?.thrown;
+  const isKnown = reason !== undefined && reason === activity?.thrown;
   if (!isKnown && !/--unhandled-rejections[= ,](warn|none)(?!-)/.test(flags)) failWithRejection(reason);
 }
 
 /** Also puts the listeners back after a test that removed them. */
-export function catchStrayErrors(): void {
-  if (!state.job.settings.catchExceptions) return;
+export function catchStrayErrors({ job }: JobContext): void {
+  if (!job.settings.catchExceptions) return;
   if (process.listenerCount('uncaughtException', onException) === 0)
     process.on('uncaughtException', onException);
   if (process.listenerCount('unhandledRejection', onRejection) === 0)
@@ -52,7 +53,7 @@ export function crashWith(error: unknown): void {
 
 let keepAlive: NodeJS.Timeout | undefined;
 
-/** An unreferenced timer or handle may still wake the test, so it is the deadline that ends the wait. */
+/** The event loop has run out of work in mid-test. An unreferenced timer may yet wake it, so wait for the deadline. */
 function onIdle(): boolean {
   keepAlive = setInterval(() => {}, HOUR_MS);
   return true;
@@ -65,20 +66,14 @@ export function stopKeepingAlive(): void {
   keepAlive = undefined;
 }
 
-function onExiting(): void {
+function onExiting({ journal }: JobContext): void {
   dropInheritedExitListeners();
   const { location, stack } = withOriginals(() => captureOrigin(callSites(100)));
-  if (location)
-    state.journal.write({
-      type: 'exitCalled',
-      pid: ownPid,
-      key: currentActivity()?.key ?? -1,
-      location,
-      stack,
-    });
+  const key = currentActivity()?.key ?? -1;
+  if (location) journal.write({ type: 'exitCalled', pid: ownPid, key, location, stack });
 }
 
-export function guardProcess(): void {
-  setLifecycle({ idle: onIdle, exiting: onExiting });
-  catchStrayErrors();
+export function guardProcess(context: JobContext): void {
+  setLifecycle({ idle: onIdle, exiting: () => onExiting(context) });
+  catchStrayErrors(context);
 }

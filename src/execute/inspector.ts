@@ -1,12 +1,15 @@
 import type { Callback } from '../define/tree.js';
 import { internalBinding } from '../isolate/internals.js';
-import { state } from './job-context.js';
 
 /** Waits for a debugger the first time, and stops at the callback's first statement. */
-export function pauseInInspector(callback: Callback, self: object, args: unknown[]): unknown {
+export function pauseInInspector(
+  address: string,
+  callback: Callback,
+  self: unknown,
+  args: unknown[],
+): unknown {
   const inspector = require('node:inspector') as typeof import('node:inspector');
   if (!inspector.url()) {
-    const address = state.job.inspectBrk as string;
     const colon = address.lastIndexOf(':');
     const host = colon < 0 ? '127.0.0.1' : address.slice(0, colon).replace(/^\[|\]$/g, '');
     inspector.open(Number(address.slice(colon + 1)), host, false);

@@ -7,12 +7,13 @@ import type { Phase } from '../protocol/journal.js';
 import type { Activity } from './activity.js';
 import { stopKeepingAlive } from './guards.js';
 
-/** For work that ends by itself. */
+/** How long work that ends by itself, such as a timer or a request, is waited for. */
 const GRACE_MS = 100;
 /** For sockets and the like, which are either closing or here to stay. */
 const HANDLE_GRACE_MS = 5;
-/** However busy the machine is. */
+/** Turns of the event loop that are always waited, since on a busy machine the time can pass without any. */
 const MIN_TURNS = 2;
+/** Added to the deadline, so that this wait cannot time a test out. */
 const DEADLINE_MS = 1000;
 
 const KINDS: Record<string, string> = {
@@ -48,6 +49,7 @@ function isWorthWaiting(added: string[], waited: number): boolean {
   if (added.some((kind) => ENDS_BY_ITSELF.test(kind) || (kind !== 'Timeout' && waited < HANDLE_GRACE_MS)))
     return true;
   if (!added.includes('Timeout')) return false;
+  // Only a timer that is due in time is worth it. A new timer shows the clock on which they count.
   const probe = setTimeout(() => {}, 1) as unknown as NodeJS.Timeout & { _idleStart: number };
   clearTimeout(probe);
   const horizon = probe._idleStart + GRACE_MS - waited;
@@ -64,8 +66,8 @@ function describe(added: string[]): string {
     .join(', ');
 }
 
-/** Gives what stayed open. `culprit` begins the warning. */
-export async function settle(
+/** Waits briefly for what was opened since `before`, and gives what stayed open. `culprit` is named in the warning. */
+export async function awaitLeftovers(
   activity: Activity,
   before: readonly string[],
   culprit: string,

@@ -1,26 +1,20 @@
 // Runs one test with its beforeEach and afterEach hooks, in this process.
 
-import { contextOf } from '../compat/mocha/context.js';
-import type { SelectedTest } from '../define/select.js';
-import { type Callback, type Hook, type HookType, inherited, type Suite } from '../define/tree.js';
+import type { SelectedTest } from '../define/describe-tests.js';
+import { type Callback, type Hook, type HookType, inherited, type Suite, timeoutOf } from '../define/tree.js';
 import { ownPid } from '../isolate/fork.js';
-import { nextTurn } from '../isolate/originals.js';
+import { append, nextTurn } from '../isolate/originals.js';
 import { now } from '../protocol/clock.js';
-import { Activity } from './activity.js';
+import type { Activity } from './activity.js';
 import { exitListeners, runNewExitListeners } from './exit-listeners.js';
 import { catchStrayErrors } from './guards.js';
-import { repairStdio, state, timeoutOf } from './job-context.js';
-import { activeResources, settle } from './leaks.js';
+import { activeResources, awaitLeftovers } from './leaks.js';
 import { runStep } from './step.js';
 
 export function runHook(activity: Activity, phase: HookType, hook: Hook, suite: Suite): Promise<void> {
-  const { callback, location } = hook;
-  const timeout = hook.timeout ?? activity.test?.node.options.timeout ?? timeoutOf(suite);
-  return runStep(activity, { phase, callback, location, timeout, self: contextOf(suite) });
-}
-
-export function testActivity(test: SelectedTest, alone: boolean, ownOutput?: string): Activity {
-  return new Activity({ kind: 'test', id: test.info.id, alone, ownOutput }, test.node.parent, test);
+  const { callback, location, thisIn } = hook;
+  const timeout = hook.timeout ?? activity.test?.node.options.timeout ?? timeoutOf(suite, activity.settings);
+  return runStep(activity, { phase, callback, location, timeout, self: thisIn?.(suite) });
 }
 
 /** The hooks and the body. After a failed set-up, the suites whose set-up began are still torn down. */
@@ -34,18 +28,13 @@ export async function runTestSteps(activity: Activity, { node }: SelectedTest): 
     }
   }
   if (!activity.halted) {
-    const { location, parent } = node;
+    const { location, parent, thisIn } = node;
     const callback = node.callback as Callback;
-    await runStep(activity, {
-      phase: 'body',
-      callback,
-      location,
-      timeout: timeoutOf(node),
-      self: contextOf(parent),
-    });
+    const timeout = timeoutOf(node, activity.settings);
+    await runStep(activity, { phase: 'body', callback, location, timeout, self: thisIn?.(parent) });
     const slow = inherited(node, 'slow');
     if (slow && now() - activity.phaseStart > slow)
-      state.journal.write({ type: 'slow', pid: ownPid, key: activity.key });
+      activity.context.journal.write({ type: 'slow', pid: ownPid, key: activity.key });
   }
   while (depth-- > 0) {
     const suite = lineage[depth] as Suite;
@@ -58,24 +47,23 @@ export async function runTestSteps(activity: Activity, { node }: SelectedTest): 
 /** What tests have already been blamed for leaving open. */
 export const reportedLeaks: string[] = [];
 
-/** `among` others in one process, nothing that is open can be laid at one test's door. */
+/** `amongOthers`: tests run beside it in this process, so what is open afterwards need not be its leak. */
 export async function runTest(activity: Activity, amongOthers = false): Promise<void> {
   const test = activity.test as SelectedTest;
   const alone = activity.subject.kind === 'test' && activity.subject.alone;
   const resources = activeResources();
   const listeners = alone ? exitListeners() : undefined;
-  catchStrayErrors();
-  if (!alone) repairStdio();
+  catchStrayErrors(activity.context);
+  if (!alone) activity.context.output.repairStdio();
   const earlierLeaks = reportedLeaks.length;
   await runTestSteps(activity, test);
   if (amongOthers) {
     await nextTurn();
   } else {
-    const leaks = await settle(activity, resources, 'the test');
-    for (let index = 0; index < leaks.length; index++)
-      reportedLeaks[reportedLeaks.length] = leaks[index] as string;
+    const leaks = await awaitLeftovers(activity, resources, 'the test');
+    for (let index = 0; index < leaks.length; index++) append(reportedLeaks, leaks[index] as string);
   }
-  if (listeners) runNewExitListeners(activity, listeners, timeoutOf(test.node));
+  if (listeners) runNewExitListeners(activity, listeners, timeoutOf(test.node, activity.settings));
   if (activity.failed && earlierLeaks > 0) {
     activity.warn(
       'An earlier test left work running in this process, so the failure may be its. --isolation=test keeps them apart.',

@@ -1,3 +1,4 @@
+// What the runner does for a death assertion, which knows nothing of jobs and activities.
 import { writeFileSync } from 'node:fs';
 import { inherited } from '../define/tree.js';
 import { ownPid } from '../isolate/fork.js';
@@ -10,8 +11,6 @@ import type { Subject } from '../protocol/journal.js';
 import { provideScopes, type StatementHost } from '../record/scope.js';
 import type { Activity } from './activity.js';
 import { releaseStrayErrors } from './guards.js';
-import { state } from './job-context.js';
-import { tmpDirOf } from './test-api.js';
 
 /** What a new process needs to run up to a death statement. */
 export interface ReplayInstructions {
@@ -25,24 +24,23 @@ export interface ReplayInstructions {
 let scratchCount = 0;
 
 export function createStatementHost(activity: Activity): StatementHost {
-  const { job } = state;
-  const { test, suite, subject } = activity;
-  const tmpDir = tmpDirOf(activity);
+  const { context, test, suite, subject, tmpDir } = activity;
+  const { job, journal } = context;
   return {
     style: inherited(test?.node ?? suite, 'style') ?? job.settings.deathStyle ?? job.settings.style,
     replayKey: test ? test.info.id : `${subject.kind}:${suite.key}:${activity.hookIndex}`,
     remainingTime: () =>
       activity.timeout === 0 ? Number.POSITIVE_INFINITY : activity.phaseStart + activity.timeout - now(),
     scratchPath: () => `${job.base}.${ownPid}-${scratchCount++}`,
-    track: (pid) => state.journal.write({ type: 'spawned', pid, parent: ownPid }),
-    untrack: (pid) => state.journal.write({ type: 'released', pid }),
-    noteFallback: (cause) => state.journal.write({ type: 'fallback', cause }),
+    track: (pid) => journal.write({ type: 'spawned', pid, parent: ownPid }),
+    untrack: (pid) => journal.write({ type: 'released', pid }),
+    noteFallback: (cause) => journal.write({ type: 'fallback', cause }),
     replayProgram(path, statement) {
       const instructions: ReplayInstructions = {
         job: {
           ...job,
           ids: test ? [test.info.id] : [],
-          attempts: test ? { [test.info.id]: test.attempt } : {},
+          attempts: test ? { [test.info.id]: test.failedAttempts } : {},
           inspectBrk: undefined,
         },
         owner: subject.kind,
@@ -54,13 +52,13 @@ export function createStatementHost(activity: Activity): StatementHost {
         writeFileSync(path, encode(instructions));
         return {
           ...nodeProgram('replay', path, job.execArgv),
-          env: state.initialEnv,
+          env: context.initialEnv,
           cwd: job.settings.root,
         };
       });
     },
     stepAside(scope) {
-      state.isStatement = true;
+      context.isStatement = true;
       releaseStrayErrors();
       provideScopes(() => scope);
     },

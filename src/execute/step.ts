@@ -7,19 +7,18 @@ import { describeTimeout, type Phase } from '../protocol/journal.js';
 import type { Location } from '../protocol/results.js';
 import { AssertionFailure, captureOrigin, SkipSignal } from '../record/failure.js';
 import type { Activity } from './activity.js';
-import { currentActivity } from './activity.js';
+import { currentActivity } from './current-activity.js';
 import { crashWith, hasIdled } from './guards.js';
 import { pauseInInspector } from './inspector.js';
-import { state } from './job-context.js';
 
 const { isGeneratorObject } = types;
 
 export interface Step {
   phase: Phase;
   callback: Callback;
-  self: object;
+  self?: object | undefined;
   timeout: number;
-  location: Location | undefined;
+  location?: Location | undefined;
 }
 
 function fail(activity: Activity, error: unknown): void {
@@ -29,10 +28,8 @@ function fail(activity: Activity, error: unknown): void {
 }
 
 function call(activity: Activity, { phase, callback, self }: Step, args: unknown[]): unknown {
-  const result =
-    phase === 'body' && state.job.inspectBrk
-      ? pauseInInspector(callback, self, args)
-      : apply(callback, self, args);
+  const inspector = phase === 'body' && activity.context.job.inspectBrk;
+  const result = inspector ? pauseInInspector(inspector, callback, self, args) : apply(callback, self, args);
   if (isGeneratorObject(result)) {
     activity.record({
       type: 'fatalFailure',
@@ -88,12 +85,12 @@ function untilFinished(activity: Activity, step: Step): Promise<void> {
 export async function runStep(activity: Activity, step: Step): Promise<void> {
   activity.startPhase(step.phase, step.timeout, step.phase === 'body' ? undefined : step.location);
   await untilFinished(activity, step);
-  // The statement has called the test's `done`, or settled something that it awaited.
-  if (state.isStatement) await never();
+  // In a death child the test must not go on, even if the statement calls its `done` or settles what it awaits.
+  if (activity.context.isStatement) await never();
   const alarmRang = activity.stopWaiting();
   // The coordinator looks at the clock only now and then. This makes the verdict exact.
   if (alarmRang || (activity.timeout > 0 && now() - activity.phaseStart > activity.timeout)) {
-    state.hasRunaway ||= alarmRang;
+    activity.context.hasRunaway ||= alarmRang;
     const message = describeTimeout(step.phase, activity.timeout, alarmRang && hasIdled());
     activity.record({ type: 'fatalFailure', message, location: step.location });
   }

@@ -4,14 +4,15 @@ import { nameOfSuite } from '../define/describe-tests.js';
 import { type Hook, isWithin, type Suite } from '../define/tree.js';
 import { append, nextTurn, withOriginals } from '../isolate/originals.js';
 import type { Subject } from '../protocol/journal.js';
-import { Activity } from './activity.js';
+import type { Activity } from './activity.js';
 import { catchStrayErrors, stopKeepingAlive } from './guards.js';
-import { state } from './job-context.js';
+import type { JobContext } from './job-context.js';
 import { runHook } from './run-test.js';
+import { startActivity } from './start-activity.js';
 
 interface Entered {
   suite: Suite;
-  /** Its set-up failed or skipped, which has settled its tests. */
+  /** Its set-up failed or skipped, which is also the verdict of its tests. */
   blocked: boolean;
   cleanups: (() => void)[];
 }
@@ -22,12 +23,16 @@ export class SuiteStack {
   hooksRun = 0;
   hookFailed = false;
 
+  constructor(private readonly context: JobContext) {}
+
   get depth(): number {
     return this.entered.length;
   }
 
   get hasTearDown(): boolean {
-    return withOriginals(() => this.entered.some(({ suite }) => suite.hooks.afterAll.length > 0));
+    for (let index = 0; index < this.depth; index++)
+      if (this.entered[index]?.suite.hooks.afterAll.length) return true;
+    return false;
   }
 
   /** The innermost suite with set-up of its own: the likeliest owner of whatever is open. */
@@ -46,7 +51,7 @@ export class SuiteStack {
         const subject = withOriginals(
           (): Subject => ({
             kind: 'beforeAll',
-            suite: nameOfSuite(entry.suite, state.job.file),
+            suite: nameOfSuite(entry.suite, this.context.job.file),
             ids: idsIn(entry.suite),
           }),
         );
@@ -73,7 +78,7 @@ export class SuiteStack {
     while (this.depth > depth) {
       const entry = this.entered[this.depth - 1] as Entered;
       for (let index = 0; index < entry.suite.hooks.afterAll.length; index++) {
-        const suite = withOriginals(() => nameOfSuite(entry.suite, state.job.file));
+        const suite = withOriginals(() => nameOfSuite(entry.suite, this.context.job.file));
         await this.runHook({ kind: 'afterAll', suite }, entry, index);
       }
       for (let index = entry.cleanups.length - 1; index >= 0; index--) entry.cleanups[index]?.();
@@ -83,11 +88,11 @@ export class SuiteStack {
 
   private async runHook(subject: Subject, { suite, cleanups }: Entered, index: number): Promise<Activity> {
     const type = subject.kind as 'beforeAll' | 'afterAll';
-    const activity = new Activity(subject, suite);
+    const activity = startActivity(this.context, subject, suite);
     activity.hookIndex = index;
     activity.lifetimeCleanups = cleanups;
     this.hooksRun++;
-    catchStrayErrors();
+    catchStrayErrors(this.context);
     await runHook(activity, type, suite.hooks[type][index] as Hook, suite);
     stopKeepingAlive();
     // A rejection that nobody handles shows only on the next turn.

@@ -4,11 +4,9 @@ import { join } from 'node:path';
 import { didYouMean } from '../input/nearest.js';
 import { ownPid } from '../isolate/fork.js';
 import { mkdirSync, withOriginals } from '../isolate/originals.js';
-import { tmpPath } from '../protocol/job.js';
 import { captureOrigin, reportFailure, SkipSignal } from '../record/failure.js';
 import { currentScope } from '../record/scope.js';
-import { type Activity, currentActivity } from './activity.js';
-import { state } from './job-context.js';
+import { currentActivity } from './current-activity.js';
 
 export interface CurrentTest {
   readonly id: string;
@@ -40,28 +38,23 @@ export function skip(reason = ''): never {
   throw new SkipSignal(`skip() was called${reason && `: ${reason}`}`);
 }
 
-/** Settled before any death child starts, so that they all agree on it. */
-export function tmpDirOf(activity: Activity): string {
-  activity.tmpDir ??= `${tmpPath(state.job.base)}/${ownPid}-${activity.key}`;
-  return activity.tmpDir;
-}
-
 export function currentTest(): CurrentTest {
   const activity = currentActivity();
   if (!activity?.test)
     throw new Error('currentTest() works in a test, beforeEach and afterEach, and no test is running.');
   const { id, title, suite, file, line } = activity.test.info;
+  const { job, journal } = activity.context;
   let made = false;
   return {
     id,
     title,
     suite,
-    file: withOriginals(() => join(state.job.settings.root, file)),
+    file: withOriginals(() => join(job.settings.root, file)),
     line,
-    iteration: state.job.iteration,
+    iteration: job.iteration,
     get tmpDir(): string {
-      const path = tmpDirOf(activity);
-      if (!made) state.journal.write({ type: 'tmpDir', pid: ownPid, key: activity.key, path });
+      const path = activity.tmpDir;
+      if (!made) journal.write({ type: 'tmpDir', pid: ownPid, key: activity.key, path });
       if (!made) mkdirSync(path, { recursive: true });
       made = true;
       return path;
@@ -74,7 +67,7 @@ const environments: Record<string, unknown> = Object.create(null);
 /** What the named environment's `setUp` returned. */
 // biome-ignore lint/suspicious/noExplicitAny: the caller knows what its own environment returns
 export function environment<T = any>(name: string): T {
-  const files = state.job?.environments;
+  const files = currentScope()?.environmentFiles;
   if (!files) throw new Error('environment() needs the deathtest runner.');
   if (name in environments) return environments[name] as T;
   return withOriginals(() => {

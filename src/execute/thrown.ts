@@ -5,7 +5,7 @@ import { AssertionFailure, SkipSignal } from '../record/failure.js';
 import type { Scope } from '../record/scope.js';
 
 /** The failure that a thrown value amounts to. None if it only unwinds what `scope` has already recorded. */
-export function describeThrown(error: unknown, scope: Scope, lead: string): Part | undefined {
+export function toFailure(error: unknown, scope: Scope, lead: string): Part | undefined {
   const failed = scope.hasRecorded('fatalFailure') || scope.hasRecorded('nonFatalFailure');
   try {
     if (error instanceof AssertionFailure && failed) return undefined;

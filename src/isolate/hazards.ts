@@ -2,6 +2,7 @@
 import { access } from 'node:fs';
 import { hasForeignLoaderThread } from '../loader/index.js';
 import { now } from '../protocol/clock.js';
+import type { ForkObstacle } from '../protocol/tasks.js';
 import { addon, type HandleRow } from './addon.js';
 import { nextTurn, OriginalPromise, sleep, withOriginals } from './originals.js';
 
@@ -102,9 +103,12 @@ export function isListening(): boolean {
   );
 }
 
-export function refusal(hazard: string): string {
+/** The failure of a test that insists on the fast style. */
+export function refusal({ kind, cause }: ForkObstacle): string {
+  if (kind === 'unavailable')
+    return `The fast style is unavailable: ${cause}. Use the style auto or threadsafe.`;
   return (
-    `The fast style cannot fork here: the process holds ${hazard}, which a fork would break or share. ` +
+    `The fast style cannot fork here: the process holds ${cause}, which a fork would break or share. ` +
     'Close it first, or use the style auto or threadsafe.'
   );
 }

@@ -1,5 +1,5 @@
 // Results go to a file that only the runner knows of. An append is atomic, never blocks, and survives a crash.
-import { isArray, keys, openSync, quoteJson, writeSync } from './originals.js';
+import { closeSync, isArray, keys, openSync, quoteJson, writeSync } from './originals.js';
 import { fillStandardDescriptors } from './stdio.js';
 
 const { byteLength } = Buffer;
@@ -28,14 +28,14 @@ function encodeByHand(value: unknown): string {
 }
 
 export class JournalWriter<Record> {
-  private readonly path: string;
-  private readonly onFailure: (error: unknown) => never;
+  private closed = false;
   private held = '';
   fd: number;
 
-  constructor(path: string, onFailure: (error: unknown) => never) {
-    this.path = path;
-    this.onFailure = onFailure;
+  constructor(
+    private readonly path: string,
+    private readonly onFailure: (error: unknown) => never,
+  ) {
     this.fd = openSync(path, 'a');
   }
 
@@ -45,6 +45,7 @@ export class JournalWriter<Record> {
   }
 
   write(record: Record): void {
+    if (this.closed) return;
     const lines = `${this.held}${encode(record)}\n`;
     this.held = '';
     try {
@@ -52,6 +53,12 @@ export class JournalWriter<Record> {
     } catch (error) {
       this.onFailure(error);
     }
+  }
+
+  /** Later records are dropped. */
+  close(): void {
+    this.closed = true;
+    closeSync(this.fd);
   }
 
   private append(lines: string): number {

@@ -4,7 +4,7 @@ import { pathToFileURL } from 'node:url';
 import { useCacheOf } from './cache.js';
 import { hasForeignLoaderThread, installPublicHooks } from './import-hooks.js';
 import { installLegacyHooks, keepRealRequire } from './legacy-hooks.js';
-import { hasForeignCompiler, installRequireHooks } from './require-hooks.js';
+import { hasForeignCompiler, installRequireHooks, type OnResolved } from './require-hooks.js';
 
 /** On the global object, since each bundle has a copy of this module. */
 const INSTALLED = Symbol.for('deathtest.loader');
@@ -23,10 +23,10 @@ function installImportHooks(): void {
 }
 
 /** Call it before any user code runs. `root` is the working folder. A second call does nothing. */
-export function installLoader(root: string): void {
+export function installLoader(root: string, onResolved?: OnResolved): void {
   if (INSTALLED in globalThis) return;
   Object.defineProperty(globalThis, INSTALLED, { value: true });
   useCacheOf(root);
-  installRequireHooks();
+  installRequireHooks(onResolved);
   installImportHooks();
 }

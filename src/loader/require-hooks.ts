@@ -11,7 +11,6 @@ import {
   type LoadingModule,
   TYPESCRIPT_EXTENSIONS,
 } from './kinds.js';
-import { lendGlobalsToMocha } from './mocha-exports.js';
 import { rememberPlace } from './places.js';
 import { resolveFirst, resolveLast, tryResolveRequire } from './resolve.js';
 import { prepareToLoad } from './strip.js';
@@ -66,7 +65,10 @@ function loadTypeScript(module: LoadingModule, file: string): void {
   }
 }
 
-export function installRequireHooks(): void {
+/** Hears of each file that require() has found. */
+export type OnResolved = (request: string, importer: string | undefined, file: string) => void;
+
+export function installRequireHooks(onResolved?: OnResolved): void {
   for (const extension of TYPESCRIPT_EXTENSIONS) {
     if (isForeign(extension)) continue;
     // Not enumerable, or every require() without an extension would look for four more files.
@@ -90,7 +92,7 @@ export function installRequireHooks(): void {
       if (importer && !isInstalled(importer)) rememberPlace(error, callerLocation());
       throw error;
     }
-    lendGlobalsToMocha(request, importer, file);
+    onResolved?.(request, importer, file);
     return file;
   };
 }

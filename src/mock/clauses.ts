@@ -2,7 +2,7 @@ import { badArgument, requireCount } from '../matchers/factory.js';
 import { toMatcher } from '../matchers/matcher.js';
 import { toAction } from './action-input.js';
 import { atLeast, exactly, toCardinality } from './cardinality.js';
-import type { Expectation } from './expectation.js';
+import type { Expectation } from './model.js';
 import { addPrerequisite, join, Sequence } from './sequence.js';
 
 export const CLAUSES = [

@@ -1,4 +1,5 @@
 // Actions that hand the call on: to other actions, to the default, or to the real implementation.
+
 import { badArgument } from '../matchers/factory.js';
 import { argumentIndex, toAction } from './action-input.js';
 import { abandon, fromStep, perform, takeDefault } from './dispatch.js';

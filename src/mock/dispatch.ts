@@ -1,11 +1,11 @@
 // The path of a call to a mock. A call that matches builds no text and keeps nothing.
+
 import { printToString } from '../print/print.js';
 import { callerLocation } from '../record/stack.js';
 import { row } from './call-pattern.js';
-import type { Expectation } from './expectation.js';
 import { ownerOf } from './lifetime.js';
 import * as messages from './messages.js';
-import type { AnyFunction, Call, Default, Method } from './model.js';
+import type { AnyFunction, Call, Default, Expectation, Method } from './model.js';
 import { anyAppliesTo, appliesTo, callerOf } from './owner.js';
 import { checkActionCount, failCall, inform, verbosity, warnOfCall } from './report.js';
 

@@ -1,8 +1,7 @@
 import { CLAUSES, ExpectationClauses } from './clauses.js';
-import { Expectation } from './expectation.js';
 import { isUnderRunner } from './lifetime.js';
 import { cite } from './messages.js';
-import type { Owner } from './owner.js';
+import { Expectation, type Owner } from './model.js';
 import { inform, verbosity } from './report.js';
 import { type Grammar, type Selection, select } from './selector.js';
 import { implicitSequence, join } from './sequence.js';

@@ -1,5 +1,5 @@
 import { currentScope, type Scope } from '../record/scope.js';
-import { Owner } from './owner.js';
+import { Owner } from './model.js';
 import { verifyAtEnd, warnOfUnverified } from './verify.js';
 
 const owners = new WeakMap<Scope, Owner>();

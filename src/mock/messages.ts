@@ -3,8 +3,7 @@ import type { Location } from '../protocol/results.js';
 import { formatLocation } from '../record/failure.js';
 import { row } from './call-pattern.js';
 import { describeCount } from './cardinality.js';
-import type { Expectation } from './expectation.js';
-import type { Call, Default } from './model.js';
+import type { Call, Default, Expectation } from './model.js';
 import { sourceText } from './source-text.js';
 
 export function at(location: Location | undefined): string {

@@ -1,3 +1,4 @@
+import { checkOptions, type Rule, STRING } from '../input/check-options.js';
 import { badArgument } from '../matchers/factory.js';
 import { isObject } from './action-input.js';
 import type { AnyFunction } from './model.js';
@@ -19,12 +20,12 @@ export interface ObjectMockOptions<T> extends MockOptions {
 
 export type Options = ObjectMockOptions<object> & { args?: unknown[] };
 
-const OPTIONS: Record<keyof Options, [string, (value: unknown) => boolean]> = {
-  name: ['a string', (value) => typeof value === 'string'],
-  defaultAction: ['an action', (value) => Boolean(toDefaultAction('defaultAction', value))],
-  delegate: ['an object', isObject],
-  properties: ['an object', isObject],
-  args: ['an array', Array.isArray],
+const RULES: Record<keyof Options, Rule> = {
+  name: STRING,
+  defaultAction: [(value) => Boolean(toDefaultAction('defaultAction', value)), 'an action'],
+  delegate: [isObject, 'an object'],
+  properties: [isObject, 'an object'],
+  args: [Array.isArray, 'an array'],
 };
 
 export function isPlain(value: unknown): value is object {
@@ -35,12 +36,8 @@ export function readOptions(api: string, given: unknown = {}, ...extra: (keyof O
   const known = ['name', 'defaultAction', ...extra];
   const advice = api === 'mock' ? ' To wrap an object, write mock({ delegate: object }).' : '';
   if (!isPlain(given)) throw new TypeError(badArgument(api, 'an object of options', given).message + advice);
-  for (const [key, value] of Object.entries(given)) {
-    if (!known.includes(key)) {
-      throw new TypeError(`${api} has no option ${key}. Its options are: ${known.join(', ')}.${advice}`);
-    }
-    const [wanted, fits] = OPTIONS[key as keyof Options];
-    if (value !== undefined && !fits(value)) throw badArgument(`The option ${key}`, wanted, value);
-  }
-  return given;
+  return checkOptions(given, RULES, known, {
+    unknown: (name) => `${api} has no option ${name}. Its options are: ${known.join(', ')}.${advice}`,
+    invalid: (name, wanted, value) => badArgument(`The option ${name}`, wanted, value).message,
+  });
 }

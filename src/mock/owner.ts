@@ -1,29 +1,7 @@
-import type { Location } from '../protocol/results.js';
+// Which test's expectations a call is held against.
+
 import { currentScope, type Scope } from '../record/scope.js';
-import type { Expectation } from './expectation.js';
-import type { Mock } from './model.js';
-
-/** An `expectCall` or `onCall` that has been started, and does nothing until it is finished. */
-export interface Draft {
-  readonly mock: Mock;
-  readonly location: Location | undefined;
-  readonly complaint: string;
-}
-
-/** What one test, hook or statement has done to mocks. Outside the runner, one owner has everything. */
-export class Owner {
-  readonly scope: Scope | undefined;
-  readonly expectations = new Map<Mock, Expectation[]>();
-  readonly drafts = new Set<Draft>();
-  /** Run when its lifetime ends. */
-  readonly undo: (() => void)[] = [];
-  verified = false;
-  ended = false;
-
-  constructor(scope: Scope | undefined) {
-    this.scope = scope;
-  }
-}
+import type { Mock, Owner } from './model.js';
 
 /** The test that `scope` is, or is a death statement of. */
 export function testOf(scope: Scope | undefined): Scope | undefined {

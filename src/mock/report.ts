@@ -2,10 +2,9 @@ import type { MockVerbosity } from '../protocol/settings.js';
 import { AssertionFailure, appendTraces, captureOrigin, reportFailure } from '../record/failure.js';
 import { currentScope, type Scope } from '../record/scope.js';
 import { activeContext } from '../record/trace-context.js';
-import type { Expectation } from './expectation.js';
 import { wrongActionCount } from './messages.js';
-import type { Call, Method } from './model.js';
-import { addFor, type Owner } from './owner.js';
+import type { Call, Expectation, Method, Owner } from './model.js';
+import { addFor } from './owner.js';
 
 // A loop that makes the same wrong call a million times must not keep a million messages.
 const MAX_FAILURES = 20;

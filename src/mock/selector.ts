@@ -1,11 +1,12 @@
 // The part that `expectCall` and `onCall` share: from the mock to a method and its matchers.
+
 import { badArgument } from '../matchers/factory.js';
 import type { Location } from '../protocol/results.js';
 import { callerLocation } from '../record/stack.js';
 import { CallPattern } from './call-pattern.js';
 import { currentOwner } from './lifetime.js';
-import type { Access, AnyFunction, Method, Mock } from './model.js';
-import { addFor, type Owner } from './owner.js';
+import type { Access, AnyFunction, Method, Mock, Owner } from './model.js';
+import { addFor } from './owner.js';
 import { handleOf } from './registry.js';
 
 export interface Selection {

@@ -2,8 +2,8 @@ import { AsyncLocalStorage } from 'node:async_hooks';
 import { isPromise } from '../matchers/equality.js';
 import { requireFunction } from '../matchers/factory.js';
 import { mustBeAwaited } from '../record/awaited.js';
-import type { Expectation } from './expectation.js';
 import { cite } from './messages.js';
+import type { Expectation } from './model.js';
 import { addFor, appliesTo } from './owner.js';
 
 export function addPrerequisite(expectation: Expectation, prerequisite: Expectation): void {

@@ -1,10 +1,11 @@
 import { readFileSync } from 'node:fs';
 import { truncate } from '../print/print.js';
+import { scanCall } from '../print/scan-call.js';
 import type { Location } from '../protocol/results.js';
 
-const TOKEN = /(["'`])(?:\\.|(?!\1)[^\\])*\1|\/\/.*|[\s\S]/gy;
-const CALL = /^(?:[\w$]+\.)?expectCall\(/;
-const CHAIN_GOES_ON = /^\s*[.([]/;
+const UP_TO_MOCK = /^(?:[\w$]+\.)?expectCall\(/;
+/** A kept `expectCall(mock)` has none of this after it, and does not say which method is meant. */
+const UP_TO_MATCHERS = /^(?=\s*[.([])[^(]*\(/;
 
 function textFrom({ file, line, column = 1 }: Location): string {
   try {
@@ -20,21 +21,17 @@ function textFrom({ file, line, column = 1 }: Location): string {
 
 /** `expectCall(turtle).goTo(1, _)` as it is written at `location`, on one line and without its clauses. */
 export function sourceText(location: Location): string | undefined {
-  const text = textFrom(location);
-  if (!CALL.test(text)) return undefined;
+  let text = textFrom(location);
   let quoted = '';
-  let depth = 0;
-  let calls = 0;
-  for (const { 0: token, index } of text.matchAll(TOKEN)) {
-    if (!token.startsWith('//')) quoted += token;
-    if (token === '(') depth++;
-    if (token !== ')' || --depth > 0) continue;
-    // A kept `expectCall(mock)` does not say which method is meant.
-    if (++calls === 1 && !CHAIN_GOES_ON.test(text.slice(index + 1))) return undefined;
-    if (calls === 2) {
-      const joined = quoted.replace(/,?\s*\n\s*(?=[.)\]])|(?<=[([])\s*\n\s*/g, '').replace(/\s*\n\s*/g, ' ');
-      return truncate(joined, 300);
-    }
+  for (const pattern of [UP_TO_MOCK, UP_TO_MATCHERS]) {
+    const opening = pattern.exec(text)?.[0];
+    const call = opening && scanCall(text.slice(opening.length), false);
+    if (!call) return undefined;
+    quoted += opening.replace(/\/\/.*/g, '') + call.code;
+    text = call.rest;
   }
-  return undefined;
+  return truncate(
+    quoted.replace(/,?\s*\n\s*(?=[.)\]])|(?<=[([])\s*\n\s*/g, '').replace(/\s*\n\s*/g, ' '),
+    300,
+  );
 }

@@ -1,10 +1,9 @@
 import type { Location } from '../protocol/results.js';
 import { reportFailure } from '../record/failure.js';
 import type { Scope } from '../record/scope.js';
-import type { Expectation } from './expectation.js';
 import { at, cite, unmet } from './messages.js';
-import type { Mock } from './model.js';
-import { addFor, anyAppliesTo, appliesTo, type Owner, remove } from './owner.js';
+import type { Expectation, Mock, Owner } from './model.js';
+import { addFor, anyAppliesTo, appliesTo, remove } from './owner.js';
 import { checkActionCount, warn } from './report.js';
 
 interface Problem {
@@ -13,7 +12,7 @@ interface Problem {
 }
 
 /** Takes from `mock` the expectations and drafts of `owner`, and says what was wrong with them. */
-function settle(owner: Owner, mock: Mock): Problem[] {
+function takeProblems(owner: Owner, mock: Mock): Problem[] {
   const expectations = owner.expectations.get(mock) ?? [];
   owner.expectations.delete(mock);
   for (const expectation of expectations.toReversed()) remove(expectation.method.expectations, expectation);
@@ -35,10 +34,10 @@ function isMet(expectation: Expectation): boolean {
   return expectation.satisfied || expectation.hadExcessCall;
 }
 
-function settleAll(owner: Owner): Problem[] {
+function takeAllProblems(owner: Owner): Problem[] {
   const mocks = new Set([...owner.expectations.keys(), ...[...owner.drafts].map((draft) => draft.mock)]);
   return [...mocks].flatMap((mock) => {
-    const problems = settle(owner, mock);
+    const problems = takeProblems(owner, mock);
     return anyAppliesTo(mock.leakedBy, owner.scope) ? [] : problems;
   });
 }
@@ -55,7 +54,7 @@ function warnOfIdleExpectations(owner: Owner): void {
 export function verifyAtEnd(owner: Owner, scope: Scope): void {
   owner.verified = true;
   if (scope.kind === 'suite') warnOfIdleExpectations(owner);
-  for (const problem of settleAll(owner)) scope.record({ type: 'nonFatalFailure', ...problem });
+  for (const problem of takeAllProblems(owner)) scope.record({ type: 'nonFatalFailure', ...problem });
 }
 
 function list(problems: Problem[]): string[] {
@@ -63,7 +62,7 @@ function list(problems: Problem[]): string[] {
 }
 
 export function warnOfUnverified(owner: Owner): void {
-  const problems = list(settleAll(owner));
+  const problems = list(takeAllProblems(owner));
   if (problems.length === 0) return;
   const advice = 'Outside the deathtest runner, call verifyAndClear(mock) at the end of each test.';
   warn(undefined, [`A mock was never verified, and would have failed. ${advice}`, ...problems].join('\n'));
@@ -72,7 +71,7 @@ export function warnOfUnverified(owner: Owner): void {
 /** Verifies and removes the expectations on `mock` that apply where `verifier` runs. */
 export function verifyNow(mock: Mock, verifier: Owner): boolean {
   const applies = (owner: Owner): boolean => appliesTo(owner, verifier.scope);
-  const problems = mock.users.filter(applies).flatMap((user) => settle(user, mock));
+  const problems = mock.users.filter(applies).flatMap((user) => takeProblems(user, mock));
   const violated = mock.violators.includes(verifier);
   remove(mock.violators, verifier);
   if (verifier.scope) {

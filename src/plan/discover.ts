@@ -1,12 +1,18 @@
 import { realpathSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { DEFAULT_INCLUDE } from '../config/defaults.js';
 import { missingPathError, statOf } from '../input/missing-path.js';
-import type { Settings } from '../protocol/settings.js';
 import { compileGlob, contains, isGlob, relativePath } from './glob.js';
 import { findFiles } from './walk.js';
 
-export type DiscoverySettings = Pick<Settings, 'root' | 'paths' | 'include' | 'exclude' | 'list'>;
+export const DEFAULT_INCLUDE = '**/*.{test,spec}.{js,mjs,cjs,ts,mts,cts}';
+
+type DiscoverySettings = {
+  root: string;
+  paths: string[];
+  include: string[];
+  exclude: string[];
+  list: boolean;
+};
 
 interface Search {
   root: string;

@@ -28,13 +28,18 @@ export function splitIntoShards<Unit extends ShardUnit>(
   return { shardOf, selection: createHash('sha256').update(description).digest('hex').slice(0, 16) };
 }
 
-/** Whole microseconds, whose sums are exact. At least one each, so that instant tests spread out too. */
-function weigh(durations: (number | undefined)[]): number[] | undefined {
+/** What a test that the timings lack is taken to cost. Undefined if they lack all. */
+export function medianOf(durations: (number | undefined)[]): number | undefined {
   const known = durations.filter(isDuration).sort((a, b) => a - b);
   const below = known[(known.length - 1) >> 1];
   const above = known[known.length >> 1];
-  if (below === undefined || above === undefined) return undefined;
-  const median = (below + above) / 2;
+  return below === undefined || above === undefined ? undefined : (below + above) / 2;
+}
+
+/** Whole microseconds, whose sums are exact. At least one each, so that instant tests spread out too. */
+function weigh(durations: (number | undefined)[]): number[] | undefined {
+  const median = medianOf(durations);
+  if (median === undefined) return undefined;
   return durations.map((ms) => Math.max(1, Math.round((isDuration(ms) ? ms : median) * 1000)));
 }
 

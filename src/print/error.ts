@@ -1,5 +1,5 @@
 import { types } from 'node:util';
-import type { Location } from '../protocol/results.js';
+import type { Origin } from '../record/failure.js';
 import { parseStack } from '../record/stack.js';
 import { diff } from './diff.js';
 import { printToString, truncate } from './print.js';
@@ -7,11 +7,7 @@ import { printToString, truncate } from './print.js';
 const MAX_MESSAGE = 20_000;
 const MAX_NESTED = 5;
 
-export interface ErrorDescription {
-  message: string;
-  location?: Location | undefined;
-  stack?: string[] | undefined;
-}
+export type ErrorDescription = Origin & { message: string };
 
 type ThrownError = Error & {
   actual?: unknown;

@@ -1,3 +1,4 @@
+// Finds the arguments of a call in JavaScript or TypeScript source, so that a failure can quote them.
 const GAP = /(?:\s+|\/\/.*|\/\*[\s\S]*?\*\/)*/y;
 const WORD = /[\p{ID_Continue}$#]+/uy;
 const STRING = /'(?:[^'\\\n]|\\\r\n|\\[\s\S])*'|"(?:[^"\\\n]|\\\r\n|\\[\s\S])*"/y;
@@ -73,23 +74,30 @@ function takeToken(scanner: Scanner, typeArguments: boolean): boolean {
   return true;
 }
 
-/**
- * Splits what follows a call's opening parenthesis into its arguments, without the comments around them.
- * With `typeArguments`, a `<` that touches a name opens a bracket.
- */
-export function scanArguments(text: string, typeArguments: boolean): string[] | undefined {
+export interface ScannedCall {
+  /** The source of each argument, without the comments around it. */
+  args: string[];
+  /** The text up to and including the closing parenthesis, without its line comments. */
+  code: string;
+  rest: string;
+}
+
+/** Reads what follows a call's opening parenthesis. With `typeArguments`, a `<` that touches a name opens a bracket. */
+export function scanCall(text: string, typeArguments: boolean): ScannedCall | undefined {
   const scanner: Scanner = { text, at: 0, open: [], previous: '', afterValue: false };
-  const found: string[] = [];
+  const args: string[] = [];
+  let code = '';
   let start: number | undefined;
   while (true) {
     const end = scanner.at;
-    take(scanner, GAP);
-    const next = text[scanner.at];
-    if (scanner.open.length === 0 && (next === ',' || next === ')')) {
-      if (start !== undefined) found.push(text.slice(start, end));
-      if (next === ')') return found;
+    code += take(scanner, GAP)?.replace(/(\/\*[\s\S]*?\*\/)|\/\/.*/g, '$1');
+    const { at } = scanner;
+    if (scanner.open.length === 0 && (text[at] === ',' || text[at] === ')')) {
+      if (start !== undefined) args.push(text.slice(start, end));
+      if (text[at] === ')') return { args, code: `${code})`, rest: text.slice(at + 1) };
       start = undefined;
-    } else start ??= scanner.at;
+    } else start ??= at;
     if (!takeToken(scanner, typeArguments)) return undefined;
+    code += text.slice(at, scanner.at);
   }
 }

@@ -1,9 +1,14 @@
+import { basename } from 'node:path';
+
 const DISABLED = 'DISABLED_';
 
 // Compiling the Unicode classes takes longer than naming most files' tests.
 let foreignRun: RegExp | undefined;
 
 export const isDisabledName = (title: string): boolean => title.startsWith(DISABLED);
+
+/** Tests outside any suite go by this as their suite's title. */
+export const fileTitle = (file: string): string => basename(file).split('.')[0] as string;
 
 /** A title's part of an id. */
 export function toName(title: string): string {

@@ -13,8 +13,8 @@ export const EXIT_CANNOT_REPORT = 121;
 /** One process's work on one file. */
 export interface Job {
   /**
-   * `list` only loads the file. `host` is a fork, and forks again for each isolated test. `own` is a new
-   * process that runs `ids` itself. `first` is one that runs the first unit of the plan that it makes.
+   * `list` only loads the file. `host` is a fork of a worker, and forks again for each isolated test. `own` is a new
+   * process that runs `ids` itself. `first` is a new process that announces the file's tests, and runs the first.
    */
   role: 'list' | 'host' | 'own' | 'first';
   /** Relative to `settings.root`. */
@@ -65,12 +65,4 @@ export interface SuiteTemplate {
   file: string;
   line: number;
   instantiated: boolean;
-}
-
-/** The tests that go into one new process with the first of them. */
-export function firstUnit<T extends Pick<PlannedTest, 'sharedWith'>>(tests: T[]): T[] {
-  const sharedWith = tests[0]?.sharedWith;
-  if (sharedWith === undefined) return tests.slice(0, 1);
-  // Isolated tests in between come along, so that the shared process lives on past them.
-  return tests.slice(0, tests.findLastIndex((test) => test.sharedWith === sharedWith) + 1);
 }

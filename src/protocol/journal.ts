@@ -46,13 +46,7 @@ export type JournalRecord =
   | { type: 'reaped'; pid: number; status: ExitStatus; leftProcesses: boolean }
   /** A group that its parent has dealt with. */
   | { type: 'released'; pid: number }
-  | {
-      type: 'plan';
-      tests: PlannedTest[];
-      defined: number;
-      only?: Location | undefined;
-      templates: SuiteTemplate[];
-    }
+  | { type: 'plan'; tests: PlannedTest[]; defined: number; only?: Location; templates: SuiteTemplate[] }
   | ({ type: 'begin'; pid: number; key: number; subject: Subject; offset: number } & Deadline)
   | ({ type: 'phase'; pid: number; key: number } & Deadline)
   | { type: 'part'; pid: number; key: number; part: Part }
@@ -62,13 +56,7 @@ export type JournalRecord =
   | { type: 'slow'; pid: number; key: number }
   | { type: 'tmpDir'; pid: number; key: number; path: string }
   | { type: 'end'; pid: number; key: number; at: number; offset: number }
-  | {
-      type: 'exitCalled';
-      pid: number;
-      key: number;
-      location?: Location | undefined;
-      stack?: string[] | undefined;
-    }
+  | ({ type: 'exitCalled'; pid: number; key: number } & Pick<Part, 'location' | 'stack'>)
   /** `ids` cannot fork; without them, nothing in the file can. */
   | { type: 'unsafe'; cause: string; ids?: string[] }
   /** Something went threadsafe without the coordinator's help. */

@@ -1,4 +1,5 @@
-// What the coordinator hears back from the processes that it starts itself.
+// What the coordinator says to the processes that it starts itself, and hears back from them.
+import type { Job } from './job.js';
 import type { ExitStatus } from './journal.js';
 import type { Part, Properties } from './results.js';
 import type { TestSettings } from './settings.js';
@@ -8,12 +9,15 @@ export type SpawnOutcome =
   /** The job's process did not start, or its worker is gone. `cause` begins a sentence. */
   | { kind: 'lost'; cause: string };
 
+/** `coordinator` is the pid of the process that a worker must not outlive. */
+export type ForkTask = { job: Job; coordinator: number };
+
+/** `unavailable`: nothing can fork on this system. `unsafe`: the process holds something that a fork would break. */
+export type ForkObstacle = { kind: 'unavailable' | 'unsafe'; cause: string };
+
 export type ForkOutcome =
   | SpawnOutcome
-  /** No worker can fork here. */
-  | { kind: 'unavailable'; cause: string }
-  /** Node's flags or a preload module left something open. */
-  | { kind: 'unsafe'; cause: string }
+  | ForkObstacle
   /** The journal of the worker's first job says why. */
   | { kind: 'preloadFailed' };
 

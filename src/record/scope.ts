@@ -32,6 +32,8 @@ export interface Scope {
   /** Work that outlives a test still finds its scope, whose `atEnd` callbacks will not run again. */
   readonly ended?: boolean;
   readonly settings: TestSettings;
+  /** The file that holds each global environment's value, by name. */
+  readonly environmentFiles: Record<string, string>;
   /** Absent where no death statement can run. */
   readonly statements?: StatementHost;
   record(part: Part): void;

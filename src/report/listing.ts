@@ -1,5 +1,5 @@
+import type { Settings } from '../config/settings.js';
 import type { TestInfo } from '../protocol/results.js';
-import type { Settings } from '../protocol/settings.js';
 import { inertLine } from './console/inert.js';
 import { flush, print } from './console/output.js';
 import { jsonListing } from './files/json.js';

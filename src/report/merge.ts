@@ -1,16 +1,17 @@
 import { isAbsolute, relative, resolve } from 'node:path';
+import type { ReportOutput } from '../config/settings.js';
 import { UsageError } from '../input/usage-error.js';
-import type { ReportOutput } from '../protocol/settings.js';
+import { countOf } from '../print/print.js';
 import { printMerged } from './console/merged.js';
 import { readReport } from './files/read.js';
 import { caseOf, casesOf, type Report, type Suite, SuiteCollector } from './files/report.js';
 import { writeReport } from './files/write.js';
 import { runFailure } from './run-failure.js';
 import { type Source, shardProblems } from './shard-problems.js';
-import { countOf } from './text.js';
 
 export interface MergeOptions {
   root: string;
+  /** As written, to be resolved from `root`. */
   reports: string[];
   outputs: ReportOutput[];
   color: boolean;

@@ -1,5 +1,5 @@
 import type { Listener } from '../config/listener.js';
-import type { ReporterName, Settings } from '../protocol/settings.js';
+import type { ReporterName, Settings } from '../config/settings.js';
 import { noticeReporter } from './console/notices.js';
 
 const REPORTERS: Record<ReporterName, (settings: Settings) => Listener> = {

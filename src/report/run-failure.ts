@@ -1,28 +1,11 @@
 import type { Notice } from '../config/listener.js';
-import type { RunResult, TestResult } from '../protocol/results.js';
+import type { Part, RunResult, TestResult } from '../protocol/results.js';
+import { failedCase } from './failed-case.js';
 
 /** A failed case for what went wrong with the run as a whole. Most readers of a report look at cases only. */
 export function runFailure(name: string, title: string, message: string): TestResult {
-  return {
-    id: `deathtest.${name}`,
-    suite: 'deathtest',
-    name,
-    title,
-    suiteTitles: [],
-    file: '',
-    line: 0,
-    kind: 'run',
-    status: 'failed',
-    iteration: 0,
-    startedAt: Date.now(),
-    durationMs: 0,
-    parts: [{ type: 'fatalFailure', message }],
-    output: '',
-    warnings: [],
-    properties: {},
-    retried: [],
-    flaky: false,
-  };
+  const parts: Part[] = [{ type: 'fatalFailure', message }];
+  return failedCase('run', { suite: 'deathtest', name, title }, '', 0, { parts, line: 0 });
 }
 
 /** The case to add so that a failed or unfinished run does not read as green, if its results do not say it. */

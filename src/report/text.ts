@@ -1,10 +1,6 @@
 import { sep } from 'node:path';
 import { isFailure, type Part, type TestInfo, type TestResult } from '../protocol/results.js';
 
-export function countOf(count: number, noun: string): string {
-  return `${count} ${noun}${count === 1 ? '' : 's'}`;
-}
-
 /** Tells apart tests of different files that share an id. */
 export function keyOf(file: string, id: string): string {
   return `${file}\0${id}`;

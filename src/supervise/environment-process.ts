@@ -16,7 +16,6 @@ const EXIT_GRACE_MS = 1000;
 export type EnvironmentOutcome = Outcome & { env?: NodeJS.ProcessEnv };
 
 export class EnvironmentProcess {
-  private readonly folder: RunFolder;
   private readonly child: ChildProcess;
   private readonly output: OutputFile;
   /** Says how it ended. */
@@ -24,10 +23,13 @@ export class EnvironmentProcess {
   private offset = 0;
   private hasEnded = false;
 
-  constructor(folder: RunFolder, instructions: EnvironmentInstructions, env: NodeJS.ProcessEnv) {
+  constructor(
+    private readonly folder: RunFolder,
+    instructions: EnvironmentInstructions,
+    env: NodeJS.ProcessEnv,
+  ) {
     const base = folder.nextBase();
     writeFileSync(`${base}.job`, JSON.stringify(instructions));
-    this.folder = folder;
     this.output = new OutputFile(outputPath(base));
     const fd = openSync(outputPath(base), 'a');
     const { file, args } = nodeProgram('environment', `${base}.job`, instructions.execArgv);
@@ -54,12 +56,8 @@ export class EnvironmentProcess {
   }
 
   get isAlive(): boolean {
-    return (
-      !this.hasEnded &&
-      this.child.pid !== undefined &&
-      this.child.exitCode === null &&
-      this.child.signalCode === null
-    );
+    const { pid, exitCode, signalCode } = this.child;
+    return !this.hasEnded && pid !== undefined && exitCode === null && signalCode === null;
   }
 
   async ask(command: 'setUp' | 'tearDown', timeout: number): Promise<EnvironmentOutcome> {

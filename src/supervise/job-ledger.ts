@@ -58,23 +58,14 @@ function crashPart({ exitCall }: JobProcess, what: string, phase: Phase | undefi
 export class JobLedger {
   /** After an interrupt, what was running gets no outcome. */
   interrupted = false;
-  private readonly processes: JobProcesses;
-  private readonly output: OutputFile;
-  private readonly report: (outcome: Outcome) => void;
   private readonly ownOutputs = new Map<OpenActivity, OutputFile>();
-  private readonly onOutput: ((text: string) => void) | undefined;
 
   constructor(
-    processes: JobProcesses,
-    output: OutputFile,
-    report: (outcome: Outcome) => void,
-    onOutput?: (text: string) => void,
-  ) {
-    this.processes = processes;
-    this.output = output;
-    this.report = report;
-    this.onOutput = onOutput;
-  }
+    private readonly processes: JobProcesses,
+    private readonly output: OutputFile,
+    private readonly report: (outcome: Outcome) => void,
+    private readonly onOutput?: (text: string) => void,
+  ) {}
 
   streamOutput(): void {
     if (this.onOutput)
@@ -134,15 +125,15 @@ export class JobLedger {
     }
   }
 
-  /** A failure that no open activity owns is still the file's. */
+  /** Reports a failure that belongs to no running test or hook as a failure of the file. */
   reportStray(part: Part): void {
     if (!this.interrupted)
       this.report({ ...emptyOutcome({ kind: 'exit' }, [part]), output: this.output.excerpt(0) });
   }
 
   /**
-   * Settles what a process leaves behind. `what` says how it ended, unless that is accounted for elsewhere.
-   * Gives whether a test or hook took the blame.
+   * Gives outcomes to what was running in a process that has ended. `what` says how it ended, unless that has
+   * been reported already. Gives whether a test or hook took the blame.
    */
   close(target: JobProcess, what: string | undefined, leftProcesses: boolean): boolean {
     this.processes.remove(target.pid);

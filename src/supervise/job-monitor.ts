@@ -29,9 +29,6 @@ export interface JobObserver {
 }
 
 export class JobMonitor {
-  private readonly job: Job;
-  private readonly observer: JobObserver;
-  private readonly abandon: () => void;
   private readonly journal: FileTail;
   private readonly processes = new JobProcesses();
   private readonly ledger: JobLedger;
@@ -39,18 +36,15 @@ export class JobMonitor {
   private delegated: Promise<void> | undefined;
   private stalled: string | undefined;
 
-  /** `abandon` gives up on the job's worker. */
-  constructor(job: Job, observer: JobObserver, abandon: () => void) {
-    this.job = job;
-    this.observer = observer;
-    this.abandon = abandon;
+  /** `abandon` kills the job's worker, which is how a job that cannot be reached otherwise is ended. */
+  constructor(
+    private readonly job: Job,
+    private readonly observer: JobObserver,
+    private readonly abandon: () => void,
+  ) {
     this.journal = new FileTail(journalPath(job.base));
-    this.ledger = new JobLedger(
-      this.processes,
-      new OutputFile(outputPath(job.base)),
-      observer.onOutcome,
-      observer.onOutput,
-    );
+    const output = new OutputFile(outputPath(job.base));
+    this.ledger = new JobLedger(this.processes, output, observer.onOutcome, observer.onOutput);
   }
 
   poll(): void {
@@ -99,11 +93,8 @@ export class JobMonitor {
       explained = this.ledger.close(target, cause, false) || explained;
     }
     if (root && outcome.kind === 'ended') {
-      this.ledger.close(
-        root,
-        explained ? undefined : (this.stalled ?? `The process ${ended}`),
-        outcome.leftProcesses,
-      );
+      const what = explained ? undefined : (this.stalled ?? `The process ${ended}`);
+      this.ledger.close(root, what, outcome.leftProcesses);
     } else if (!explained) {
       this.ledger.reportStray(fatal(`${cause} while no test was running.`));
     }

@@ -6,11 +6,9 @@ const LIVE_CHUNK_BYTES = 4 * 1024 * 1024;
 
 /** A file that a process's stdout and stderr go to. */
 export class OutputFile {
-  private readonly path: string;
   private readonly tail: FileTail;
 
-  constructor(path: string) {
-    this.path = path;
+  constructor(private readonly path: string) {
     this.tail = new FileTail(path);
   }
 

@@ -8,7 +8,7 @@ export interface JobProcess {
   /** Set for a death child or a command, whose group goes when its parent does. */
   parent?: number;
   open: Map<number, OpenActivity>;
-  /** A test that had the process to itself. Its verdict waits for the process to end. */
+  /** A finished test that had the process to itself. It can still fail, if the process does not end in good order. */
   held?: OpenActivity | undefined;
   /** It said that it had finished. */
   done: boolean;

@@ -2,56 +2,41 @@
 import { writeFileSync } from 'node:fs';
 import { findAddon } from '../isolate/addon.js';
 import type { Job } from '../protocol/job.js';
-import type { TestSettings } from '../protocol/settings.js';
-import type { ForkOutcome } from '../protocol/tasks.js';
+import type { ForkObstacle, ForkOutcome } from '../protocol/tasks.js';
 import { JobMonitor, type JobObserver } from './job-monitor.js';
 import type { RunFolder } from './run-folder.js';
 import { type WorkerOptions, Workers } from './workers.js';
 
 const POLL_MS = 20;
 
-export type JobRequest = Pick<
-  Job,
-  'role' | 'file' | 'iteration' | 'seed' | 'ids' | 'announce' | 'attempts'
-> & {
-  settings: TestSettings;
-};
-
+/** What the runner adds to every request, to make a job of it. */
+type Common = Pick<Job, 'stopFile' | 'environments' | 'execArgv' | 'inspectBrk' | 'filesPerWorker'>;
+export type JobRequest = Omit<Job, keyof Common | 'base'>;
 type Observed = [JobRequest, JobObserver];
 
-export interface RunnerOptions extends WorkerOptions {
-  folder: RunFolder;
-  environments: Job['environments'];
-  inspectBrk: string | undefined;
-  filesPerWorker: number;
-}
+export type RunnerOptions = WorkerOptions & Omit<Common, 'stopFile'> & { folder: RunFolder };
 
 export class JobRunner {
-  /** Why no worker can fork, once that is known. */
-  forkUnavailable: string | undefined;
-  /** What every forking worker holds open, once that is known. */
-  workerHazard: string | undefined;
+  /** Why the workers cannot fork, once that is known. */
+  forkObstacle: ForkObstacle | undefined;
   interrupted = false;
-  private readonly options: RunnerOptions;
   private readonly workers: Workers;
   private readonly monitors = new Set<JobMonitor>();
   private readonly poller = setInterval(() => {
     for (const monitor of this.monitors) monitor.poll();
   }, POLL_MS);
 
-  constructor(options: RunnerOptions) {
-    this.options = options;
+  constructor(private readonly options: RunnerOptions) {
     this.workers = new Workers(options);
     const addon = findAddon();
-    if (typeof addon === 'string') this.forkUnavailable = addon;
+    if (typeof addon === 'string') this.forkObstacle = { kind: 'unavailable', cause: addon };
   }
 
   async fork(request: JobRequest, observer: JobObserver): Promise<ForkOutcome> {
     const [outcome] = (await this.watch([[request, observer]], async ([job], signal) => [
       await this.workers.fork(job as Job, signal),
     ])) as [ForkOutcome];
-    if (outcome.kind === 'unavailable') this.forkUnavailable = outcome.cause;
-    if (outcome.kind === 'unsafe') this.workerHazard = outcome.cause;
+    if (outcome.kind === 'unavailable' || outcome.kind === 'unsafe') this.forkObstacle ??= outcome;
     return outcome;
   }
 
@@ -80,17 +65,8 @@ export class JobRunner {
     start: (jobs: Job[], signal: AbortSignal) => Promise<ForkOutcome[]>,
   ): Promise<ForkOutcome[]> {
     const { folder, environments, execArgv, inspectBrk, filesPerWorker } = this.options;
-    const jobs = requests.map(
-      ([request]): Job => ({
-        ...request,
-        base: folder.nextBase(),
-        stopFile: folder.stopFile,
-        environments,
-        execArgv,
-        inspectBrk,
-        filesPerWorker,
-      }),
-    );
+    const common: Common = { stopFile: folder.stopFile, environments, execArgv, inspectBrk, filesPerWorker };
+    const jobs = requests.map(([request]): Job => ({ ...request, ...common, base: folder.nextBase() }));
     const controller = new AbortController();
     const monitors = requests.map(
       ([, observer], index) => new JobMonitor(jobs[index] as Job, observer, () => controller.abort()),

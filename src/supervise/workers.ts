@@ -6,12 +6,12 @@ import type { Job } from '../protocol/job.js';
 import type { ForkOutcome, SpawnOutcome } from '../protocol/tasks.js';
 
 const NEVER_MS = 2 ** 31 - 1;
-/** A lane uses one worker, and another for each host that waits for tests that it has handed over. */
-const WORKERS_PER_LANE = 16;
+/** A running file uses one worker, and another for each of its hosts that waits for tests that it has handed back. */
+const WORKERS_PER_FILE = 16;
 
 export interface WorkerOptions {
   /** How many files run at once. */
-  lanes: number;
+  jobs: number;
   env: NodeJS.ProcessEnv;
   execArgv: string[];
 }
@@ -27,13 +27,10 @@ function lost(error: unknown): SpawnOutcome {
 }
 
 export class Workers {
-  private readonly options: WorkerOptions;
   private forking: Tinypool | undefined;
   private spawning: Tinypool | undefined;
 
-  constructor(options: WorkerOptions) {
-    this.options = options;
-  }
+  constructor(private readonly options: WorkerOptions) {}
 
   private createPool(name: string, execArgv: string[]): Tinypool {
     const { Tinypool } = require('tinypool') as typeof import('tinypool');
@@ -42,7 +39,7 @@ export class Workers {
       filename: join(__dirname, 'worker.mjs'),
       name,
       minThreads: 0,
-      maxThreads: this.options.lanes * WORKERS_PER_LANE,
+      maxThreads: this.options.jobs * WORKERS_PER_FILE,
       idleTimeout: NEVER_MS,
       env: this.options.env as Record<string, string>,
       execArgv,

@@ -1,66 +1,58 @@
-// Walks a job's tests in order, and gets each the process that it should run in.
-
-import type { SelectedTest } from '../define/select.js';
+// Walks a job's tests in order in the process that has loaded their file. For each step it runs the suite hooks
+// that are due, asks the scheduler where the tests go, and carries that out.
+import type { SelectedTest } from '../define/describe-tests.js';
 import { isWithin, type Suite } from '../define/tree.js';
-import { state } from '../execute/job-context.js';
+import type { JobContext } from '../execute/job-context.js';
 import { activeResources } from '../execute/leaks.js';
-import { runTest, testActivity } from '../execute/run-test.js';
+import { runTest } from '../execute/run-test.js';
+import { startTest } from '../execute/start-activity.js';
 import { SuiteStack } from '../execute/suite-stack.js';
 import { findHazard, isListening, refusal } from '../isolate/hazards.js';
 import { append, existsSync, unlinkSync, withOriginals } from '../isolate/originals.js';
-import { firstUnit, resumePath } from '../protocol/job.js';
+import { type Facts, nextStep, type Step } from '../plan/next-step.js';
+import { resumePath } from '../protocol/job.js';
+import type { ForkObstacle } from '../protocol/tasks.js';
 import { finishProcess } from './finish-process.js';
-import { forkFor, leaveFork, reap, runInForks } from './forked-tests.js';
-import { runHere } from './shared-tests.js';
+import { forkFor, idsOf, leaveFork, reap, runInForks } from './forked-tests.js';
+import { runShared } from './shared-tests.js';
 
 const { wait } = Atomics;
-const DELEGATE_POLL_MS = 5;
-
-const idsOf = (tests: SelectedTest[]): string[] => withOriginals(() => tests.map(({ info }) => info.id));
-
-/** Parks this process while the coordinator runs the tests elsewhere. */
-function delegate(tests: SelectedTest[]): void {
-  const marker = resumePath(state.job.base);
-  const cell = new Int32Array(new SharedArrayBuffer(4));
-  state.journal.write({ type: 'delegate', ids: idsOf(tests) });
-  while (!existsSync(marker)) wait(cell, 0, 0, DELEGATE_POLL_MS);
-  unlinkSync(marker);
-}
+const HAND_BACK_POLL_MS = 5;
 
 export class Host {
-  private readonly tests: SelectedTest[];
-  /** The suite whose tests share this process, if any do. */
-  private readonly sharedWith: number | undefined;
-  private readonly suites: SuiteStack;
+  private readonly facts: Facts;
   private next = 0;
   private stopped = false;
-  /** A fork would start from what those tests left, and not from the set-up alone. */
-  private hasRunShared = false;
-  /** The last look for hazards holds until user code runs again. */
+  /** The last look for hazards holds until a hook runs, since no other code of the user's runs in a host. */
   private lastLook: { hooksRun: number; concurrent: boolean; hazard: string | undefined } | undefined;
 
-  constructor(tests: SelectedTest[], sharedWith: number | undefined, suites = new SuiteStack()) {
-    this.tests = tests;
-    this.sharedWith = sharedWith;
-    this.suites = suites;
+  /** `sharedWith` is the suite whose tests share this process, if any do. */
+  constructor(
+    private readonly context: JobContext,
+    private readonly tests: SelectedTest[],
+    sharedWith: number | undefined,
+    private readonly suites = new SuiteStack(context),
+  ) {
+    this.facts = { asker: context.job.role === 'host' ? 'host' : 'own', sharedWith };
   }
 
   async run(): Promise<void> {
     const { depth } = this.suites;
     while (this.next < this.tests.length && this.mayStart()) {
-      const group = this.nextGroup();
-      const { length } = group;
-      const passed = await this.runGroup(group, group[0] as SelectedTest);
-      if (!passed && state.job.settings.failFast) this.stopped = true;
+      const step = nextStep(this.tests, this.facts, this.next);
+      const { length } = step.tests;
+      const passed = await this.prepareAndRun(step);
+      if (!passed && this.context.job.settings.failFast) this.stopped = true;
       this.next += length;
     }
     await this.suites.leaveTo(depth);
   }
 
-  private readonly mayStart = (): boolean =>
-    !this.stopped &&
-    !state.hasRunaway &&
-    !(state.job.settings.failFast && (this.suites.hookFailed || existsSync(state.job.stopFile)));
+  private readonly mayStart = (): boolean => {
+    const { job, hasRunaway } = this.context;
+    if (this.stopped || hasRunaway) return false;
+    return !(job.settings.failFast && (this.suites.hookFailed || existsSync(job.stopFile)));
+  };
 
   private readonly remainingIn = (suite: Suite): string[] => {
     const ids: string[] = [];
@@ -72,108 +64,104 @@ export class Host {
     return ids;
   };
 
-  /** One test, or concurrent neighbours, or a suite that has a process to itself. */
-  private nextGroup(): SelectedTest[] {
-    const first = this.tests[this.next] as SelectedTest;
-    if (first.sharedWith !== undefined && first.sharedWith !== this.sharedWith) {
-      return withOriginals(() => firstUnit(this.tests.slice(this.next)));
-    }
-    const group = [first];
-    const isolatedElsewhere = first.sharedWith === undefined && this.hasRunShared;
-    for (let index = this.next + 1; index < this.tests.length; index++) {
-      const test = this.tests[index] as SelectedTest;
-      const sideBySide =
-        first.concurrentIn !== undefined &&
-        test.concurrentIn === first.concurrentIn &&
-        test.style === first.style;
-      if (test.sharedWith !== first.sharedWith || !(sideBySide || isolatedElsewhere)) break;
-      append(group, test);
-    }
-    return group;
-  }
-
-  private async runGroup(group: SelectedTest[], first: SelectedTest): Promise<boolean> {
-    const { role } = state.job;
-    const shared = first.sharedWith !== undefined;
-    const belongsHere = shared
-      ? first.sharedWith === this.sharedWith
-      : role !== 'host' && this.sharedWith === undefined;
-    const unitSuite = shared && !belongsHere ? this.suiteOfUnit(first) : undefined;
-    const suite = unitSuite?.parent ?? first.node.parent;
-    if (!belongsHere && (role !== 'host' || first.style === 'threadsafe' || this.hasRunShared)) {
-      await this.suites.leaveOutside(suite);
-      // The tests will repeat the set-up, and ask for the same port.
-      if (role === 'host' && this.sharedWith === undefined && isListening()) this.stopped = true;
-      else delegate(group);
+  /** What the hooks leave open can change where the tests go, so the scheduler is asked again after them. */
+  private async prepareAndRun(step: Step<SelectedTest>): Promise<boolean> {
+    const { suites, facts } = this;
+    const first = step.tests[0] as SelectedTest;
+    // A suite that gets a process of its own runs its hooks there.
+    const movingSuite = step.kind === 'here' ? undefined : suiteThatShares(first);
+    const suite = movingSuite?.parent ?? first.node.parent;
+    let learned: Partial<Facts> | undefined;
+    if (step.kind === 'spawn') {
+      await suites.leaveOutside(suite);
+      learned = { isListening: facts.asker === 'host' && isListening() };
+    } else if (
+      !suites.isReady(suite) &&
+      !((await suites.enter(suite, this.remainingIn)) && this.mayStart())
+    ) {
+      // The hook that failed or skipped has given the tests their verdicts.
       return true;
+    } else if (step.kind === 'fork') {
+      const obstacle = await this.findObstacle(!movingSuite && step.tests.length > 1);
+      learned = { obstacle, isFreeAfterwards: !suites.hasTearDown };
     }
-    if (
-      !this.suites.isReady(suite) &&
-      !((await this.suites.enter(suite, this.remainingIn)) && this.mayStart())
-    )
-      return true;
-    if (belongsHere) {
-      this.hasRunShared ||= shared;
-      return await (shared ? runHere(group, this.mayStart) : this.runAlone(first));
+    return await this.carryOut(
+      learned ? nextStep(this.tests, { ...facts, ...learned }, this.next) : step,
+      movingSuite,
+    );
+  }
+
+  /** Gives false if a test failed for good. */
+  private carryOut(step: Step<SelectedTest>, movingSuite: Suite | undefined): boolean | Promise<boolean> {
+    const { kind, tests, cause } = step;
+    if (kind === 'here') return this.runHere(tests);
+    if (kind === 'spawn') return this.handBack(step);
+    if (kind === 'fork')
+      return movingSuite
+        ? this.runSuiteInFork(tests, movingSuite)
+        : runInForks(this.context, tests, this.mayStart);
+    this.context.journal.write({
+      type: 'refused',
+      ids: idsOf(tests),
+      message: refusal(cause as ForkObstacle),
+    });
+    return false;
+  }
+
+  private async findObstacle(concurrent: boolean): Promise<ForkObstacle | undefined> {
+    const { hooksRun } = this.suites;
+    if (this.lastLook?.hooksRun !== hooksRun || this.lastLook.concurrent !== concurrent)
+      this.lastLook = { hooksRun, concurrent, hazard: await findHazard(concurrent) };
+    return this.lastLook.hazard === undefined ? undefined : { kind: 'unsafe', cause: this.lastLook.hazard };
+  }
+
+  private async runHere(tests: SelectedTest[]): Promise<boolean> {
+    const first = tests[0] as SelectedTest;
+    if (first.sharedWith !== undefined) {
+      this.facts.hasRunTests = true;
+      return await runShared(this.context, tests, this.mayStart);
     }
-    const hazard = await this.lookForHazard(!unitSuite && group.length > 1);
-    if (hazard) return this.avoidFork(group, first, hazard);
-    if (unitSuite) return await this.runUnitInFork(group, unitSuite);
-    return await (this.isLastUse(group, first) ? this.runAlone(first) : runInForks(group, this.mayStart));
-  }
-
-  private suiteOfUnit({ node, sharedWith }: SelectedTest): Suite | undefined {
-    return withOriginals(() => node.parent.lineage.find((suite) => suite.key === sharedWith));
-  }
-
-  /** A host with nothing left to do is as good a process for the test as a fork of it. */
-  private isLastUse(group: SelectedTest[], first: SelectedTest): boolean {
-    const isLast = group.length === 1 && this.next === this.tests.length - 1;
-    return isLast && this.sharedWith === undefined && first.retries === 0 && !this.suites.hasTearDown;
-  }
-
-  private async runAlone(test: SelectedTest): Promise<boolean> {
-    const activity = testActivity(test, true);
+    const activity = startTest(this.context, first, true);
     await runTest(activity);
     return !activity.failed;
   }
 
-  private async lookForHazard(concurrent: boolean): Promise<string | undefined> {
-    const { hooksRun } = this.suites;
-    if (this.lastLook?.hooksRun !== hooksRun || this.lastLook.concurrent !== concurrent) {
-      this.lastLook = { hooksRun, concurrent, hazard: await findHazard(concurrent) };
-    }
-    return this.lastLook.hazard;
-  }
-
-  private avoidFork(group: SelectedTest[], first: SelectedTest, hazard: string): boolean {
-    if (first.style === 'fast') {
-      state.journal.write({ type: 'refused', ids: idsOf(group), message: refusal(hazard) });
-      return false;
-    }
-    if (this.sharedWith === undefined) {
-      // The tests will repeat the set-up, so this host first gives up its ports and locks.
+  /** Leaves the tests to the coordinator, and either ends or waits until it has run them. */
+  private handBack({ tests, cause, endsHost }: Step<SelectedTest>): true {
+    const { job, journal } = this.context;
+    if (cause) {
+      // A later host would repeat the set-up only to find the same, so all the tests behind it are named.
       const owner = this.suites.lastSetUp;
-      state.journal.write({ type: 'unsafe', cause: hazard, ids: owner && this.remainingIn(owner) });
-      this.stopped = true;
-    } else {
-      state.journal.write({ type: 'unsafe', cause: hazard, ids: idsOf(group) });
-      delegate(group);
+      const ids = endsHost ? owner && this.remainingIn(owner) : idsOf(tests);
+      journal.write({ type: 'unsafe', cause: cause.cause, ids });
     }
+    this.stopped ||= endsHost === true;
+    if (endsHost) return true;
+    const marker = resumePath(job.base);
+    const cell = new Int32Array(new SharedArrayBuffer(4));
+    journal.write({ type: 'delegate', ids: idsOf(tests) });
+    while (!existsSync(marker)) wait(cell, 0, 0, HAND_BACK_POLL_MS);
+    unlinkSync(marker);
     return true;
   }
 
-  private async runUnitInFork(tests: SelectedTest[], suite: Suite): Promise<boolean> {
+  private async runSuiteInFork(tests: SelectedTest[], suite: Suite): Promise<boolean> {
+    const { context } = this;
     const resources = activeResources();
-    const pid = forkFor(tests);
+    const pid = forkFor(context, tests);
     if (pid === undefined) return false;
     if (pid === 0) {
-      await new Host(tests, suite.key, this.suites).run();
-      await finishProcess(resources);
-      leaveFork(true);
+      await new Host(context, tests, suite.key, this.suites).run();
+      await finishProcess(context, resources);
+      leaveFork(context, true);
     }
     // After a crash, the rest of the suite has to resume before anything that follows it.
-    if (!reap((candidate) => candidate === pid).passed) this.stopped = true;
+    if (!reap(context, (candidate) => candidate === pid).passed) this.stopped = true;
     return true;
   }
+}
+
+function suiteThatShares({ node, sharedWith }: SelectedTest): Suite | undefined {
+  if (sharedWith === undefined) return undefined;
+  return withOriginals(() => node.parent.lineage.find((suite) => suite.key === sharedWith));
 }

@@ -1,24 +1,25 @@
 import { join } from 'node:path';
 import { defineGlobals } from '../compat/mocha/globals.js';
-import { scopeToActivities } from '../execute/activity.js';
-import { state } from '../execute/job-context.js';
+import { lendGlobalsToMocha } from '../compat/mocha/package-exports.js';
+import { currentActivity } from '../execute/current-activity.js';
 import { leave, prepareForForks } from '../isolate/fork.js';
 import { watchLifecycle } from '../isolate/lifecycle.js';
 import { rememberOriginals, writeSync } from '../isolate/originals.js';
 import { installLoader } from '../loader/index.js';
 import type { Job } from '../protocol/job.js';
+import { provideScopes } from '../record/scope.js';
 
-/** Sets a new process up for user code, and hides the runner from it. */
-export function prepareProcess(job: Pick<Job, 'execArgv' | 'settings'>): void {
-  state.initialEnv = { ...process.env };
+/** Sets a new process up for user code, and hides the runner from it. Gives the variables that it started with. */
+export function prepareProcess(job: Pick<Job, 'execArgv' | 'settings'>): NodeJS.ProcessEnv {
   process.execArgv = [...job.execArgv];
   process.argv = [process.execPath, join(__dirname, '../bin/deathtest.cjs')];
   rememberOriginals();
   watchLifecycle();
   prepareForForks();
-  installLoader(job.settings.root);
-  scopeToActivities();
+  installLoader(job.settings.root, lendGlobalsToMocha);
+  provideScopes(currentActivity);
   if (job.settings.globals) defineGlobals();
+  return { ...process.env };
 }
 
 /** For an error in the runner's own code. The coordinator reports it as the crash that it is. */

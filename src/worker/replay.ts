@@ -1,11 +1,14 @@
-// The entry of a threadsafe death child: it runs what led to the statement, until the statement takes over.
+// A replay: the death child of the threadsafe style. It is a new process, which loads the file and runs the hooks
+// and the test again, until the death statement takes over.
 import { armReplay, missStatement } from '../death/replay.js';
 import { rootSuite } from '../define/registry.js';
 import { selectTests } from '../define/select.js';
 import type { Suite } from '../define/tree.js';
 import { guardProcess } from '../execute/guards.js';
-import { state } from '../execute/job-context.js';
-import { runTestSteps, testActivity } from '../execute/run-test.js';
+import type { JobContext } from '../execute/job-context.js';
+import { ProcessOutput } from '../execute/process-output.js';
+import { runTestSteps } from '../execute/run-test.js';
+import { startTest } from '../execute/start-activity.js';
 import type { ReplayInstructions } from '../execute/statement-host.js';
 import { SuiteStack } from '../execute/suite-stack.js';
 import { withOriginals, writeSync } from '../isolate/originals.js';
@@ -28,30 +31,33 @@ function findSuite(suite: Suite, key: number): Suite | undefined {
 }
 
 /** Returns, with the reason, only if the statement does not take over. */
-async function replay({ job, owner, suiteKey, tmpDir }: ReplayInstructions): Promise<string> {
-  if (!(await loadPreloads()) || !(await loadTestFile())) return 'the file failed to load';
+async function replay(
+  context: JobContext,
+  { job, owner, suiteKey, tmpDir }: ReplayInstructions,
+): Promise<string> {
+  if (!(await loadPreloads(context)) || !(await loadTestFile(context))) return 'the file failed to load';
   const test = withOriginals(() => selectTests(rootSuite, job).selected[0]);
   const suite = test?.node.parent ?? withOriginals(() => findSuite(rootSuite, suiteKey));
-  const suites = new SuiteStack();
+  const suites = new SuiteStack(context);
   if (!suite) return 'the suite was not defined';
   const ready = await suites.enter(suite, () => []);
   if (owner === 'afterAll') await suites.leaveTo(suite.lineage.length - 1);
   if (!ready) return 'a beforeAll hook failed or skipped';
   if (!test) return owner === 'test' ? 'the test was not defined' : RAN_TO_THE_END;
-  const activity = testActivity(test, true);
+  const activity = startTest(context, test, true);
   activity.tmpDir = tmpDir;
   await runTestSteps(activity, test);
   return activity.halted ? 'the test failed or skipped first' : RAN_TO_THE_END;
 }
 
-export async function runReplay(instructions: ReplayInstructions): Promise<void> {
-  state.job = instructions.job;
-  state.journal = { write: printFailure, writeWithNext: printFailure };
-  prepareProcess(instructions.job);
-  guardProcess();
+export async function start(instructions: ReplayInstructions): Promise<void> {
+  const { job } = instructions;
+  const journal = { write: printFailure, writeWithNext: printFailure };
+  const context = { job, journal, output: new ProcessOutput(), initialEnv: prepareProcess(job) };
+  guardProcess(context);
   armReplay(instructions.statement);
   try {
-    await missStatement(await replay(instructions));
+    await missStatement(await replay(context, instructions));
   } catch (error) {
     crash(error);
   }

@@ -17,13 +17,13 @@ let notes: { path: string; tail: FileTail } | undefined;
 let known = 0;
 let knewExeca = false;
 
-/** Forks need not tell of what they inherit. */
+/** Call it before a fork, which then notes only what it loads itself. */
 export function markModulesKnown(): void {
   known = moduleLoadList.length;
   knewExeca = hasLoadedExeca();
 }
 
-/** In a worker. Its forks inherit the file. */
+/** Opens the file of notes. A worker does that once, and all the processes below it inherit it. */
 export function shareModulesThrough(path: string): void {
   notes = { path, tail: new FileTail(path) };
 }
@@ -45,7 +45,7 @@ export function noteLoadedModules(): void {
   });
 }
 
-/** Gives whether there were any. */
+/** Loads what forks have noted since the last call, and gives whether there was anything. */
 export function loadNotedModules(): boolean {
   const text = notes?.tail.readText();
   if (!text) return false;

@@ -1,41 +1,57 @@
-// Tests that share this process.
+// Runs tests that share this process, as under --isolation=file.
 
-import type { SelectedTest } from '../define/select.js';
+import type { SelectedTest } from '../define/describe-tests.js';
 import { inherited } from '../define/tree.js';
-import { runConcurrently } from '../execute/activity.js';
-import { state } from '../execute/job-context.js';
-import { runTest, testActivity } from '../execute/run-test.js';
+import { runConcurrently } from '../execute/current-activity.js';
+import type { JobContext } from '../execute/job-context.js';
+import { runTest } from '../execute/run-test.js';
+import { startTest } from '../execute/start-activity.js';
 import { append } from '../isolate/originals.js';
+import { countFailedAttempt } from '../plan/next-step.js';
 import { MAX_CONCURRENT_TESTS } from '../protocol/job.js';
 
 /** False once the test has failed for good. A retry in a new process is the coordinator's to start. */
-async function runWithRetries(test: SelectedTest, amongOthers: boolean): Promise<boolean> {
+async function runWithRetries(
+  context: JobContext,
+  test: SelectedTest,
+  amongOthers: boolean,
+): Promise<boolean> {
   for (;;) {
-    const activity = testActivity(test, false);
+    const activity = startTest(context, test, false);
     await (amongOthers ? runConcurrently(activity, () => runTest(activity, true)) : runTest(activity));
     if (!activity.failed) return true;
-    if (test.attempt++ >= (inherited(test.node, 'retries') ?? test.retries)) return false;
-    if (!inherited(test.node, 'retryInPlace') || state.hasRunaway) return true;
+    // The test or a hook may have changed the number while it ran.
+    test.retries = inherited(test.node, 'retries') ?? test.retries;
+    if (!countFailedAttempt(test)) return false;
+    if (!inherited(test.node, 'retryInPlace') || context.hasRunaway) return true;
   }
 }
 
-async function runSideBySide(tests: SelectedTest[], mayStart: () => boolean): Promise<boolean> {
+async function runSideBySide(
+  context: JobContext,
+  tests: SelectedTest[],
+  mayStart: () => boolean,
+): Promise<boolean> {
   let next = 0;
   let allPassed = true;
   const takeTurns = async (): Promise<void> => {
     while (next < tests.length && mayStart()) {
-      if (!(await runWithRetries(tests[next++] as SelectedTest, true))) allPassed = false;
+      if (!(await runWithRetries(context, tests[next++] as SelectedTest, true))) allPassed = false;
     }
   };
-  const lanes: Promise<void>[] = [];
-  while (lanes.length < MAX_CONCURRENT_TESTS) append(lanes, takeTurns());
-  for (let index = 0; index < lanes.length; index++) await lanes[index];
+  const takers: Promise<void>[] = [];
+  while (takers.length < MAX_CONCURRENT_TESTS) append(takers, takeTurns());
+  for (let index = 0; index < takers.length; index++) await takers[index];
   return allPassed;
 }
 
 /** Runs the tests side by side. Gives whether none of them failed for good. */
-export function runHere(tests: SelectedTest[], mayStart: () => boolean): Promise<boolean> {
+export function runShared(
+  context: JobContext,
+  tests: SelectedTest[],
+  mayStart: () => boolean,
+): Promise<boolean> {
   return tests.length === 1
-    ? runWithRetries(tests[0] as SelectedTest, false)
-    : runSideBySide(tests, mayStart);
+    ? runWithRetries(context, tests[0] as SelectedTest, false)
+    : runSideBySide(context, tests, mayStart);
 }

@@ -1,4 +1,4 @@
-// A pool worker of the threadsafe style: it starts a new process for each job, and waits for it.
+// A worker of the threadsafe style: it starts a new process for each job, and waits for it.
 import { closeSync, openSync, writeFileSync } from 'node:fs';
 import { openJournal } from '../execute/job-context.js';
 import { killChild, killGroup } from '../isolate/signals.js';
@@ -39,7 +39,7 @@ async function runJob(job: Job): Promise<SpawnOutcome> {
     return { kind: 'lost', cause: `No process could be started (${(error as Error).message})` };
   } finally {
     closeSync(output);
-    closeSync(journal.fd);
+    journal.close();
   }
 }
 

@@ -3,16 +3,17 @@
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
+import type { SelectedTest } from '../define/describe-tests.js';
 import { rehearseDefinitions } from '../define/registry.js';
-import { type SelectedTest, selectTests } from '../define/select.js';
-import { forgetOutputOffset } from '../execute/activity.js';
-import { state } from '../execute/job-context.js';
-import { runTest, testActivity } from '../execute/run-test.js';
+import { selectTests } from '../define/select.js';
+import type { JobContext } from '../execute/job-context.js';
+import { ProcessOutput } from '../execute/process-output.js';
+import { runTest } from '../execute/run-test.js';
+import { startTest } from '../execute/start-activity.js';
 import { addon } from '../isolate/addon.js';
 import { findHazard } from '../isolate/hazards.js';
 import { JournalWriter } from '../isolate/journal-writer.js';
-import { apply, closeSync, withOriginals } from '../isolate/originals.js';
-import { sendOutputTo } from '../isolate/stdio.js';
+import { apply, withOriginals } from '../isolate/originals.js';
 import { loadFile } from '../loader/index.js';
 import { declaredFormat } from '../loader/kinds.js';
 import type { Job } from '../protocol/job.js';
@@ -38,7 +39,7 @@ function hugePagesAreOffered(): boolean {
   }
 }
 
-/** Walks Node's way out, up to its last step. */
+/** Runs process.exit with its last step, the one that really ends the process, taken out. */
 function rehearseExit(): void {
   const internals = process as unknown as { reallyExit: unknown; _exiting: boolean };
   const { reallyExit } = internals;
@@ -48,7 +49,8 @@ function rehearseExit(): void {
   Object.assign(internals, { reallyExit, _exiting: false, exitCode: undefined });
 }
 
-async function rehearseLoad(testFile: string, round: number): Promise<SelectedTest[]> {
+async function rehearseLoad(job: Job, round: number): Promise<SelectedTest[]> {
+  const testFile = join(job.settings.root, job.file);
   const file = `${__dirname}/rehearsal.cjs`;
   const requireFromTests = createRequire(testFile);
   try {
@@ -59,15 +61,14 @@ async function rehearseLoad(testFile: string, round: number): Promise<SelectedTe
   if (declaredFormat(testFile) === 'module') await loadFile(`${__dirname}/${ENTRY_POINTS[round]}.mjs`);
   const { define } = (await loadFile(file)) as { define(): void };
   delete require.cache[file];
-  return selectTests(rehearseDefinitions(define), state.job).selected;
+  return selectTests(rehearseDefinitions(define), job).selected;
 }
 
 /** Runs a file of our own as a host and its tests would, with nobody listening. */
-async function rehearse(): Promise<void> {
-  const { job, journal } = state;
-  const nowhere = new JournalWriter<JournalRecord>('/dev/null', crash);
-  sendOutputTo(nowhere.fd);
-  state.journal = nowhere;
+async function rehearse({ job, initialEnv }: JobContext): Promise<void> {
+  const journal = new JournalWriter<JournalRecord>('/dev/null', crash);
+  const output = new ProcessOutput('/dev/null');
+  output.capture();
   const settings = {
     ...job.settings,
     filter: undefined,
@@ -77,19 +78,17 @@ async function rehearse(): Promise<void> {
     deathStyle: 'fast',
     timeout: 60_000,
   } as const;
-  state.job = { ...job, ids: undefined, seed: undefined, settings };
+  const context = { job: { ...job, ids: undefined, seed: undefined, settings }, journal, output, initialEnv };
   let tests: SelectedTest[] = [];
   for (let round = 0; round < ROUNDS; round++) {
-    if (round < LOAD_ROUNDS) tests = await rehearseLoad(join(settings.root, job.file), round);
-    for (const test of tests.slice(1)) await runTest(testActivity(test, true));
+    if (round < LOAD_ROUNDS) tests = await rehearseLoad(context.job, round);
+    for (const test of tests.slice(1)) await runTest(startTest(context, test, true));
     rehearseExit();
   }
   const [death] = tests;
-  if (death && !(await findHazard())) await runTest(testActivity(death, true));
-  forgetOutputOffset();
-  closeSync(nowhere.fd);
-  state.job = job;
-  state.journal = journal;
+  if (death && !(await findHazard())) await runTest(startTest(context, death, true));
+  journal.close();
+  output.close();
 }
 
 export function expectForks(count: number): void {
@@ -110,8 +109,10 @@ function guessForksPerFile({ file, settings }: Job): number {
 }
 
 /** Call it before any user code runs, whose failures the rehearsal would swallow. */
-export async function warmUpWorker(job: Job): Promise<void> {
+export async function warmUpWorker(context: JobContext): Promise<void> {
+  const { job } = context;
   const forks = Math.max(job.filesPerWorker, 1) * guessForksPerFile(job);
   expectForks(forks);
-  if (forks >= FORKS_WORTH_A_REHEARSAL) await rehearse();
+  if (forks >= FORKS_WORTH_A_REHEARSAL) await rehearse(context);
+  context.output.capture();
 }

@@ -4,8 +4,7 @@ import { test } from 'node:test';
 import { require } from 'tsx/cjs/api';
 import { project } from '../support/project.js';
 
-const { discoverFiles } = require('../../src/plan/discover.ts', import.meta.url);
-const { DEFAULT_INCLUDE } = require('../../src/config/defaults.ts', import.meta.url);
+const { DEFAULT_INCLUDE, discoverFiles } = require('../../src/plan/discover.ts', import.meta.url);
 
 function tree(names, links = {}, folder = '.') {
   const { path } = project(Object.fromEntries(names.map((name) => [name, ''])));

@@ -1,12 +1,14 @@
 // mocha's `this`, and the objects that it leads to.
 import { inspect } from 'node:util';
-import { inherited, type Suite, type Test } from '../../define/tree.js';
-import { type Activity, currentActivity } from '../../execute/activity.js';
-import { state, timeoutOf } from '../../execute/job-context.js';
+import { inherited, type Suite, type Test, timeoutOf } from '../../define/tree.js';
+import type { Activity } from '../../execute/activity.js';
+import { currentActivity } from '../../execute/current-activity.js';
 import { skip } from '../../execute/test-api.js';
 
 const UNITS: Record<string, number> = { '': 1, ms: 1, s: 1000, m: 60_000, h: 3_600_000 };
 const DEFAULT_SLOW_MS = 75;
+
+const running = (): Activity => currentActivity() as Activity;
 
 function toMilliseconds(given: number | string): number {
   if (typeof given === 'number' && !Number.isNaN(given)) return Math.max(given, 0);
@@ -52,7 +54,7 @@ class Handle {
   timeout(): number;
   timeout(time: number | string): this;
   timeout(time?: number | string): number | this {
-    if (time === undefined) return timeoutOf(this.#node);
+    if (time === undefined) return timeoutOf(this.#node, running().settings);
     this.#node.options[this.#node.kind === 'test' ? 'bodyTimeout' : 'timeout'] = toMilliseconds(time);
     const activity = currentActivity();
     if (activity?.test?.node === this.#node && activity.phase === 'body')
@@ -71,7 +73,7 @@ class Handle {
   retries(): number;
   retries(count: number): this;
   retries(count?: number): number | this {
-    if (count === undefined) return inherited(this.#node, 'retries') ?? state.job.settings.retries;
+    if (count === undefined) return inherited(this.#node, 'retries') ?? running().settings.retries;
     if (!Number.isInteger(count)) throw new TypeError(`retries takes a whole number, not ${inspect(count)}.`);
     this.#node.options.retries = Math.max(count, 0);
     this.#node.options.retryInPlace = true;
@@ -97,7 +99,7 @@ export class TestHandle extends Handle {
   }
 
   currentRetry(): number {
-    return currentActivity()?.test?.attempt ?? 0;
+    return currentActivity()?.test?.failedAttempts ?? 0;
   }
 
   skip(): never {
@@ -120,13 +122,13 @@ export interface Context {
   [name: string]: any;
 }
 
-const running = (): Activity => currentActivity() as Activity;
+const testHandles = new WeakMap<Test, TestHandle>();
 
 function runningHandle(): TestHandle | SuiteHandle {
   const { test, suite } = running();
   if (!test) return new SuiteHandle(suite);
-  test.handle ??= new TestHandle(test.node);
-  return test.handle as TestHandle;
+  if (!testHandles.has(test.node)) testHandles.set(test.node, new TestHandle(test.node));
+  return testHandles.get(test.node) as TestHandle;
 }
 
 function forwarding(name: 'slow' | 'retries'): (value?: number) => unknown {
@@ -137,7 +139,7 @@ function forwarding(name: 'slow' | 'retries'): (value?: number) => unknown {
   };
 }
 
-/** A suite may use such a name for its own data. */
+/** A getter that gives way to an assignment, because a suite may keep its own data under the same name. */
 function overridable(name: string, get: () => unknown): PropertyDescriptorMap {
   function set(this: object, value: unknown): void {
     Object.defineProperty(this, name, { value, writable: true, enumerable: true, configurable: true });

@@ -1,13 +1,5 @@
 // What a mocha suite expects to find.
-import {
-  afterAll,
-  afterEach,
-  beforeAll,
-  beforeEach,
-  suite,
-  type TestCallback,
-  test,
-} from '../../define/define.js';
+import { afterAll, afterEach, beforeAll, beforeEach, suite, type TestCallback, test } from './interface.js';
 
 const HOOKS = { beforeAll, beforeEach, afterEach, afterAll };
 

@@ -1,5 +1,5 @@
+import type { Settings } from '../../config/settings.js';
 import type { TestResult } from '../../protocol/results.js';
-import type { Settings } from '../../protocol/settings.js';
 import { keyOf } from '../text.js';
 import type { Tally } from './tally.js';
 

@@ -1,7 +1,7 @@
 import { isAbsolute, relative, resolve, sep } from 'node:path';
 import type { Listener } from '../../config/listener.js';
+import type { Settings } from '../../config/settings.js';
 import { isFailure, type Location, type Part, type TestResult } from '../../protocol/results.js';
-import type { Settings } from '../../protocol/settings.js';
 import { unreportedFailure } from '../run-failure.js';
 import { failuresOf, keyOf, messageWithStack, sourceOf, withRelativeFrames } from '../text.js';
 import { titleOf } from './details.js';

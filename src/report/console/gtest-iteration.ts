@@ -1,7 +1,8 @@
 import type { FilePlan } from '../../config/listener.js';
+import type { Settings } from '../../config/settings.js';
+import { countOf } from '../../print/print.js';
 import type { IterationInfo, TestResult } from '../../protocol/results.js';
-import type { Settings } from '../../protocol/settings.js';
-import { countOf, isSkipped, keyOf } from '../text.js';
+import { isSkipped, keyOf } from '../text.js';
 import { elapsed, idWithParams, iterationNotes, tagged } from './gtest-lines.js';
 import { painter } from './paint.js';
 

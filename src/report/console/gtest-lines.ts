@@ -1,8 +1,10 @@
 // GoogleTest's console wording.
+
+import type { Settings } from '../../config/settings.js';
+import { countOf } from '../../print/print.js';
 import type { IterationInfo, Part, SuiteInfo, TestInfo, TestResult } from '../../protocol/results.js';
 import { isFailure } from '../../protocol/results.js';
-import type { Settings } from '../../protocol/settings.js';
-import { countOf, failuresOf, messageWithStack, placeOf, skipOf, withRelativeFrames } from '../text.js';
+import { failuresOf, messageWithStack, placeOf, skipOf, withRelativeFrames } from '../text.js';
 import { inertLine, inertLines } from './inert.js';
 import { painter } from './paint.js';
 

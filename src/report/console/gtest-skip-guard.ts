@@ -1,4 +1,4 @@
-import type { Settings } from '../../protocol/settings.js';
+import type { Settings } from '../../config/settings.js';
 import { TAGS, withoutTags } from './gtest-lines.js';
 import { flush, print } from './output.js';
 

@@ -1,6 +1,6 @@
 import type { Listener, Notice } from '../../config/listener.js';
+import type { Settings } from '../../config/settings.js';
 import type { IterationInfo, TestResult } from '../../protocol/results.js';
-import type { Settings } from '../../protocol/settings.js';
 import { unreportedFailure } from '../run-failure.js';
 import { keyOf } from '../text.js';
 import { GtestIteration } from './gtest-iteration.js';

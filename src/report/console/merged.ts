@@ -1,6 +1,6 @@
-import type { Settings } from '../../protocol/settings.js';
+import type { Settings } from '../../config/settings.js';
+import { countOf } from '../../print/print.js';
 import { casesOf, type Report } from '../files/report.js';
-import { countOf } from '../text.js';
 import { failureDetails, headline, warningLines } from './details.js';
 import { noticeLines } from './notices.js';
 import { flush, printLines } from './output.js';

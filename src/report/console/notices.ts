@@ -1,5 +1,5 @@
 import type { Listener, Notice } from '../../config/listener.js';
-import type { Settings } from '../../protocol/settings.js';
+import type { Settings } from '../../config/settings.js';
 import { inertLines } from './inert.js';
 import { type Paint, painter } from './paint.js';
 

@@ -1,7 +1,7 @@
 import type { Listener } from '../../config/listener.js';
+import type { Settings } from '../../config/settings.js';
+import { countOf } from '../../print/print.js';
 import type { RunResult, TestResult } from '../../protocol/results.js';
-import type { Settings } from '../../protocol/settings.js';
-import { countOf } from '../text.js';
 import { detailPlacer } from './detail-placer.js';
 import { failureDetails, fullTitleOf, headline, type View, warningLines } from './details.js';
 import { noticeLines } from './notices.js';

@@ -1,4 +1,4 @@
-import type { Settings } from '../../protocol/settings.js';
+import type { Settings } from '../../config/settings.js';
 import { formatDuration, titleOf } from './details.js';
 import { inertLine } from './inert.js';
 import { flush, setFooter } from './output.js';

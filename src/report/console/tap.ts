@@ -1,6 +1,6 @@
 import type { Listener, Notice } from '../../config/listener.js';
+import type { Settings } from '../../config/settings.js';
 import type { TestResult } from '../../protocol/results.js';
-import type { Settings } from '../../protocol/settings.js';
 import { unreportedFailure } from '../run-failure.js';
 import { failuresOf, messageWithStack, placeOf, skipOf, withRelativeFrames } from '../text.js';
 import { inertLine, inertLines } from './inert.js';

@@ -1,6 +1,6 @@
 import type { Listener, Notice } from '../../config/listener.js';
+import type { ReportOutput, Settings } from '../../config/settings.js';
 import type { Attempt, RunResult, TestResult } from '../../protocol/results.js';
-import type { ReportOutput, Settings } from '../../protocol/settings.js';
 import { runFailure, unreportedFailure } from '../run-failure.js';
 import { withRelativeFrames } from '../text.js';
 import { caseOf, type Report, SuiteCollector } from './report.js';

@@ -10,9 +10,9 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { dirname, join } from 'node:path';
+import type { ReportOutput } from '../../config/settings.js';
 import { describeFileError } from '../../input/file-error.js';
 import { UsageError } from '../../input/usage-error.js';
-import type { ReportOutput } from '../../protocol/settings.js';
 import { jsonReport } from './json.js';
 import type { Report } from './report.js';
 import { xmlReport } from './xml.js';

@@ -2,12 +2,10 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { serialize } from 'node:v8';
-import { state } from '../execute/job-context.js';
-import { describeThrown } from '../execute/thrown.js';
+import { toFailure } from '../execute/thrown.js';
 import { nextTurn } from '../isolate/originals.js';
 import { importConfig } from '../loader/config.js';
 import { installLoader } from '../loader/index.js';
-import type { Job } from '../protocol/job.js';
 import type { Environment } from '../protocol/settings.js';
 import type { EnvironmentInstructions, EnvironmentReply } from '../protocol/tasks.js';
 import { provideScopes, type Scope } from '../record/scope.js';
@@ -26,7 +24,7 @@ function saveValue(file: string, value: unknown): void {
   writeFileSync(file, bytes);
 }
 
-export function runEnvironment(instructions: EnvironmentInstructions): void {
+export function start(instructions: EnvironmentInstructions): void {
   const { configFile, name, valueFile, settings, environments } = instructions;
   const send = (process.send as NonNullable<typeof process.send>).bind(process);
   let reply = emptyReply();
@@ -37,6 +35,7 @@ export function runEnvironment(instructions: EnvironmentInstructions): void {
   const scope: Scope = {
     kind: 'environment',
     settings,
+    environmentFiles: environments,
     record: (part) => void reply.parts.push(part),
     warn: (message) => void reply.warnings.push(message),
     recordProperty: (key, value) => void Object.assign(reply.properties, { [key]: value }),
@@ -46,7 +45,7 @@ export function runEnvironment(instructions: EnvironmentInstructions): void {
     atLifetimeEnd: () => {},
   };
   const recordThrown = (error: unknown, lead: string): void => {
-    const part = describeThrown(error, scope, lead);
+    const part = toFailure(error, scope, lead);
     if (part) scope.record(part);
     abort();
   };
@@ -79,7 +78,6 @@ export function runEnvironment(instructions: EnvironmentInstructions): void {
   Reflect.deleteProperty(process, 'send');
   process.execArgv = instructions.execArgv;
   process.argv = [process.execPath, join(__dirname, '../bin/deathtest.cjs')];
-  state.job = { settings, environments } as Job;
   installLoader(settings.root);
   provideScopes(() => scope);
   process.on('uncaughtException', (error) => recordThrown(error, 'Uncaught exception: '));

@@ -1,31 +1,29 @@
 // Failures outside any test become cases of their own, so that no reader of a report can miss them.
-import { basename } from 'node:path';
-import { toName } from '../protocol/ids.js';
+import { fileTitle, toName } from '../protocol/ids.js';
 import type { SuiteName } from '../protocol/journal.js';
-import type { TestResult } from '../protocol/results.js';
-import type { Outcome } from '../supervise/outcome.js';
+import type { Location, Part, TestResult } from '../protocol/results.js';
 
-export interface IncidentName {
+export interface CaseName {
   suite: string;
   name: string;
   title: string;
   suiteTitles?: string[];
 }
 
-export function incident(
+export function failedCase(
   kind: TestResult['kind'],
-  named: IncidentName,
+  named: CaseName,
   file: string,
   iteration: number,
-  outcome: Outcome,
+  details: Partial<TestResult> & { parts: Part[]; location?: Location | undefined },
 ): TestResult {
-  const { parts, warnings, output, startedAt, durationMs } = outcome;
+  const { parts, warnings = [], output = '', startedAt = Date.now(), durationMs = 0 } = details;
   return {
     id: `${named.suite}.${named.name}`,
     suiteTitles: [],
     ...named,
     file,
-    line: outcome.location?.line ?? 1,
+    line: details.location?.line ?? details.line ?? 1,
     kind,
     status: 'failed',
     iteration,
@@ -41,9 +39,9 @@ export function incident(
 }
 
 /** The parentheses keep these ids apart from every test's. */
-export function fileIncidentName(file: string, what: string, suite?: SuiteName): IncidentName {
+export function nameInFile(file: string, what: string, suite?: SuiteName): CaseName {
   return {
-    suite: suite?.name ?? toName(basename(file).split('.')[0] as string),
+    suite: suite?.name ?? toName(fileTitle(file)),
     suiteTitles: suite?.titles ?? [],
     name: `(${what})`,
     title: what === 'afterAll' ? 'afterAll hook' : `(${what})`,
