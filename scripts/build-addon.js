@@ -7,7 +7,7 @@ import { fileURLToPath } from 'node:url';
 const root = join(dirname(fileURLToPath(import.meta.url)), '..');
 const sourceFolder = join(root, 'src/isolate/native');
 const target = join(root, 'prebuilds', `${process.platform}-${process.arch}.node`);
-const sources = readdirSync(sourceFolder).map((name) => join(sourceFolder, name));
+const sources = readdirSync(sourceFolder, { recursive: true }).map((name) => join(sourceFolder, name));
 
 function loads() {
   return spawnSync(process.execPath, ['-e', 'require(process.argv[1])', target]).status === 0;
@@ -33,7 +33,18 @@ function compile() {
   const compiler = process.env.CXX || 'c++';
   const partial = `${target}.${process.pid}`;
   // Symbols are bound at load: bound lazily, each fork would look them up again.
-  const flags = ['-std=c++17', '-O2', '-s', '-shared', '-fPIC', '-Wl,-z,now', `-I${headers}`, '-o', partial];
+  const flags = [
+    '-std=c++17',
+    '-O2',
+    '-s',
+    '-shared',
+    '-fPIC',
+    '-fvisibility=hidden',
+    '-Wl,-z,now',
+    `-I${headers}`,
+    '-o',
+    partial,
+  ];
   const units = sources.filter((source) => source.endsWith('.cc'));
   const { status, error, stderr } = spawnSync(compiler, [...flags, ...units, '-ldl'], { encoding: 'utf8' });
   if (status !== 0) return `${compiler} failed: ${error?.message ?? stderr}`;

@@ -55,14 +55,10 @@ function writeEntryPoint(name, source) {
   }
 }
 
-function writeProcessEntries() {
+function writeProcessEntry() {
   writeFileSync(
     join(dist, 'process.cjs'),
     "require('./boot.cjs').loadBundle('runtime').main(process.argv[2], process.argv[3]);\n",
-  );
-  writeFileSync(
-    join(dist, 'worker.mjs'),
-    `export const { fork, spawn } = ${REQUIRE_IN_ESM}('./boot.cjs').loadBundle('runtime').tasks;\n`,
   );
 }
 
@@ -77,6 +73,6 @@ rmSync(dist, { recursive: true, force: true });
 mkdirSync(dist);
 bundle();
 for (const [name, source] of Object.entries(ENTRY_POINTS)) writeEntryPoint(name, source);
-writeProcessEntries();
+writeProcessEntry();
 writeTypes();
 await import('./build-addon.js');

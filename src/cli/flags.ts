@@ -40,6 +40,7 @@ export const FLAG_GROUPS: FlagGroup[] = [
   { title: 'Running', flags: [
     flag('isolation', sets('isolation', 'LEVEL', values.parseIsolation), 'A process for each test (default) or file', rerun),
     flag('style', sets('style', 'STYLE', values.parseStyle), 'fast (fork), threadsafe (a new Node process) or auto (default)', rerun),
+    flag('borrow', toggles('borrow'), "Give each process of the fast style a copy of its parent's memory, not a loan", { onByDefault: true, rerun: true }),
     flag('jobs', sets('jobs', 'N', values.parseJobs), 'Files to run at once (default: one per core)', { short: 'j' }),
     flag('timeout', sets('timeout', 'MS', values.parseTimeout), `Limit for a test or hook (default ${DEFAULT_TIMEOUT}; 0: none)`, rerun),
     flag('fail-fast', toggles('failFast'), 'Skip the rest after the first failure'),

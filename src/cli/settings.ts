@@ -62,6 +62,7 @@ export async function readSettings(
     isolation: options.isolation ?? 'test',
     style: options.style ?? 'auto',
     deathStyle: options.deathStyle,
+    borrow: options.borrow ?? true,
     jobs: debugging ? 1 : (options.jobs ?? availableParallelism()),
     timeout: debugging ? 0 : (options.timeout ?? DEFAULT_TIMEOUT),
     capture: !debugging && (options.capture ?? true),

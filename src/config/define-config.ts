@@ -19,6 +19,8 @@ export interface Config {
   globals?: boolean;
   isolation?: Isolation;
   style?: Style;
+  /** `false` makes every process of the fast style a plain fork, as `--no-borrow` does. */
+  borrow?: boolean;
   /** Milliseconds for each test and hook; 0 for no limit. */
   timeout?: number;
   /** How many files run at once. */

@@ -1,10 +1,11 @@
 // Gets a statement a process, in whichever style fits, and gives how it ended.
 import { mkdtempSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { whyForkIsUnavailable } from '../isolate/fork.js';
+import { ownPid, whyForkIsUnavailable } from '../isolate/fork.js';
 import { findHazard, refusal } from '../isolate/hazards.js';
 import { append, nextTurn, unlinkSync } from '../isolate/originals.js';
 import { killChild } from '../isolate/signals.js';
+import { now } from '../protocol/clock.js';
 import type { Scope, StatementHost } from '../record/scope.js';
 import { Capture } from './capture.js';
 import { Command, type Statement } from './command.js';
@@ -68,25 +69,25 @@ async function runInTest(encounter: Encounter, host: StatementHost): Promise<End
       program = host.replayProgram(`${base}.replay`, target);
       instructions = `${base}.replay`;
     }
-    const child = program ? startProgram(program, options, capture) : startFork(options, capture);
-    if (!child)
+    const parent = ownPid;
+    const timeLeft = timeToSpare(host);
+    const start = now();
+    const child = program
+      ? startProgram(program, options, capture)
+      : startFork(options, capture, host.isQuietTest() ? timeLeft : undefined);
+    if (!child) {
+      // A fork announces itself, since its parent may not run again until it has ended.
+      host.track(ownPid, parent);
       return await runStatement(
         statement as () => unknown,
         options,
         scope,
         openStatementJournal(journalPath),
       );
+    }
     pid = child.pid;
-    // One that has already been reaped is no longer ours to have killed.
-    if ('code' in child.ended) pid = 0;
-    if (pid) host.track(pid);
-    return await supervise({
-      child,
-      capture,
-      options,
-      isReplay: style === 'threadsafe',
-      timeLeft: timeToSpare(host),
-    });
+    if (program && pid) host.track(pid, parent);
+    return await supervise({ child, capture, options, isReplay: style === 'threadsafe', start, timeLeft });
   } catch (error) {
     return cannotStart(error);
   } finally {
@@ -108,7 +109,14 @@ async function runOutsideTests(statement: Command, options: DeathOptions): Promi
   try {
     const child = startProgram(programOf(statement, options), options, capture);
     pid = child.pid;
-    return await supervise({ child, capture, options, isReplay: false, timeLeft: Number.POSITIVE_INFINITY });
+    return await supervise({
+      child,
+      capture,
+      options,
+      isReplay: false,
+      start: now(),
+      timeLeft: Number.POSITIVE_INFINITY,
+    });
   } catch (error) {
     return cannotStart(error);
   } finally {

@@ -1,8 +1,8 @@
 // The fast style: the statement runs in a fork of the test, with all its locals.
 import type { Socket } from 'node:net';
 import { addon, NEW_SESSION, STOP_POLLING } from '../isolate/addon.js';
-import { fork } from '../isolate/fork.js';
-import { ownDescriptors } from '../isolate/hazards.js';
+import { fork, type Parked } from '../isolate/fork.js';
+import { canBeWoken, ownDescriptors } from '../isolate/hazards.js';
 import { internalBinding, type SignalWatcher, updateProcessExport } from '../isolate/internals.js';
 import {
   clearInterval,
@@ -13,6 +13,7 @@ import {
   withOriginals,
 } from '../isolate/originals.js';
 import { toExitStatus } from '../isolate/signals.js';
+import { OUTPUT_LIMIT_BYTES } from '../protocol/job.js';
 import type { Capture } from './capture.js';
 import type { Child, Input } from './child.js';
 import { takesInput } from './start-program.js';
@@ -123,12 +124,27 @@ function fileStdio(capture: Capture, withInput: boolean): Stdio {
   };
 }
 
-/** Undefined in the child. */
-export function startFork(options: DeathOptions, capture: Capture): Child | undefined {
+/** A statement's own timeout counts from when it is reached, which only a parent that is awake can see. */
+function parkIfIdle(options: DeathOptions, { stdout, stderr }: Capture, ms: number): Parked | undefined {
+  if (options.tty || options.timeout || takesInput(options) || activeResources().length > 0 || canBeWoken())
+    return undefined;
+  return {
+    expected: 1,
+    limits: { ms: ms + 1, bytes: OUTPUT_LIMIT_BYTES, stdout: stdout.fd, stderr: stderr.fd },
+  };
+}
+
+/** Undefined in the child. `mayParkMs` is how long the test can do without its event loop, if it can at all. */
+export function startFork(
+  options: DeathOptions,
+  capture: Capture,
+  mayParkMs: number | undefined,
+): Child | undefined {
+  const parked = mayParkMs === undefined ? undefined : parkIfIdle(options, capture, mayParkMs);
   const stdio = options.tty ? terminalStdio(capture) : fileStdio(capture, takesInput(options));
   let pid: number;
   try {
-    pid = fork(STOP_POLLING | (options.tty ? NEW_SESSION : 0));
+    pid = fork({ flags: STOP_POLLING | (options.tty ? NEW_SESSION : 0), parked });
   } catch (error) {
     stdio.close();
     throw error;

@@ -20,7 +20,8 @@ export interface Supervision {
   capture: Capture;
   options: DeathOptions;
   isReplay: boolean;
-  /** Milliseconds that the test can spare. The statement's own timeout starts when it does. */
+  start: number;
+  /** Milliseconds from `start` that the test can spare. The statement's own timeout starts when it does. */
   timeLeft: number;
 }
 
@@ -35,9 +36,8 @@ function whyNotReached({ capture, isReplay }: Supervision, status: ExitStatus): 
 }
 
 export async function supervise(supervision: Supervision): Promise<Ending> {
-  const { child, capture, options, timeLeft } = supervision;
+  const { child, capture, options, start, timeLeft } = supervision;
   const conversation: Conversation = { over: false, prompted: false };
-  const start = now();
   let reachedAt: number | undefined;
   let problem: string | undefined;
   let abandonInteraction = (): void => {};
@@ -95,6 +95,8 @@ export async function supervise(supervision: Supervision): Promise<Ending> {
       killGroup(child.pid);
     }
     await talking;
+    // While this process was parked, the limits were kept on its behalf.
+    if (!watcher && status.signal === 'SIGKILL') watch();
     if (capture.flooded) problem ??= FLOODED;
     if (!capture.hasReached) problem ??= whyNotReached(supervision, status);
     const { code, signal } = status;

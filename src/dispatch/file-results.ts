@@ -14,6 +14,10 @@ export type Plan = Extract<JournalRecord, { type: 'plan' }>;
 const FORBIDDEN_ONLY =
   '.only leaves out the rest of its file, and CI is set. Remove it, or give --allow-only.';
 
+const SPOILT =
+  'A process changed borrowed memory in a way that cannot be undone, so the file goes on with plain forks, ' +
+  'and its set-up and that test may run twice. --no-borrow avoids this.';
+
 export interface FileTask {
   file: string;
   iteration: number;
@@ -36,6 +40,8 @@ export class FileResults {
   /** Goes up whenever an attempt ends, or a way of running a test is ruled out. */
   progress = 0;
   wholeFileIsUnsafe = false;
+  /** One of the file's processes has spoilt its lender, so the rest get plain forks. */
+  spoilsLenders = false;
   private readonly reported = new Set<string>();
   /** How the shared process ended under each concurrent test. They run again alone, to find the culprit. */
   private readonly suspects = new Map<string, Outcome>();
@@ -112,6 +118,7 @@ export class FileResults {
 
   takeAnnouncement(record: Announcement): void {
     if (record.type === 'plan') return this.takePlan(record);
+    if (record.type === 'spoilt') return this.stopBorrowing();
     if (record.type !== 'refused') this.noteFallback({ kind: 'unsafe', cause: record.cause });
     if (record.type === 'unsafe') {
       this.wholeFileIsUnsafe ||= record.ids === undefined;
@@ -123,6 +130,13 @@ export class FileResults {
       const parts = [fatal(`${record.message}\nMissing: ${lost.join(', ')}`)];
       if (lost.length > 0) this.reportCase('load', 'missing tests', emptyOutcome({ kind: 'load' }, parts));
     }
+  }
+
+  private stopBorrowing(): void {
+    if (this.spoilsLenders) return;
+    this.spoilsLenders = true;
+    this.progress++;
+    this.context.events.noticeOnce({ level: 'note', file: this.task.file, message: SPOILT });
   }
 
   private takePlan(plan: Plan): void {

@@ -87,7 +87,7 @@ export class FileRun {
       ids: tests?.map(({ info }) => info.id) ?? task.ids,
       announce: tests === undefined,
       attempts: Object.fromEntries(retried.map((test) => [test.info.id, test.failedAttempts])),
-      settings: context.settings,
+      settings: results.spoilsLenders ? { ...context.settings, borrow: false } : context.settings,
     };
     const observer: JobObserver = {
       onTestBegin: (id) => results.verdicts.start(id),

@@ -39,7 +39,6 @@ export class RunResources {
     this.currentRunner ??= new JobRunner({
       folder,
       execArgv,
-      jobs: settings.jobs,
       env: environments?.env ?? settings.testEnv,
       environments: environments?.values ?? {},
       inspectBrk: settings.inspectBrk,

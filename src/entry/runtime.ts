@@ -28,26 +28,17 @@ function claimProcess(): void {
   ENTRY_POINTS.index();
 }
 
-const forkWorker = (): typeof import('../worker/fork-worker.js') => require('../worker/fork-worker.js');
-const spawnWorker = (): typeof import('../worker/spawn-worker.js') => require('../worker/spawn-worker.js');
-
-/** What the pool's workers run. */
-export const tasks = {
-  fork(task: never): unknown {
-    claimProcess();
-    return forkWorker().runForkTask(task);
-  },
-  spawn: (task: never): unknown => spawnWorker().runSpawnTask(task),
-};
-
 const ROLES: Record<string, () => { start(instructions: never): unknown }> = {
+  forkWorker: (): typeof import('../worker/fork-worker.js') => require('../worker/fork-worker.js'),
+  spawnWorker: (): typeof import('../worker/spawn-worker.js') => require('../worker/spawn-worker.js'),
   job: (): typeof import('../worker/run-job.js') => require('../worker/run-job.js'),
   replay: (): typeof import('../worker/replay.js') => require('../worker/replay.js'),
   environment: (): typeof import('../worker/environment.js') => require('../worker/environment.js'),
 };
 
-/** The start of a new process, whose arguments are its role and the file that holds its instructions. */
-export function main(role: string, instructionsFile: string): void {
-  claimProcess();
-  ROLES[role]?.().start(JSON.parse(readFileSync(instructionsFile, 'utf8')) as never);
+/** The start of a new process. A worker's argument is the coordinator's pid, and any other's a file of instructions. */
+export function main(role: string, argument: string): void {
+  if (role !== 'spawnWorker') claimProcess();
+  const instructions = role.endsWith('Worker') ? argument : readFileSync(argument, 'utf8');
+  ROLES[role]?.().start(JSON.parse(instructions) as never);
 }

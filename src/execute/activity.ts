@@ -79,6 +79,10 @@ export class Activity implements Scope {
     return this.hasRecorded('fatalFailure') || this.hasRecorded('skip');
   }
 
+  get hasAlarm(): boolean {
+    return this.alarm !== undefined && !this.alarmRang;
+  }
+
   startPhase(phase: Phase, timeout: number, location?: Location): void {
     const begins = this.phase === undefined;
     const { key, subject } = this;

@@ -2,6 +2,7 @@
 import { writeFileSync } from 'node:fs';
 import { inherited } from '../define/tree.js';
 import { ownPid } from '../isolate/fork.js';
+import { pendingTimers } from '../isolate/internals.js';
 import { encode } from '../isolate/journal-writer.js';
 import { withOriginals } from '../isolate/originals.js';
 import { nodeProgram } from '../isolate/spawn.js';
@@ -31,8 +32,9 @@ export function createStatementHost(activity: Activity): StatementHost {
     replayKey: test ? test.info.id : `${subject.kind}:${suite.key}:${activity.hookIndex}`,
     remainingTime: () =>
       activity.timeout === 0 ? Number.POSITIVE_INFINITY : activity.phaseStart + activity.timeout - now(),
+    isQuietTest: () => test !== undefined && pendingTimers().length === (activity.hasAlarm ? 1 : 0),
     scratchPath: () => `${job.base}.${ownPid}-${scratchCount++}`,
-    track: (pid) => journal.write({ type: 'spawned', pid, parent: ownPid }),
+    track: (pid, parent) => journal.write({ type: 'spawned', pid, parent }),
     untrack: (pid) => journal.write({ type: 'released', pid }),
     noteFallback: (cause) => journal.write({ type: 'fallback', cause }),
     replayProgram(path, statement) {

@@ -7,8 +7,27 @@ export const NEW_SESSION = 2;
 export type HandleRow = [type: string, descriptorOrPid: number, listening: 0 | 1];
 
 export interface Addon {
-  /** The child gets 0 and a process group of its own, and is killed when its parent dies. */
-  fork(flags: number): number;
+  /**
+   * The child gets 0 and a process group of its own, and is killed when its parent dies. With `expected` above 0 it
+   * may borrow this process's memory, and the call then returns only when it has ended. See `LoanTerms` in addon.h.
+   */
+  fork(
+    flags: number,
+    expected?: number,
+    ms?: number,
+    bytes?: number,
+    stdout?: number,
+    stderr?: number,
+  ): number;
+  /** Call it once, in a worker or below one. Gives what rules out borrowing on this system, if anything does. */
+  prepareToLend(): string | undefined;
+  /** Ends Node's pools of threads until they are next needed. Gives whether there were any. */
+  retireThreads(): 0 | 1;
+  reportSpoiltTo(journal: string): void;
+  /** How many of this process's children got a copy of its memory. */
+  realForks(): number;
+  hasTwin(): 0 | 1;
+  dismissTwin(): void;
   /** Gives the exit code, or minus the signal's number. Undefined if `block` is 0 and none has ended. */
   reap(pid: number, block: 0 | 1): [pid: number, status: number] | undefined;
   /** Blocks until the child has ended, or for at most `ms`. On a kernel before 5.3 it returns at once. */

@@ -1,5 +1,6 @@
 import type { ExitStatus } from '../protocol/journal.js';
 import { addon, findAddon, STOP_POLLING } from './addon.js';
+import { prepareLoan } from './borrow.js';
 import { forgetThreadsAfterFork, noteOwnThreads } from './hazards.js';
 import { internalBinding, pendingImmediates, pendingTimers, updateProcessExport } from './internals.js';
 import { defineProperty } from './originals.js';
@@ -7,6 +8,8 @@ import { makeRandomnessForkSafe, reseedAfterFork } from './randomness.js';
 import { killGroup, toExitStatus } from './signals.js';
 
 const TRIAL_PASSED = 42;
+const MAX_INTEGER = 2 ** 31 - 1;
+const { max, min } = Math;
 const { reallyExit } = process as unknown as { reallyExit(code: number): never };
 const collectsCoverage = Boolean(process.env.NODE_V8_COVERAGE);
 
@@ -29,13 +32,34 @@ export function prepareForForks(): void {
   }
 }
 
-/**
- * The child's pid in the parent, and 0 in the child. Throws when the system refuses.
- * `filesAreUnchanged`: no user code has run since the last fork.
- */
-export function fork(flags = 0, filesAreUnchanged = false): number {
-  if (!filesAreUnchanged) addon().noteOpenFiles();
-  const pid = addon().fork(flags);
+/** A promise that the caller does nothing but wait until the child has ended, which lets the child borrow its memory. */
+export interface Parked {
+  /** About how many children will start from much the same state, this one included. */
+  expected: number;
+  /** The child may be killed once it has run for longer, or has written more to those two files. */
+  limits?: { ms: number; bytes: number; stdout: number; stderr: number };
+}
+
+export interface ForkOptions {
+  flags?: number;
+  /** No user code has run since the last fork. */
+  filesAreUnchanged?: boolean;
+  parked?: Parked | undefined;
+}
+
+const clamp = (value: number): number => min(max(value, 1), MAX_INTEGER);
+
+function startChild({ flags = 0, parked }: ForkOptions): number {
+  if (!parked || !prepareLoan(parked.expected)) return addon().fork(flags);
+  const { expected, limits } = parked;
+  if (!limits) return addon().fork(flags, clamp(expected));
+  return addon().fork(flags, clamp(expected), clamp(limits.ms), limits.bytes, limits.stdout, limits.stderr);
+}
+
+/** The child's pid in the parent, which has to reap it, and 0 in the child. Throws when the system refuses. */
+export function fork(options: ForkOptions): number {
+  if (!options.filesAreUnchanged) addon().noteOpenFiles();
+  const pid = startChild(options);
   if (pid !== 0) return pid;
   const parent = ownPid;
   ownPid = addon().pid();
@@ -79,7 +103,7 @@ function runTrial(): string | undefined {
   } catch (error) {
     return `Node ${process.version} is not laid out as expected: ${(error as Error).message}`;
   }
-  const pid = fork(STOP_POLLING);
+  const pid = fork({ flags: STOP_POLLING });
   if (pid === 0) addon().exit(addon().startWorkerPool() ? TRIAL_PASSED : 1);
   const status = (addon().reap(pid, 1) as [number, number])[1];
   return status === TRIAL_PASSED

@@ -42,6 +42,13 @@ export function forgetThreadsAfterFork(): void {
   ownThreads = 1;
 }
 
+/** Call it only when there are no foreign threads, which would count as Node's own from then on. */
+export function retireOwnThreads(): void {
+  if (!addon().retireThreads()) return;
+  threadPoolCounted = false;
+  ownThreads = addon().threadCount();
+}
+
 function threadPoolSize(): number {
   const size = Number.parseInt(process.env.UV_THREADPOOL_SIZE ?? '4', 10);
   return size > 0 ? Math.min(size, 1024) : 1;
@@ -101,6 +108,16 @@ export function isListening(): boolean {
       .handles()
       .some((row) => row[2]),
   );
+}
+
+/** Whether something in this process could be called on from outside, though it keeps no event loop alive. */
+export function canBeWoken(): boolean {
+  const handles = addon().handles();
+  for (let index = 0; index < handles.length; index++) {
+    const row = handles[index] as HandleRow;
+    if (row[0] === 'signal' || !ownDescriptors.has(row[1])) return true;
+  }
+  return false;
 }
 
 /** The failure of a test that insists on the fast style. */

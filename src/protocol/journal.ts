@@ -44,6 +44,8 @@ export interface Deadline {
 export type JournalRecord =
   | { type: 'spawned'; pid: number; parent: number }
   | { type: 'reaped'; pid: number; status: ExitStatus; leftProcesses: boolean }
+  /** `pid` could not get its memory back from `borrower`, and has ended. `status` is a code, or minus a signal. */
+  | { type: 'spoilt'; pid: number; borrower: number; status: number }
   /** A group that its parent has dealt with. */
   | { type: 'released'; pid: number }
   | { type: 'plan'; tests: PlannedTest[]; defined: number; only?: Location; templates: SuiteTemplate[] }

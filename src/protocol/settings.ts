@@ -28,6 +28,8 @@ export interface TestSettings {
   style: Style;
   /** The style of death statements alone, from `--gtest_death_test_style`. */
   deathStyle?: Style;
+  /** Whether a child of the fast style may use its parent's memory in place of a copy. */
+  borrow: boolean;
   /** Milliseconds; 0 for none. */
   timeout: number;
   retries: number;

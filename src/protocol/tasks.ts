@@ -1,5 +1,4 @@
 // What the coordinator says to the processes that it starts itself, and hears back from them.
-import type { Job } from './job.js';
 import type { ExitStatus } from './journal.js';
 import type { Part, Properties } from './results.js';
 import type { TestSettings } from './settings.js';
@@ -9,8 +8,8 @@ export type SpawnOutcome =
   /** The job's process did not start, or its worker is gone. `cause` begins a sentence. */
   | { kind: 'lost'; cause: string };
 
-/** `coordinator` is the pid of the process that a worker must not outlive. */
-export type ForkTask = { job: Job; coordinator: number };
+/** The descriptor on which a forking worker gets each job and gives its outcome, as a line of JSON. */
+export const TASK_CHANNEL = 3;
 
 /** `unavailable`: nothing can fork on this system. `unsafe`: the process holds something that a fork would break. */
 export type ForkObstacle = { kind: 'unavailable' | 'unsafe'; cause: string };

@@ -8,10 +8,12 @@ export interface StatementHost {
   readonly replayKey: string;
   /** Milliseconds until the current body or hook times out. */
   remainingTime(): number;
+  /** Whether the scope is a test, and no timer is set but the runner's own. */
+  isQuietTest(): boolean;
   /** A path that nothing else uses, in a folder that the runner removes. */
   scratchPath(): string;
   /** The runner kills this process group if the test ends before `untrack`. */
-  track(pid: number): void;
+  track(pid: number, parent: number): void;
   untrack(pid: number): void;
   noteFallback(cause: string): void;
   /** How to start a process that replays this scope. `statement` reaches the death module there. */

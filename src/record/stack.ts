@@ -6,7 +6,6 @@ import type { Location } from '../protocol/results.js';
 const OriginalError = Error;
 const { captureStackTrace } = Error;
 const ownFolder = __dirname + sep;
-const POOL_ENTRY = /tinypool[\\/]dist[\\/]entry[\\/]/;
 const keepCallSites = (_: Error, sites: NodeJS.CallSite[]): NodeJS.CallSite[] => sites;
 
 // biome-ignore lint/complexity/noBannedTypes: captureStackTrace takes any function
@@ -33,7 +32,7 @@ function toPath(name: string): string {
 }
 
 function isUserFile(name: string): boolean {
-  return !name.startsWith('node:') && !toPath(name).startsWith(ownFolder) && !POOL_ENTRY.test(name);
+  return !name.startsWith('node:') && !toPath(name).startsWith(ownFolder);
 }
 
 function locate(site: NodeJS.CallSite): Location | undefined {

@@ -17,6 +17,7 @@ import {
   addWarning,
   emptyOutcome,
   fatal,
+  hasFailed,
   type OpenActivity,
   type Outcome,
   wellFormed,
@@ -163,6 +164,23 @@ export class JobLedger {
       this.report({ ...emptyOutcome({ kind: 'exit' }), warnings: [LEFT_PROCESSES] });
     }
     return open.length > 0 || (unexplained && held !== undefined);
+  }
+
+  /**
+   * For a lender that ended because it could not get its memory back. A test that was its lender or its borrower gets
+   * no outcome, and so runs again in a new host, which then also runs the `afterAll` hooks that this one never will.
+   * What has failed already stays failed.
+   */
+  closeSpoilt(lender: JobProcess, borrower: JobProcess | undefined, ended: string): void {
+    for (const activity of [...lender.open.values()]) {
+      if (hasFailed(activity)) this.end(lender, activity, now());
+    }
+    lender.open.clear();
+    lender.done = true;
+    // A death child goes with its parent.
+    if (!borrower || borrower.parent !== undefined) return;
+    if (borrower.done && borrower.held && !hasFailed(borrower.held)) borrower.held = undefined;
+    this.close(borrower, ended, false);
   }
 
   removeOutputs(): void {

@@ -1,7 +1,7 @@
 // Follows one job's journal from its start to the end of its process.
 import { existsSync, rmSync, writeFileSync } from 'node:fs';
 import { FileTail } from '../isolate/file-tail.js';
-import { killGroup } from '../isolate/signals.js';
+import { killGroup, toExitStatus } from '../isolate/signals.js';
 import { now } from '../protocol/clock.js';
 import { type Job, journalPath, outputPath, resumePath, tmpPath } from '../protocol/job.js';
 import type { JournalRecord } from '../protocol/journal.js';
@@ -17,7 +17,10 @@ const MIN_SILENCE_MS = 10_000;
 const DAMAGED =
   "A result was damaged. Either the disk is full, or a test wrote to one of the runner's descriptors.";
 
-export type Announcement = Extract<JournalRecord, { type: 'plan' | 'unsafe' | 'fallback' | 'refused' }>;
+export type Announcement = Extract<
+  JournalRecord,
+  { type: 'plan' | 'unsafe' | 'fallback' | 'refused' | 'spoilt' }
+>;
 
 export interface JobObserver {
   onTestBegin(id: string): void;
@@ -35,6 +38,8 @@ export class JobMonitor {
   private lastHeard = now();
   private delegated: Promise<void> | undefined;
   private stalled: string | undefined;
+  /** What the worker would have said of its host, had the host not spoilt it. */
+  private lastWords: ForkOutcome | undefined;
 
   /** `abandon` kills the job's worker, which is how a job that cannot be reached otherwise is ended. */
   constructor(
@@ -68,8 +73,9 @@ export class JobMonitor {
   }
 
   /** Call it once the job's own process has ended. */
-  async finish(outcome: ForkOutcome): Promise<void> {
+  async finish(answer: ForkOutcome): Promise<void> {
     this.readJournal();
+    const outcome = this.lastWords ?? answer;
     if (outcome.kind === 'ended' || outcome.kind === 'lost') this.closeProcesses(outcome);
     await this.delegated;
     const { base } = this.job;
@@ -131,6 +137,9 @@ export class JobMonitor {
       case 'refused':
         observer.onAnnouncement(record);
         break;
+      case 'spoilt':
+        this.takeSpoilt(record);
+        break;
       case 'delegate':
         this.delegate(record.ids);
         break;
@@ -160,6 +169,21 @@ export class JobMonitor {
       default:
         ledger.update(record);
     }
+  }
+
+  private takeSpoilt(record: Extract<JournalRecord, { type: 'spoilt' }>): void {
+    const status = toExitStatus(record.status);
+    const leftProcesses = killGroup(record.borrower);
+    const lender = this.processes.find(record.pid);
+    // The worker is the one lender that is not among the job's processes.
+    if (!lender) this.lastWords = { kind: 'ended', pid: record.borrower, status, leftProcesses };
+    else
+      this.ledger.closeSpoilt(
+        lender,
+        this.processes.find(record.borrower),
+        `The process ${describeEnd(status)}`,
+      );
+    this.observer.onAnnouncement(record);
   }
 
   private delegate(ids: string[]): void {

@@ -27,7 +27,7 @@ export class JobRunner {
   }, POLL_MS);
 
   constructor(private readonly options: RunnerOptions) {
-    this.workers = new Workers(options);
+    this.workers = new Workers({ env: options.env, execArgv: options.execArgv });
     const addon = findAddon();
     if (typeof addon === 'string') this.forkObstacle = { kind: 'unavailable', cause: addon };
   }

@@ -1,75 +1,50 @@
-// The two pools: workers that fork, and workers that start new processes. Each starts on first use.
-import { join } from 'node:path';
-import type { Tinypool } from 'tinypool';
-import { runnerFlags } from '../isolate/spawn.js';
+// Keeps the workers that fork and those that start new processes. A task takes an idle one, or starts another.
 import type { Job } from '../protocol/job.js';
 import type { ForkOutcome, SpawnOutcome } from '../protocol/tasks.js';
+import { WorkerProcess, type WorkerSetup } from './worker-process.js';
 
-const NEVER_MS = 2 ** 31 - 1;
-/** A running file uses one worker, and another for each of its hosts that waits for tests that it has handed back. */
-const WORKERS_PER_FILE = 16;
+export type WorkerOptions = Omit<WorkerSetup, 'kind'>;
 
-export interface WorkerOptions {
-  /** How many files run at once. */
-  jobs: number;
-  env: NodeJS.ProcessEnv;
-  execArgv: string[];
-}
-
-function lost(error: unknown): SpawnOutcome {
-  const { message } = error as Error;
-  return {
-    kind: 'lost',
-    cause: /exited unexpectedly|aborted/.test(message)
-      ? 'The worker process was killed'
-      : `The worker process failed (${message})`,
-  };
-}
+const lost = (cause: string): SpawnOutcome => ({ kind: 'lost', cause });
 
 export class Workers {
-  private forking: Tinypool | undefined;
-  private spawning: Tinypool | undefined;
+  private readonly all = new Set<WorkerProcess>();
+  private readonly idle: Record<WorkerSetup['kind'], WorkerProcess[]> = { forkWorker: [], spawnWorker: [] };
 
   constructor(private readonly options: WorkerOptions) {}
 
-  private createPool(name: string, execArgv: string[]): Tinypool {
-    const { Tinypool } = require('tinypool') as typeof import('tinypool');
-    const pool = new Tinypool({
-      runtime: 'child_process',
-      filename: join(__dirname, 'worker.mjs'),
-      name,
-      minThreads: 0,
-      maxThreads: this.options.jobs * WORKERS_PER_FILE,
-      idleTimeout: NEVER_MS,
-      env: this.options.env as Record<string, string>,
-      execArgv,
-    });
-    // An idle worker has died, or one failed to start. A task that waits for it runs into its deadline.
-    return pool.on('error', () => {});
-  }
-
   async fork(job: Job, signal: AbortSignal): Promise<ForkOutcome> {
-    try {
-      this.forking ??= this.createPool('fork', [...this.options.execArgv, ...runnerFlags()]);
-      return await this.forking.run({ job, coordinator: process.pid }, { signal });
-    } catch (error) {
-      return lost(error);
-    }
+    const answer = await this.ask<ForkOutcome>('forkWorker', job, signal);
+    return typeof answer === 'string' ? lost(answer) : answer;
   }
 
   async spawn(jobs: Job[], signal: AbortSignal): Promise<SpawnOutcome[]> {
-    try {
-      this.spawning ??= this.createPool('spawn', []);
-      return await this.spawning.run(jobs, { signal });
-    } catch (error) {
-      return jobs.map(() => lost(error));
-    }
+    const answer = await this.ask<SpawnOutcome[]>('spawnWorker', jobs, signal);
+    return typeof answer === 'string' ? jobs.map(() => lost(answer)) : answer;
   }
 
   async close(): Promise<void> {
-    const pools = [this.forking, this.spawning];
-    this.forking = undefined;
-    this.spawning = undefined;
-    await Promise.allSettled(pools.map((pool) => pool?.destroy()));
+    const workers = [...this.all];
+    this.all.clear();
+    await Promise.all(workers.map((worker) => worker.stop()));
+  }
+
+  private async ask<Answer extends object>(
+    kind: WorkerSetup['kind'],
+    task: object,
+    signal: AbortSignal,
+  ): Promise<Answer | string> {
+    let worker: WorkerProcess;
+    try {
+      this.idle[kind] = this.idle[kind].filter(({ isAlive }) => isAlive);
+      worker = this.idle[kind].pop() ?? new WorkerProcess({ ...this.options, kind });
+    } catch (error) {
+      return `The worker process failed (${(error as Error).message})`;
+    }
+    this.all.add(worker);
+    const answer = await worker.ask<Answer>(task, signal);
+    if (!worker.isAlive) this.all.delete(worker);
+    else if (!signal.aborted) this.idle[kind].push(worker);
+    return answer;
   }
 }

@@ -4,64 +4,39 @@ import { guardProcess, releaseStrayErrors } from '../execute/guards.js';
 import { type JobContext, openJournal } from '../execute/job-context.js';
 import { ProcessOutput } from '../execute/process-output.js';
 import { addon } from '../isolate/addon.js';
+import { allowBorrowing } from '../isolate/borrow.js';
 import { fork, ownPid, waitForAny, whyForkIsUnavailable } from '../isolate/fork.js';
-import { findHazard, ownDescriptors } from '../isolate/hazards.js';
+import { findHazard } from '../isolate/hazards.js';
 import { setLifecycle } from '../isolate/lifecycle.js';
-import { closeSync, openSync } from '../isolate/originals.js';
+import { closeSync, nextTurn } from '../isolate/originals.js';
 import { warmLoader } from '../loader/index.js';
-import { type Job, outputPath } from '../protocol/job.js';
-import type { ForkOutcome, ForkTask } from '../protocol/tasks.js';
+import { type Job, journalPath, outputPath } from '../protocol/job.js';
+import { type ForkOutcome, TASK_CHANNEL } from '../protocol/tasks.js';
+import { expectRealForks, wantsHugePages } from './huge-pages.js';
 import { loadPreloads } from './load.js';
 import { crash, prepareProcess } from './prepare.js';
 import { runFile } from './run-job.js';
 import { loadNotedModules, markModulesKnown, shareModulesThrough } from './shared-modules.js';
+import { receiveJob, sendOutcome } from './task-channel.js';
 import { warmUpWorker } from './warm-up.js';
 
-/** The pipe over which the pool sends this worker its jobs. */
-type Channel = { fd: number; close(): void } | undefined;
-
 interface Worker {
-  channel: Channel;
   initialEnv: NodeJS.ProcessEnv;
   /** Whether the preload modules loaded, once that has been tried. */
   preloaded?: boolean;
+  /** A guess at how many processes there will be below this one. */
+  descendants?: number;
 }
 
 let thisWorker: Worker | undefined;
 
-/** Users' code must not find the pool's channel on `process`. The pool has kept its own `send` by now. */
-function hidePool(): Channel {
-  const key = Object.getOwnPropertySymbols(process).find(
-    ({ description }) => description === 'kChannelHandle',
-  );
-  const channel = key && (process as unknown as Record<symbol, Channel>)[key];
-  if (channel) ownDescriptors.add(channel.fd);
-  for (const name of ['send', 'disconnect', '__tinypool_state__']) Reflect.deleteProperty(process, name);
-  delete process.env.TINYPOOL_WORKER_ID;
-  return channel;
-}
-
-/** A host closes its copy of the channel, or it would take messages that are meant for the worker. */
-function leavePool(channel: Channel): void {
-  ownDescriptors.delete(channel?.fd ?? -1);
-  process.removeAllListeners('message');
-  channel?.close();
-  for (const name of ['channel', 'connected']) Reflect.deleteProperty(process, name);
-}
-
-function startWorker(job: Job, coordinator: number): Worker {
-  addon().becomeWorker(coordinator);
-  const nothing = openSync('/dev/null', 'r');
-  addon().redirect(nothing, 0);
-  closeSync(nothing);
-  const channel = hidePool();
+function setUpWorker(job: Job): Worker {
   const initialEnv = prepareProcess(job);
   shareModulesThrough(`${job.base}.modules`);
-  return { channel, initialEnv };
+  return { initialEnv };
 }
 
 async function preload(context: JobContext): Promise<boolean> {
-  await warmUpWorker(context);
   guardProcess(context);
   const loaded = await loadPreloads(context);
   releaseStrayErrors();
@@ -72,32 +47,52 @@ async function preload(context: JobContext): Promise<boolean> {
 }
 
 async function forkHost(worker: Worker, context: JobContext): Promise<ForkOutcome> {
+  const { job } = context;
   const unavailable = whyForkIsUnavailable();
   if (unavailable) return { kind: 'unavailable', cause: unavailable };
+  allowBorrowing(job.settings.borrow ? journalPath(job.base) : undefined);
+  worker.descendants ??= await warmUpWorker(context);
   worker.preloaded ??= await preload(context);
   if (!worker.preloaded) return { kind: 'preloadFailed' };
-  warmLoader([join(context.job.settings.root, context.job.file)]);
-  loadNotedModules();
+  warmLoader([join(job.settings.root, job.file)]);
+  if (wantsHugePages()) expectRealForks(worker.descendants);
+  loadNotedModules(worker.descendants);
   markModulesKnown();
   const hazard = await findHazard();
   if (hazard) return { kind: 'unsafe', cause: hazard };
-  const host = fork();
+  const host = fork({ parked: { expected: job.filesPerWorker } });
   if (host === 0) {
-    leavePool(worker.channel);
+    closeSync(TASK_CHANNEL);
     guardProcess(context);
     return runFile(context).catch(crash);
   }
   return { kind: 'ended', ...waitForAny((pid) => pid === host) };
 }
 
-export async function runForkTask({ job, coordinator }: ForkTask): Promise<ForkOutcome> {
+async function runJob(job: Job): Promise<ForkOutcome> {
   const output = new ProcessOutput(outputPath(job.base));
   output.capture();
   const journal = openJournal(job);
-  thisWorker ??= startWorker(job, coordinator);
-  const outcome = await forkHost(thisWorker, { job, journal, output, initialEnv: thisWorker.initialEnv });
-  // What a preload module records from now on is dropped, since no job owns it.
-  journal.close();
-  output.close();
-  return outcome;
+  try {
+    thisWorker ??= setUpWorker(job);
+    return await forkHost(thisWorker, { job, journal, output, initialEnv: thisWorker.initialEnv });
+  } catch (error) {
+    return { kind: 'lost', cause: `The worker process failed (${(error as Error).message})` };
+  } finally {
+    // What a preload module records from now on is dropped, since no job owns it.
+    journal.close();
+    output.close();
+  }
+}
+
+export async function start(coordinator: number): Promise<void> {
+  addon().becomeWorker(coordinator);
+  // No fork may come from within Node's loading of this script, which it has yet to finish.
+  await nextTurn();
+  for (let job = receiveJob(); job; job = receiveJob()) {
+    sendOutcome(await runJob(job));
+    await nextTurn();
+  }
+  addon().dismissTwin();
+  addon().exit(0);
 }

@@ -8,10 +8,11 @@ import { exitListeners, inheritExitListeners } from '../execute/exit-listeners.j
 import type { JobContext } from '../execute/job-context.js';
 import { runTest } from '../execute/run-test.js';
 import { startTest } from '../execute/start-activity.js';
-import { fork, leave, ownPid, type Reaped, waitForAny } from '../isolate/fork.js';
+import { fork, leave, ownPid, type Parked, type Reaped, waitForAny } from '../isolate/fork.js';
 import { append, withOriginals } from '../isolate/originals.js';
 import { countFailedAttempt } from '../plan/next-step.js';
 import { MAX_CONCURRENT_TESTS } from '../protocol/job.js';
+import { expectRealForks, wantsHugePages } from './huge-pages.js';
 import { loadNotedModules, markModulesKnown, noteLoadedModules } from './shared-modules.js';
 
 // A fork's exit code lets its host retry or stop without asking the coordinator, who alone gives the verdict.
@@ -40,11 +41,11 @@ function shareModules(): void {
 }
 
 /** Gives 0 in the fork, and its pid in the host. Undefined if the system refuses, which fails `tests`. */
-export function forkFor({ journal }: JobContext, tests: SelectedTest[]): number | undefined {
+export function forkFor({ journal }: JobContext, tests: SelectedTest[], parked?: Parked): number | undefined {
   const listeners = exitListeners();
   if (++forkCount <= EAGER_LOOKS || forkCount % EAGER_LOOKS === 0) shareModules();
   try {
-    const pid = fork(0, activityAtLastFork === currentActivity());
+    const pid = fork({ filesAreUnchanged: activityAtLastFork === currentActivity(), parked });
     activityAtLastFork = currentActivity();
     if (pid === 0) inheritExitListeners(listeners);
     return pid;
@@ -72,10 +73,14 @@ async function beTest(context: JobContext, test: SelectedTest, besideOthers: boo
   return leaveFork(context, !activity.failed);
 }
 
-/** Runs the tests side by side, adding their retries to `waiting`. Gives whether all of them passed. */
+/**
+ * Runs the tests side by side, adding their retries to `waiting`. Gives whether all of them passed.
+ * `testsLeft` counts the host's tests from these on.
+ */
 export function runInForks(
   context: JobContext,
   waiting: SelectedTest[],
+  testsLeft: number,
   mayStart: () => boolean,
 ): boolean | Promise<never> {
   const running: Record<number, SelectedTest> = { __proto__: null } as object as Record<number, SelectedTest>;
@@ -86,7 +91,8 @@ export function runInForks(
     if (next < waiting.length && runningCount < MAX_CONCURRENT_TESTS) {
       const test = waiting[next++] as SelectedTest;
       if (!mayStart() || (!allPassed && context.job.settings.failFast)) continue;
-      const pid = forkFor(context, [test]);
+      if (wantsHugePages()) expectRealForks(testsLeft);
+      const pid = forkFor(context, [test], besideOthers ? undefined : { expected: testsLeft });
       if (pid === 0) return beTest(context, test, besideOthers);
       if (pid === undefined) allPassed = false;
       else {

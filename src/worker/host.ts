@@ -99,7 +99,7 @@ export class Host {
     if (kind === 'fork')
       return movingSuite
         ? this.runSuiteInFork(tests, movingSuite)
-        : runInForks(this.context, tests, this.mayStart);
+        : runInForks(this.context, tests, this.tests.length - this.next, this.mayStart);
     this.context.journal.write({
       type: 'refused',
       ids: idsOf(tests),
@@ -148,6 +148,7 @@ export class Host {
   private async runSuiteInFork(tests: SelectedTest[], suite: Suite): Promise<boolean> {
     const { context } = this;
     const resources = activeResources();
+    // It gets no loan. After one that spoilt this host, no test would be left to bring the `afterAll` hooks round again.
     const pid = forkFor(context, tests);
     if (pid === undefined) return false;
     if (pid === 0) {

@@ -17,7 +17,6 @@ import { Host } from './host.js';
 import { loadPreloads, loadTestFile } from './load.js';
 import { crash, prepareProcess } from './prepare.js';
 import { noteLoadedModules } from './shared-modules.js';
-import { expectForks } from './warm-up.js';
 
 const UNDEFINED_ON_RELOAD =
   'The test was not defined when its file was loaded again in a new process. ' +
@@ -52,7 +51,6 @@ export async function runFile(context: JobContext): Promise<never> {
   const { job, journal } = context;
   const resources = activeResources();
   const tests = (await loadTestFile(context)) ? withOriginals(() => planTests(context)) : [];
-  if (job.role === 'host' && job.settings.isolation === 'test') expectForks(tests.length);
   await new Host(context, tests, sharedSuite(job, tests)).run();
   await finishProcess(context, tests.length > 0 ? resources : undefined);
   journal.write({ type: 'done', pid: ownPid });

@@ -4,10 +4,13 @@ import { appendFileSync } from 'node:fs';
 import { FileTail } from '../isolate/file-tail.js';
 import { withOriginals } from '../isolate/originals.js';
 import { hasLoadedExeca, loadExeca } from '../isolate/spawn.js';
+import { expectRealForks, wantsHugePages } from './huge-pages.js';
 
 /** Loading these has no effect that a test could see. */
 const HARMLESS =
   /^(assert(\/strict)?|child_process|crypto|dns|fs\/promises|https?|net|os|perf_hooks|readline|stream(\/promises|\/web)?|timers\/promises|tls|tty|v8|worker_threads|zlib|internal\/(deps\/undici\/undici|fs\/(streams|rimraf)|assert\/assertion_error|util\/(colors|comparisons)))$/;
+/** Not a module: the note of a process whose children cannot borrow. */
+const HUGE_PAGES = 'huge pages';
 const PREFIX = 'NativeModule ';
 
 const { moduleLoadList } = process as unknown as { moduleLoadList: string[] };
@@ -29,13 +32,15 @@ export function shareModulesThrough(path: string): void {
 }
 
 export function noteLoadedModules(): void {
-  if (!notes || (moduleLoadList.length === known && hasLoadedExeca() === knewExeca)) return;
+  if (!notes || (moduleLoadList.length === known && hasLoadedExeca() === knewExeca && !wantsHugePages()))
+    return;
   const { path } = notes;
   withOriginals(() => {
     const builtins = moduleLoadList.slice(known).map((entry) => entry.replace(PREFIX, ''));
     const names = [
       ...builtins.filter((name) => HARMLESS.test(name)),
       ...(hasLoadedExeca() && !knewExeca ? ['execa'] : []),
+      ...(wantsHugePages() ? [HUGE_PAGES] : []),
     ];
     try {
       if (names.length > 0) appendFileSync(path, `${names.join('\n')}\n`);
@@ -46,12 +51,13 @@ export function noteLoadedModules(): void {
 }
 
 /** Loads what forks have noted since the last call, and gives whether there was anything. */
-export function loadNotedModules(): boolean {
+export function loadNotedModules(childrenToCome = 0): boolean {
   const text = notes?.tail.readText();
   if (!text) return false;
   withOriginals(() => {
     for (const name of text.split('\n')) {
       if (name === 'execa') loadExeca();
+      else if (name === HUGE_PAGES) expectRealForks(childrenToCome);
       else if (HARMLESS.test(name)) getBuiltinModule(name);
     }
   });

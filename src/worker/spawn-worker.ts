@@ -7,18 +7,6 @@ import { type Job, outputPath } from '../protocol/job.js';
 import type { SpawnOutcome } from '../protocol/tasks.js';
 
 const running = new Set<number>();
-let started = false;
-
-function startWorker(): void {
-  started = true;
-  delete process.env.TINYPOOL_WORKER_ID;
-  // Ctrl-C reaches the whole foreground group, and what to stop is the coordinator's decision.
-  process.on('SIGINT', () => {});
-  process.on('disconnect', () => {
-    for (const pid of running) killChild(pid);
-    process.exit(1);
-  });
-}
 
 async function runJob(job: Job): Promise<SpawnOutcome> {
   const journal = openJournal(job);
@@ -43,7 +31,12 @@ async function runJob(job: Job): Promise<SpawnOutcome> {
   }
 }
 
-export function runSpawnTask(jobs: Job[]): Promise<SpawnOutcome[]> {
-  if (!started) startWorker();
-  return Promise.all(jobs.map(runJob));
+export function start(): void {
+  // Ctrl-C reaches the whole foreground group, and what to stop is the coordinator's decision.
+  process.on('SIGINT', () => {});
+  process.on('disconnect', () => {
+    for (const pid of running) killChild(pid);
+    process.exit(1);
+  });
+  process.on('message', async (jobs: Job[]) => process.send?.(await Promise.all(jobs.map(runJob))));
 }

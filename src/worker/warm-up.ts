@@ -10,34 +10,23 @@ import type { JobContext } from '../execute/job-context.js';
 import { ProcessOutput } from '../execute/process-output.js';
 import { runTest } from '../execute/run-test.js';
 import { startTest } from '../execute/start-activity.js';
-import { addon } from '../isolate/addon.js';
+import { whyBorrowingIsUnavailable } from '../isolate/borrow.js';
 import { findHazard } from '../isolate/hazards.js';
 import { JournalWriter } from '../isolate/journal-writer.js';
-import { apply, withOriginals } from '../isolate/originals.js';
+import { apply } from '../isolate/originals.js';
 import { loadFile } from '../loader/index.js';
 import { declaredFormat } from '../loader/kinds.js';
 import type { Job } from '../protocol/job.js';
 import type { JournalRecord } from '../protocol/journal.js';
+import { expectRealForks } from './huge-pages.js';
 import { crash } from './prepare.js';
 
-/** Moving Node's code takes about as long as it saves on this many forks. */
-const FORKS_WORTH_HUGE_PAGES = 30;
 /** V8 gives a function its feedback vector, a write that each fork would repeat, only after some calls. */
 const ROUNDS = 12;
 /** A regular expression is compiled on its first use, and again on its second. */
 const LOAD_ROUNDS = 3;
 const ENTRY_POINTS = ['index', 'matchers', 'mock'];
 const FORKS_WORTH_A_REHEARSAL = 15;
-
-let hasHugePages = false;
-
-function hugePagesAreOffered(): boolean {
-  try {
-    return !readFileSync('/sys/kernel/mm/transparent_hugepage/enabled', 'utf8').includes('[never]');
-  } catch {
-    return false;
-  }
-}
 
 /** Runs process.exit with its last step, the one that really ends the process, taken out. */
 function rehearseExit(): void {
@@ -91,12 +80,6 @@ async function rehearse({ job, initialEnv }: JobContext): Promise<void> {
   output.close();
 }
 
-export function expectForks(count: number): void {
-  if (hasHugePages || count < FORKS_WORTH_HUGE_PAGES) return;
-  hasHugePages = true;
-  if (withOriginals(hugePagesAreOffered)) addon().useHugePages();
-}
-
 /** A guess from the first file's text, which decides only how much warming up is worth. */
 function guessForksPerFile({ file, settings }: Job): number {
   try {
@@ -108,11 +91,15 @@ function guessForksPerFile({ file, settings }: Job): number {
   }
 }
 
-/** Call it before any user code runs, whose failures the rehearsal would swallow. */
-export async function warmUpWorker(context: JobContext): Promise<void> {
+/** Call it before any user code runs, whose failures the rehearsal would swallow. Gives the children to expect. */
+export async function warmUpWorker(context: JobContext): Promise<number> {
   const { job } = context;
   const forks = Math.max(job.filesPerWorker, 1) * guessForksPerFile(job);
-  expectForks(forks);
-  if (forks >= FORKS_WORTH_A_REHEARSAL) await rehearse(context);
+  if (forks >= FORKS_WORTH_A_REHEARSAL) {
+    await rehearse(context);
+    // The trial is made here, once for all the hosts.
+    if (!job.settings.borrow || (await findHazard()) || whyBorrowingIsUnavailable()) expectRealForks(forks);
+  }
   context.output.capture();
+  return forks;
 }

@@ -1,17 +1,18 @@
 // The functions that JavaScript calls. ../addon.ts describes each.
 #include "addon.h"
 
+#include <dlfcn.h>
 #include <fcntl.h>
 #include <node_api.h>
 #include <poll.h>
 #include <sys/ioctl.h>
 #include <sys/prctl.h>
 #include <sys/resource.h>
-#include <sys/stat.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
 #include <cerrno>
+#include <climits>
 #include <csignal>
 #include <cstdio>
 #include <cstring>
@@ -20,19 +21,23 @@ namespace {
 
 constexpr int kStopPolling = 1;
 constexpr int kNewSession = 2;
-constexpr long kPidfdOpen = 434;  // on every architecture; older headers lack it
 
 uv_loop_t* loop;
 std::vector<int> seekable_files;
+char journal_path[PATH_MAX];
+bool has_no_ring = false;
+int real_forks = 0;
 
 struct Arguments {
-  int values[2] = {0, 0};
+  static constexpr size_t kMost = 6;
+  int values[kMost] = {};
 
   Arguments(napi_env env, napi_callback_info info) {
-    size_t count = 2;
-    napi_value given[2];
+    size_t count = kMost;
+    napi_value given[kMost];
     napi_get_cb_info(env, info, &count, given, nullptr, nullptr);
-    for (size_t index = 0; index < count && index < 2; index++) napi_get_value_int32(env, given[index], values + index);
+    for (size_t index = 0; index < count && index < kMost; index++)
+      napi_get_value_int32(env, given[index], values + index);
   }
   int operator[](int index) const { return values[index]; }
 };
@@ -63,29 +68,34 @@ napi_value Fail(napi_env env, const char* call) {
   return nullptr;
 }
 
-void DieWith(pid_t parent) {
-  prctl(PR_SET_PDEATHSIG, SIGKILL);
-  if (getppid() != parent) _exit(125);
-}
-
 napi_value Fork(napi_env env, napi_callback_info info) {
-  int flags = Arguments(env, info)[0];
+  Arguments arguments(env, info);
+  int flags = arguments[0];
+  LoanTerms terms = {arguments[1], arguments[2], arguments[3], {arguments[4], arguments[5]}};
   pid_t parent = getpid();
   PreparePlatformForFork();
   fflush(nullptr);
-  ShareHeapWithChildren();
-  pid_t pid = fork();
+  pid_t pid = terms.expected > 0 ? Lend(terms, journal_path) : -1;
+  if (pid > 0) return Int(env, pid);
+  if (pid < 0) {
+    ShareHeapWithChildren();
+    pid = fork();
+    real_forks++;
+    if (pid == 0) ForgetLoansAfterFork();
+  }
   if (pid < 0) return Fail(env, "fork");
   if (pid > 0) {
     // Both sides make the group, so that it exists whichever runs first.
     if (!(flags & kNewSession)) setpgid(pid, pid);
     return Int(env, pid);
   }
+  real_forks = 0;
   flags & kNewSession ? setsid() : setpgid(0, 0);
   DieWith(parent);
   for (int fd : seekable_files) ReopenFile(fd);
   DisownHandles(loop, flags & kStopPolling);
   if (!ForkLoop(loop)) _exit(125);
+  ForgetThreadsInChild();
   AdoptPlatformInChild();
   return Int(env, 0);
 }
@@ -98,7 +108,7 @@ napi_value Reap(napi_env env, napi_callback_info info) {
   while (pid < 0 && errno == EINTR);
   if (pid < 0) return Fail(env, "waitpid");
   if (pid == 0) return nullptr;
-  return List(env, {Int(env, pid), Int(env, WIFEXITED(status) ? WEXITSTATUS(status) : -WTERMSIG(status))});
+  return List(env, {Int(env, pid), Int(env, CodeOrMinusSignal(status))});
 }
 
 napi_value AwaitExit(napi_env env, napi_callback_info info) {
@@ -114,6 +124,8 @@ napi_value BecomeWorker(napi_env env, napi_callback_info info) {
   DieWith(Arguments(env, info)[0]);
   setpgid(0, 0);
   prctl(PR_SET_CHILD_SUBREAPER, 1);
+  WatchThreads();
+  has_no_ring = DoWithoutRings(loop);
   return nullptr;
 }
 
@@ -153,9 +165,28 @@ napi_value Handles(napi_env env, napi_callback_info) {
 }
 
 napi_value ThreadCount(napi_env env, napi_callback_info) {
-  struct stat tasks;
-  if (stat("/proc/self/task", &tasks) != 0) return Fail(env, "stat /proc/self/task");
-  return Int(env, tasks.st_nlink - 2 - ReplacementPoolThreads());
+  int count = CountThreads();
+  return count < 0 ? Fail(env, "stat /proc/self/task") : Int(env, count - ReplacementPoolThreads());
+}
+
+napi_value PrepareLoans(napi_env env, napi_callback_info) {
+  PreparePlatformForFork();
+  const char* obstacle = PrepareToLend();
+  if (obstacle == nullptr && !has_no_ring) obstacle = "the event loop may hold an io_uring";
+  return obstacle ? Text(env, obstacle) : nullptr;
+}
+
+napi_value ReportSpoiltTo(napi_env env, napi_callback_info info) {
+  size_t count = 1;
+  napi_value path;
+  napi_get_cb_info(env, info, &count, &path, nullptr, nullptr);
+  napi_get_value_string_utf8(env, path, journal_path, sizeof journal_path, nullptr);
+  return nullptr;
+}
+
+napi_value EndTwin(napi_env, napi_callback_info) {
+  DismissTwin();
+  return nullptr;
 }
 
 napi_value NoteOpenFiles(napi_env, napi_callback_info) {
@@ -180,8 +211,21 @@ napi_value Exit(napi_env env, napi_callback_info info) {
 napi_value ActiveRequests(napi_env env, napi_callback_info) { return Int(env, loop->active_reqs.count); }
 napi_value StartPool(napi_env env, napi_callback_info) { return Int(env, StartWorkerPool()); }
 napi_value Pid(napi_env env, napi_callback_info) { return Int(env, getpid()); }
+napi_value RealForks(napi_env env, napi_callback_info) { return Int(env, real_forks); }
+napi_value Retire(napi_env env, napi_callback_info) { return Int(env, RetireThreads(loop)); }
+napi_value TwinExists(napi_env env, napi_callback_info) { return Int(env, HasTwin()); }
 
 }  // namespace
+
+void DieWith(pid_t parent) {
+  prctl(PR_SET_PDEATHSIG, SIGKILL);
+  if (getppid() != parent) _exit(125);
+}
+
+const char* OwnPath() {
+  Dl_info library;
+  return dladdr(&loop, &library) ? library.dli_fname : "";
+}
 
 NAPI_MODULE_INIT() {
   napi_get_uv_event_loop(env, &loop);
@@ -193,15 +237,21 @@ NAPI_MODULE_INIT() {
       {"awaitExit", AwaitExit},
       {"becomeWorker", BecomeWorker},
       {"disableCoreFiles", DisableCoreFiles},
+      {"dismissTwin", EndTwin},
       {"exit", Exit},
       {"fork", Fork},
       {"handles", Handles},
+      {"hasTwin", TwinExists},
       {"missingSymbol", MissingSymbol},
       {"noteOpenFiles", NoteOpenFiles},
       {"pid", Pid},
       {"pipe", Pipe},
+      {"prepareToLend", PrepareLoans},
+      {"realForks", RealForks},
       {"reap", Reap},
       {"redirect", Redirect},
+      {"reportSpoiltTo", ReportSpoiltTo},
+      {"retireThreads", Retire},
       {"startWorkerPool", StartPool},
       {"takeTerminal", TakeTerminal},
       {"threadCount", ThreadCount},

@@ -1,9 +1,18 @@
 // The addon makes system calls; policy lives in TypeScript. It includes no V8 header, so that one
 // binary loads in every Node major.
 #pragma once
+#include <sys/wait.h>
 #include <uv.h>
 
 #include <vector>
+
+constexpr long kPidfdOpen = 434;  // on every architecture; older headers lack it
+
+inline int CodeOrMinusSignal(int status) { return WIFEXITED(status) ? WEXITSTATUS(status) : -WTERMSIG(status); }
+
+// addon.cc
+void DieWith(pid_t parent);
+const char* OwnPath();
 
 // platform.cc: Node's and V8's side of a fork.
 const char* MissingNodeSymbol();
@@ -11,6 +20,20 @@ void PreparePlatformForFork();
 void AdoptPlatformInChild();
 bool StartWorkerPool();
 int ReplacementPoolThreads();
+bool CanRetireWorkerPool();
+bool RetireWorkerPool();
+
+// threads.cc
+int CountThreads();
+void WatchThreads();
+void ForgetThreadsInChild();
+const char* WhyThreadsCannotRetire();
+bool RetireThreads(uv_loop_t* loop);
+bool IsOnlyThreadAwake();
+
+// imports.cc
+bool RedirectNodeCalls(const char* name, void* replacement);
+bool RedirectLibuvCalls(const char* name, void* replacement);
 
 // memory.cc
 void ShareHeapWithChildren();
@@ -27,5 +50,24 @@ struct Handle {
 std::vector<Handle> ListHandles(uv_loop_t* loop);
 void DisownHandles(uv_loop_t* loop, bool stop_polling);
 bool ForkLoop(uv_loop_t* loop);
+bool DoWithoutRings(uv_loop_t* loop);
 std::vector<int> ListSeekableFiles();
 void ReopenFile(int fd);
+
+// borrow/
+struct LoanTerms {
+  // How many children the caller expects to start from much the same state, this one included.
+  int expected;
+  // If there are limits, a borrower is killed when it runs longer, or writes more to these two files.
+  int time_limit_ms, output_limit, outputs[2];
+
+  bool HasLimits() const { return output_limit > 0; }
+};
+// Call it once. Gives what rules out borrowing on this system, if anything does.
+const char* PrepareToLend();
+// 0 in the borrower. Its pid in the lender, once it has ended. -1 if there has to be a fork instead.
+pid_t Lend(const LoanTerms& terms, const char* journal);
+bool HasTwin();
+void DismissTwin();
+void KeepLedgersFromForks();
+void ForgetLoansAfterFork();

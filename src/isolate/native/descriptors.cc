@@ -5,6 +5,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include <cerrno>
 #include <cstdio>
 #include <cstdlib>
 
@@ -30,7 +31,8 @@ void AddHandle(uv_handle_t* handle, void* list) {
     return;
   } else if (handle->type == UV_PROCESS) {
     entry.id = uv_process_get_pid(reinterpret_cast<uv_process_t*>(handle));
-  } else if (handle->type != UV_FS_EVENT && handle->type != UV_FS_POLL && handle->type != UV_POLL) {
+  } else if (handle->type != UV_FS_EVENT && handle->type != UV_FS_POLL && handle->type != UV_POLL &&
+             handle->type != UV_SIGNAL) {
     return;
   }
   static_cast<std::vector<Handle>*>(list)->push_back(entry);
@@ -51,13 +53,31 @@ void AddIfAwake(uv_handle_t* handle, void* list) {
   static_cast<std::vector<uv_async_t*>*>(list)->push_back(wake_up);
 }
 
+constexpr long kIoUringSetup = 425;  // on every architecture
+bool refuses_rings = false;
+
+long SyscallWithoutRings(long number, long a, long b, long c, long d, long e, long f) {
+  if (number != kIoUringSetup || !refuses_rings) return syscall(number, a, b, c, d, e, f);
+  errno = ENOSYS;
+  return -1;
+}
+
 }  // namespace
+
+// From Node 22 on, an event loop has an io_uring if the system offers one. That is shared memory, which a borrower
+// would unmap as it renews the loop, and which cannot be put back. libuv does as well without it.
+bool DoWithoutRings(uv_loop_t* loop) {
+  return RedirectLibuvCalls("syscall", reinterpret_cast<void*>(SyscallWithoutRings)) && ForkLoop(loop);
+}
 
 // uv_loop_fork forgets wake-ups that were on their way, such as the one for V8's queued tasks.
 bool ForkLoop(uv_loop_t* loop) {
   std::vector<uv_async_t*> awake;
   uv_walk(loop, AddIfAwake, &awake);
-  if (uv_loop_fork(loop) != 0) return false;
+  refuses_rings = true;
+  const int error = uv_loop_fork(loop);
+  refuses_rings = false;
+  if (error != 0) return false;
   for (uv_async_t* wake_up : awake) {
     wake_up->pending = 0;
     uv_async_send(wake_up);

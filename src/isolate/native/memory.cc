@@ -55,4 +55,5 @@ void ShareHeapWithChildren() {
   bool shared = !ranges.empty();
   for (const Range& range : ranges) shared = shared && Share(range);
   if (!shared) ShareEachMapping();
+  KeepLedgersFromForks();
 }

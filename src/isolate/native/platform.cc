@@ -41,6 +41,14 @@ const auto create_platform = Required<Leaked (*)(int, void*, void*)>(
 const auto set_exit_handler = Required<void (*)(void*, std::function<void(void*, int)>&&)>(
     "_ZN4node21SetProcessExitHandlerEPNS_11EnvironmentEOSt8functionIFvS1_iEE");
 
+// Later versions of Node pass Shutdown a function to call meanwhile, which the earlier ones ignore.
+using PoolShutdown = void (*)(void*, const std::function<void()>&);
+const auto shut_pool_down = reinterpret_cast<PoolShutdown>(
+    dlsym(RTLD_DEFAULT, "_ZN4node23WorkerThreadsTaskRunner8ShutdownEv")
+        ?: dlsym(RTLD_DEFAULT, "_ZN4node23WorkerThreadsTaskRunner8ShutdownERKSt8functionIFvvEE"));
+const auto drain_pool =
+    reinterpret_cast<void (*)(void*)>(dlsym(RTLD_DEFAULT, "_ZN4node23WorkerThreadsTaskRunner13BlockingDrainEv"));
+
 // The platform's virtual methods that use its worker pool: Node 20's spelling, then the later one.
 const char* const kPoolMethods[][2] = {
     {"_ZN4node12NodePlatform18CallOnWorkerThreadESt10unique_ptrIN2v84TaskESt14default_deleteIS3_EE",
@@ -54,6 +62,7 @@ const char* const kPoolMethods[][2] = {
 constexpr int kPoolMethodCount = 3;
 constexpr int kVtableHeader = 2;
 constexpr int kVtableSlots = 64;
+constexpr int kPlatformWords = 32;
 
 // Wide enough for each of those methods, whose arguments all travel in registers.
 using PoolMethod = void (*)(void*, void*, void*, void*, double);
@@ -100,6 +109,17 @@ void LeaveAtOnce(int code, void*) {
   _exit(code);
 }
 
+// Node's exit path, and libuv's destructor after an addon's exit(3), would join threads that are not there.
+void LeaveWithoutJoining() {
+  if (exit_is_redirected) return;
+  exit_is_redirected = true;
+  set_exit_handler(environment, [](void*, int code) { LeaveAtOnce(code, nullptr); });
+  on_exit(LeaveAtOnce, nullptr);
+}
+
+// The pool is a platform's one make_shared member: an object pointer that lies 16 bytes past its control block.
+bool IsPoolMember(const uintptr_t* words) { return words[1] != 0 && words[0] == words[1] + 16; }
+
 }  // namespace
 
 const char* MissingNodeSymbol() { return missing_symbol; }
@@ -117,25 +137,37 @@ void AdoptPlatformInChild() {
   pool_is_missing = true;
   pool_threads = 0;
   if (!pool_starts_lazily) StartWorkerPool();
-  if (exit_is_redirected) return;
-  exit_is_redirected = true;
-  // Node's exit path, and libuv's destructor after an addon's exit(3), would join the missing threads.
-  set_exit_handler(environment, [](void*, int code) { LeaveAtOnce(code, nullptr); });
-  on_exit(LeaveAtOnce, nullptr);
+  LeaveWithoutJoining();
 }
 
-// Starts a new platform and moves its pool into the one in use. The pool is the platform's one
-// make_shared member: an object pointer that lies 16 bytes past its control block.
+// Starts a new platform and moves its pool into the one in use.
 bool StartWorkerPool() {
   if (!pool_is_missing) return true;
   std::lock_guard<std::mutex> lock(pool_mutex);
   if (!pool_is_missing) return true;
   uintptr_t* fresh = create_platform(1, tracing_controller(), nullptr).words;
   pool_threads = 2;  // one worker, and one that schedules delayed tasks
-  for (int k = 1; k < 32; k++) {
-    if (fresh[k + 1] == 0 || fresh[k] != fresh[k + 1] + 16 || platform[k] != platform[k + 1] + 16) continue;
+  for (int k = 1; k < kPlatformWords; k++) {
+    if (!IsPoolMember(fresh + k) || !IsPoolMember(platform + k)) continue;
     memcpy(platform + k, fresh + k, 2 * sizeof(uintptr_t));
     pool_is_missing = false;
+    return true;
+  }
+  return false;
+}
+
+bool CanRetireWorkerPool() { return pool_starts_lazily && shut_pool_down != nullptr && drain_pool != nullptr; }
+
+// Gives whether there was a pool.
+bool RetireWorkerPool() {
+  LeaveWithoutJoining();
+  for (int k = 1; k < kPlatformWords && !pool_is_missing; k++) {
+    if (!IsPoolMember(platform + k)) continue;
+    void* pool = reinterpret_cast<void*>(platform[k]);
+    drain_pool(pool);
+    shut_pool_down(pool, [] {});
+    pool_is_missing = true;
+    pool_threads = 0;
     return true;
   }
   return false;

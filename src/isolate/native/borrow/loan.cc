@@ -1,0 +1,205 @@
+// One loan from start to end: save the memory, start the borrower in it, wait, and put the memory back.
+#include <fcntl.h>
+#include <sched.h>
+#include <sys/prctl.h>
+#include <sys/syscall.h>
+#include <sys/utsname.h>
+#include <unistd.h>
+
+#include <csignal>
+#include <cstdio>
+#include <cstring>
+
+#if defined(__x86_64__)
+#include <cpuid.h>
+#endif
+
+#include "borrow.h"
+
+namespace {
+
+constexpr int kGetMemoryMerge = 68;  // PR_GET_MEMORY_MERGE, which older headers lack
+
+// On x64, V8 may lock its machine code with a protection key, a switch in a register that holds for the lender too.
+#if defined(__x86_64__)
+const bool has_protection_keys = [] {
+  unsigned a, b, c = 0, d;
+  return __get_cpuid_count(7, 0, &a, &b, &c, &d) && (c & bit_OSPKE);
+}();
+
+// Gives the setting from before. 0 unlocks everything.
+uint32_t SetProtectionKeys(uint32_t locks) {
+  uint32_t before = 0;
+  if (!has_protection_keys) return before;
+  asm volatile("rdpkru" : "=a"(before) : "c"(0) : "rdx");
+  asm volatile("wrpkru" : : "a"(locks), "c"(0), "d"(0) : "memory");
+  return before;
+}
+#else
+uint32_t SetProtectionKeys(uint32_t) { return 0; }
+#endif
+
+// No signal handler may run in the lender, since it would run in the borrower's memory. Signals wait until the loan
+// is over, except those that would end the process anyway: Node's own handlers for them only tidy up first.
+class SignalsHeldBack {
+ public:
+  SignalsHeldBack() {
+    sigemptyset(&held_);
+    for (int signal = 1; signal < NSIG; signal++) {
+      struct sigaction& action = actions_[signal];
+      const bool has_handler = sigaction(signal, nullptr, &action) == 0 && action.sa_handler != SIG_DFL &&
+                               action.sa_handler != SIG_IGN;
+      is_last_words_[signal] = has_handler && (signal == SIGINT || signal == SIGTERM) && action.sa_flags & SA_RESETHAND;
+      if (has_handler && !is_last_words_[signal]) sigaddset(&held_, signal);
+    }
+  }
+
+  // Only once the borrower has inherited the handlers.
+  void LetFatalOnesIn() {
+    struct sigaction by_default = {};
+    for (int signal : {SIGINT, SIGTERM})
+      if (is_last_words_[signal]) sigaction(signal, &by_default, nullptr);
+    sigprocmask(SIG_SETMASK, &held_, nullptr);
+  }
+
+  void HoldAllAgain() {
+    sigset_t all;
+    sigfillset(&all);
+    sigprocmask(SIG_SETMASK, &all, nullptr);
+    for (int signal : {SIGINT, SIGTERM})
+      if (is_last_words_[signal]) sigaction(signal, actions_ + signal, nullptr);
+  }
+
+ private:
+  sigset_t held_;
+  struct sigaction actions_[NSIG];
+  bool is_last_words_[NSIG];
+};
+
+bool Survey(Ledger& ledger) {
+  ledger.heap_end = syscall(SYS_brk, 0L);
+  if (!OnlyTwinSharesPages(ledger) || !ReadMappings(ledger, ledger.mappings_before)) return false;
+  NoteIntactTripwires(ledger);
+  if (!SurveyPages(ledger, ledger.runs_before)) return false;
+  ledger.resident = ledger.written = 0;
+  for (const Run& run : ledger.runs_before) {
+    ledger.resident += run.size() / ledger.page_size;
+    if (run.is_written) ledger.written += run.size() / ledger.page_size;
+  }
+  return true;
+}
+
+// The kernel would start the borrower on an idle processor, whose caches hold none of this memory.
+void StayOnThisProcessor(Ledger& ledger) {
+  unsigned current = 0;
+  cpu_set_t only = {};
+  syscall(SYS_getcpu, &current, nullptr, nullptr);
+  CPU_SET(current, &only);
+  ledger.is_pinned = sched_getaffinity(0, sizeof only, &ledger.processors) == 0 && sched_setaffinity(0, sizeof only, &only) == 0;
+}
+
+void UseAnyProcessor(const Ledger& ledger) {
+  if (ledger.is_pinned) sched_setaffinity(0, sizeof ledger.processors, &ledger.processors);
+}
+
+pid_t StartBorrower(Ledger& ledger) {
+  const auto resume_caller = [](void* context) { return setcontext(static_cast<ucontext_t*>(context)); };
+  const int flags = CLONE_VM | CLONE_PARENT_SETTID | CLONE_CHILD_SETTID | SIGCHLD;
+  char* stack_top = ledger.borrower_stack + sizeof ledger.borrower_stack;
+  return clone(resume_caller, stack_top, flags, &ledger.caller, &ledger.borrower, nullptr, CachedThreadId());
+}
+
+void LendAndRestore(Ledger& ledger, uint32_t keys) {
+  const bool is_checked = ledger.full_copy.size() > 0;
+  // A borrower that changes its user changes this for the memory, and so for the lender.
+  const int dumpable = prctl(PR_GET_DUMPABLE);
+  SignalsHeldBack signals;
+  if (is_checked) TakeFullCopy(ledger);
+  SavePages(ledger);
+  SetProtectionKeys(keys);
+  if (StartBorrower(ledger) < 0) return;
+  SetProtectionKeys(0);
+  signals.LetFatalOnesIn();
+  AwaitBorrower(ledger);
+  if (!AwaitSoleUse(ledger) || !RestoreMappings(ledger) || !RestorePages(ledger)) DieSpoilt(ledger);
+  signals.HoldAllAgain();
+  prctl(PR_SET_DUMPABLE, dumpable);
+  FreeSignalLock(ledger.signal_lock);
+  if (is_checked) CompareWithFullCopy(ledger);
+}
+
+// Runs on the ledger's stack, since the borrower takes over the caller's.
+void Keep() {
+  Ledger& ledger = *OpenLedger();
+  const uint32_t keys = SetProtectionKeys(0);
+  ledger.choice = Survey(ledger) ? Choose(ledger) : Choice::kFork;
+  if (ledger.choice == Choice::kLend) LendAndRestore(ledger, keys);
+  SetProtectionKeys(keys);
+}
+
+// As fork does, this returns twice: first in the borrower, and then in the lender with all as it was.
+void RunKeeper(Ledger& ledger) {
+  getcontext(&ledger.keeper);
+  ledger.keeper.uc_stack = {ledger.keeper_stack, 0, sizeof ledger.keeper_stack};
+  ledger.keeper.uc_link = &ledger.caller;
+  sigfillset(&ledger.keeper.uc_sigmask);
+  makecontext(&ledger.keeper, Keep, 0);
+  swapcontext(&ledger.caller, &ledger.keeper);
+}
+
+// A new twin is followed by one more try.
+pid_t LendWithTwin(Ledger& ledger) {
+  const pid_t lender = getpid();
+  bool needs_twin = !FindTwin(ledger);
+  for (int tries = 0; tries < 2; tries++) {
+    if (needs_twin && !MakeTwin(ledger)) break;
+    ledger.has_new_twin = needs_twin;
+    StayOnThisProcessor(ledger);
+    RunKeeper(ledger);
+    UseAnyProcessor(ledger);
+    if (getpid() != lender) {
+      MoveToInnerLedger(ledger);
+      WipeAsForkWould();
+      ForgetCosts();
+      return 0;
+    }
+    CountCost(ledger);
+    const pid_t borrower = ledger.borrower;
+    ledger.borrower = 0;
+    if (borrower > 0) return borrower;
+    needs_twin = ledger.choice == Choice::kRenewTwin;
+    if (!needs_twin) break;
+  }
+  return -1;
+}
+
+bool KernelSparesLender() {
+  utsname system;
+  int major = 0, minor = 0;
+  if (uname(&system) == 0) sscanf(system.release, "%d.%d", &major, &minor);
+  return major * 1000 + minor >= 5016;
+}
+
+}  // namespace
+
+const char* PrepareToLend() {
+  if (!KernelSparesLender()) return "before Linux 5.16, a borrower that crashes takes its lender with it";
+  if (const char* obstacle = WhyThreadsCannotRetire()) return obstacle;
+  return PrepareToActLikeFork();
+}
+
+pid_t Lend(const LoanTerms& terms, const char* journal) {
+  // The kernel's merging of equal pages makes written ones shared again.
+  if (!IsOnlyThreadAwake() || HoldsForeignCode() || prctl(kGetMemoryMerge, 0L, 0L, 0L, 0L) > 0) return -1;
+  Ledger* ledger = OpenLedger();
+  if (ledger == nullptr || strlen(journal) >= sizeof ledger->journal || !FindSignalLock(ledger->signal_lock)) return -1;
+  ledger->terms = terms;
+  strcpy(ledger->journal, journal);
+  // They are opened for each loan, since users' code may close any descriptor.
+  const int maps_fd = ledger->maps_fd = open("/proc/self/maps", O_RDONLY | O_CLOEXEC);
+  const int pagemap_fd = ledger->pagemap_fd = open("/proc/self/pagemap", O_RDONLY | O_CLOEXEC);
+  const pid_t pid = maps_fd < 0 || pagemap_fd < 0 ? -1 : LendWithTwin(*ledger);
+  close(maps_fd);
+  close(pagemap_fd);
+  return pid;
+}
