@@ -6,6 +6,7 @@ import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { chart } from './lib/chart.js';
 import { measureDispatch, printDispatch } from './lib/dispatch.js';
+import { measureDeathAssertion, printDeathAssertion } from './lib/googletest.js';
 import { race, runOnce } from './lib/measure.js';
 import { deathtest, installPeers, JOBS, PEERS, prepare, repository } from './lib/runners.js';
 import { SCALING, WORKLOADS } from './lib/workloads.js';
@@ -17,8 +18,8 @@ const text = { type: 'string' };
 const { values: flags } = parseArgs({
   options: { short: { type: 'boolean' }, only: text, runs: text, peers: text, against: text, chart: text },
 });
-const runs = Number(flags.runs ?? (flags.short ? 1 : 3));
-const sections = [...WORKLOADS.map(({ key }) => key), 'dispatch', 'scaling'];
+const runs = Number(flags.runs ?? (flags.short ? 1 : 5));
+const sections = [...WORKLOADS.map(({ key }) => key), 'googletest', 'dispatch', 'scaling'];
 const only = flags.only?.split(',') ?? (flags.short ? ['deaths', 'dispatch'] : sections);
 const unknown = only.find((key) => !sections.includes(key));
 if (unknown) throw new Error(`--only takes ${sections.join(', ')}, not ${unknown}.`);
@@ -43,7 +44,8 @@ function contendersOf(workload, otherCommit) {
   const own = workload.runs.flatMap(({ flags: given, target }) => {
     const name = ['deathtest', ...given].join(' ');
     const current = { ...prepare(newFolder(), name, deathtest(given), shape), target };
-    return otherCommit
+    // The other commit may be from before that flag.
+    return otherCommit && !given.includes('--no-borrow')
       ? [current, prepare(newFolder(), `${name} @${flags.against}`, deathtest(given, otherCommit), shape)]
       : [current];
   });
@@ -106,6 +108,10 @@ for (const workload of WORKLOADS.filter(({ key }) => only.includes(key))) {
   const figures = await race(contenders, runs * (workload.runsFactor ?? 1), !flags.short);
   printWorkload(workload.title, contenders, figures);
   results.workloads.push({ title: workload.title, figures });
+}
+if (only.includes('googletest')) {
+  results.deathAssertion = await measureDeathAssertion(newFolder, runs);
+  printDeathAssertion(results.deathAssertion);
 }
 if (only.includes('dispatch')) {
   results.dispatch = await measureDispatch(newFolder, runs);

@@ -17,32 +17,42 @@ export const WORKLOADS = [
       head: "const { expect, exitedWithCode } = require('deathtest'); const { main } = require('./tool.cjs');",
       body: 'await expect.exit(main, exitedWithCode(2), /usage/);',
     },
-    runs: [
-      { flags: ['--isolation=file'], target: 5 },
-      { flags: ['--isolation=test'], target: 5 },
-    ],
+    runs: [{ flags: [], target: 10 }, { flags: ['--isolation=file'] }],
     peers: ['node:test'],
   },
   {
     key: 'files',
     title: '100 files of 1 test',
     shape: { files: 100, tests: 1 },
-    runs: [{ flags: [], target: 3.5 }],
+    runs: [{ flags: [], target: 5 }],
   },
   {
     key: 'imports',
     title: '100 files that import execa',
     shape: { files: 100, tests: 1, esm: true, head: "import { execa } from 'execa';", body: 'ok(execa);' },
-    runs: [{ flags: ['--preload=execa'], target: 7 }],
+    runs: [{ flags: ['--preload=execa'] }],
   },
   {
     key: 'suites',
     title: '50 files of 20 tests',
     shape: { files: 50, tests: 20 },
     runs: [
+      { flags: [], target: 2.5 },
+      { flags: ['--no-borrow'] },
       { flags: ['--isolation=file'], target: 4 },
-      { flags: ['--isolation=test'], target: 1 },
     ],
+  },
+  {
+    key: 'heap',
+    title: '4 files of 100 tests, each file holding 150 MB',
+    shape: {
+      files: 4,
+      tests: 100,
+      head: 'const rows = Array.from({ length: 1_500_000 }, (_, id) => ({ id, tags: [id] }));',
+      body: 'ok(rows[Date.now() % rows.length].id++ >= 0);',
+    },
+    runs: [{ flags: [] }, { flags: ['--no-borrow'] }],
+    peers: ['node:test'],
   },
   {
     key: 'large',
@@ -55,7 +65,7 @@ export const WORKLOADS = [
     key: 'cold',
     title: 'one test, cold',
     shape: { files: 1, tests: 1 },
-    runs: [{ flags: [], target: 1 / 1.3 }],
+    runs: [{ flags: [], target: 1 / 1.4 }],
     runsFactor: 3,
   },
 ];

@@ -29,7 +29,23 @@ export interface SignalWatcher {
   close(): void;
 }
 
+/** A CommonJS file as a function. There is none if the file is an ES module. */
+export interface WrappedFile {
+  function?: unknown;
+  sourceURL?: string;
+  sourceMapURL?: string;
+}
+
 interface Bindings {
+  builtins: { natives?: Record<string, string> };
+  contextify: {
+    compileFunctionForCJSLoader(
+      source: string,
+      file: string,
+      isMain: false,
+      detectsModules: true,
+    ): WrappedFile;
+  };
   signal_wrap: { Signal: new () => SignalWatcher };
   process_methods: { resetStdioForTesting(): void };
   inspector: { callAndPauseOnStart(fn: unknown, self: unknown, ...args: unknown[]): unknown };

@@ -27,12 +27,13 @@ const { execPath } = process;
 
 /**
  * What a process needs to run tests, and to fork where the addon allows it. V8's baseline compiler is off,
- * because the pages of its code cost a short-lived fork more than they save.
+ * because the pages of its code cost a short-lived fork more than they save. Code that a parent has compiled for its
+ * children is kept, though the parent itself never runs it.
  */
 export function runnerFlags(): string[] {
   return typeof findAddon() === 'string'
     ? ['--expose-internals']
-    : ['--expose-internals', '--single-threaded', '--no-sparkplug'];
+    : ['--expose-internals', '--single-threaded', '--no-sparkplug', '--no-flush-bytecode'];
 }
 
 /** A new Node process that runs one of the runtime's roles, as described in the file `instructions`. */

@@ -5,6 +5,7 @@ import { type JobContext, openJournal } from '../execute/job-context.js';
 import { ProcessOutput } from '../execute/process-output.js';
 import { addon } from '../isolate/addon.js';
 import { allowBorrowing } from '../isolate/borrow.js';
+import { emptyYoungSpace } from '../isolate/engine.js';
 import { fork, ownPid, waitForAny, whyForkIsUnavailable } from '../isolate/fork.js';
 import { findHazard } from '../isolate/hazards.js';
 import { setLifecycle } from '../isolate/lifecycle.js';
@@ -15,8 +16,9 @@ import { type ForkOutcome, TASK_CHANNEL } from '../protocol/tasks.js';
 import { expectRealForks, wantsHugePages } from './huge-pages.js';
 import { loadPreloads } from './load.js';
 import { crash, prepareProcess } from './prepare.js';
+import { mayBeWatched, rehearseHttp } from './rehearse-http.js';
 import { runFile } from './run-job.js';
-import { loadNotedModules, markModulesKnown, shareModulesThrough } from './shared-modules.js';
+import { learnFromJob, markModulesKnown, moduleLoadList, shareModulesThrough } from './shared-modules.js';
 import { receiveJob, sendOutcome } from './task-channel.js';
 import { warmUpWorker } from './warm-up.js';
 
@@ -26,6 +28,7 @@ interface Worker {
   preloaded?: boolean;
   /** A guess at how many processes there will be below this one. */
   descendants?: number;
+  mayRehearseHttp?: boolean;
 }
 
 let thisWorker: Worker | undefined;
@@ -52,14 +55,23 @@ async function forkHost(worker: Worker, context: JobContext): Promise<ForkOutcom
   if (unavailable) return { kind: 'unavailable', cause: unavailable };
   allowBorrowing(job.settings.borrow ? journalPath(job.base) : undefined);
   worker.descendants ??= await warmUpWorker(context);
-  worker.preloaded ??= await preload(context);
+  if (worker.preloaded === undefined) {
+    const known = moduleLoadList.length;
+    worker.preloaded = await preload(context);
+    worker.mayRehearseHttp = !mayBeWatched(moduleLoadList.slice(known));
+  }
   if (!worker.preloaded) return { kind: 'preloadFailed' };
   warmLoader([join(job.settings.root, job.file)]);
   if (wantsHugePages()) expectRealForks(worker.descendants);
-  loadNotedModules(worker.descendants);
+  learnFromJob(worker.descendants);
+  if (worker.mayRehearseHttp && moduleLoadList.includes('NativeModule http')) {
+    worker.mayRehearseHttp = false;
+    await rehearseHttp();
+  }
   markModulesKnown();
   const hazard = await findHazard();
   if (hazard) return { kind: 'unsafe', cause: hazard };
+  emptyYoungSpace();
   const host = fork({ parked: { expected: job.filesPerWorker } });
   if (host === 0) {
     closeSync(TASK_CHANNEL);

@@ -8,12 +8,13 @@ import { exitListeners, inheritExitListeners } from '../execute/exit-listeners.j
 import type { JobContext } from '../execute/job-context.js';
 import { runTest } from '../execute/run-test.js';
 import { startTest } from '../execute/start-activity.js';
+import { emptyYoungSpace } from '../isolate/engine.js';
 import { fork, leave, ownPid, type Parked, type Reaped, waitForAny } from '../isolate/fork.js';
 import { append, withOriginals } from '../isolate/originals.js';
 import { countFailedAttempt } from '../plan/next-step.js';
 import { MAX_CONCURRENT_TESTS } from '../protocol/job.js';
 import { expectRealForks, wantsHugePages } from './huge-pages.js';
-import { loadNotedModules, markModulesKnown, noteLoadedModules } from './shared-modules.js';
+import { learnFromTests, markModulesKnown, noteLoadedModules } from './shared-modules.js';
 
 // A fork's exit code lets its host retry or stop without asking the coordinator, who alone gives the verdict.
 const EXIT_PASSED = 113;
@@ -30,12 +31,13 @@ export function leaveFork({ journal }: JobContext, passed: boolean): never {
 
 /** The host looks for modules to share before each of its first forks, which show the most, and then seldom. */
 const EAGER_LOOKS = 4;
+const FORKS_BETWEEN_COLLECTIONS = 32;
 let forkCount = 0;
 /** While this is still the current one, none of the user's code has run in the host since the last fork. */
 let activityAtLastFork: Activity | undefined;
 
 function shareModules(): void {
-  if (!loadNotedModules() && forkCount > 1) return;
+  if (!learnFromTests() && forkCount > 1) return;
   noteLoadedModules();
   markModulesKnown();
 }
@@ -44,8 +46,10 @@ function shareModules(): void {
 export function forkFor({ journal }: JobContext, tests: SelectedTest[], parked?: Parked): number | undefined {
   const listeners = exitListeners();
   if (++forkCount <= EAGER_LOOKS || forkCount % EAGER_LOOKS === 0) shareModules();
+  const filesAreUnchanged = activityAtLastFork === currentActivity();
+  if (!filesAreUnchanged || forkCount % FORKS_BETWEEN_COLLECTIONS === 0) emptyYoungSpace();
   try {
-    const pid = fork({ filesAreUnchanged: activityAtLastFork === currentActivity(), parked });
+    const pid = fork({ filesAreUnchanged, parked });
     activityAtLastFork = currentActivity();
     if (pid === 0) inheritExitListeners(listeners);
     return pid;

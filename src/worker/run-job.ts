@@ -8,6 +8,7 @@ import { closeInspector } from '../execute/inspector.js';
 import { type JobContext, openJournal } from '../execute/job-context.js';
 import { activeResources } from '../execute/leaks.js';
 import { ProcessOutput } from '../execute/process-output.js';
+import { compileEagerly } from '../isolate/engine.js';
 import { leave, ownPid } from '../isolate/fork.js';
 import { withOriginals } from '../isolate/originals.js';
 import { nextStep } from '../plan/next-step.js';
@@ -17,6 +18,7 @@ import { Host } from './host.js';
 import { loadPreloads, loadTestFile } from './load.js';
 import { crash, prepareProcess } from './prepare.js';
 import { noteLoadedModules } from './shared-modules.js';
+import { guessForksPerFile } from './warm-up.js';
 
 const UNDEFINED_ON_RELOAD =
   'The test was not defined when its file was loaded again in a new process. ' +
@@ -50,7 +52,10 @@ function sharedSuite({ role, settings }: Job, tests: SelectedTest[]): number | u
 export async function runFile(context: JobContext): Promise<never> {
   const { job, journal } = context;
   const resources = activeResources();
-  const tests = (await loadTestFile(context)) ? withOriginals(() => planTests(context)) : [];
+  compileEagerly(job.role === 'host' && withOriginals(() => guessForksPerFile(job)) >= 8);
+  const loaded = await loadTestFile(context);
+  compileEagerly(false);
+  const tests = loaded ? withOriginals(() => planTests(context)) : [];
   await new Host(context, tests, sharedSuite(job, tests)).run();
   await finishProcess(context, tests.length > 0 ? resources : undefined);
   journal.write({ type: 'done', pid: ownPid });

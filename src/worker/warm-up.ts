@@ -11,6 +11,7 @@ import { ProcessOutput } from '../execute/process-output.js';
 import { runTest } from '../execute/run-test.js';
 import { startTest } from '../execute/start-activity.js';
 import { whyBorrowingIsUnavailable } from '../isolate/borrow.js';
+import { takeEngineControls } from '../isolate/engine.js';
 import { findHazard } from '../isolate/hazards.js';
 import { JournalWriter } from '../isolate/journal-writer.js';
 import { apply } from '../isolate/originals.js';
@@ -18,6 +19,7 @@ import { loadFile } from '../loader/index.js';
 import { declaredFormat } from '../loader/kinds.js';
 import type { Job } from '../protocol/job.js';
 import type { JournalRecord } from '../protocol/journal.js';
+import { useCompiledFiles } from './compiled-ahead.js';
 import { expectRealForks } from './huge-pages.js';
 import { crash } from './prepare.js';
 
@@ -81,7 +83,7 @@ async function rehearse({ job, initialEnv }: JobContext): Promise<void> {
 }
 
 /** A guess from the first file's text, which decides only how much warming up is worth. */
-function guessForksPerFile({ file, settings }: Job): number {
+export function guessForksPerFile({ file, settings }: Job): number {
   try {
     const text = readFileSync(join(settings.root, file), 'latin1');
     const tests = settings.isolation === 'test' ? text.match(/\b(test|it)\(/g) : undefined;
@@ -96,6 +98,8 @@ export async function warmUpWorker(context: JobContext): Promise<number> {
   const { job } = context;
   const forks = Math.max(job.filesPerWorker, 1) * guessForksPerFile(job);
   if (forks >= FORKS_WORTH_A_REHEARSAL) {
+    takeEngineControls();
+    useCompiledFiles();
     await rehearse(context);
     // The trial is made here, once for all the hosts.
     if (!job.settings.borrow || (await findHazard()) || whyBorrowingIsUnavailable()) expectRealForks(forks);
