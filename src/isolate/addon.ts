@@ -11,14 +11,9 @@ export interface Addon {
    * The child gets 0 and a process group of its own, and is killed when its parent dies. With `expected` above 0 it
    * may borrow this process's memory, and the call then returns only when it has ended. See `LoanTerms` in addon.h.
    */
-  fork(
-    flags: number,
-    expected?: number,
-    ms?: number,
-    bytes?: number,
-    stdout?: number,
-    stderr?: number,
-  ): number;
+  fork(flags: number, expected?: number, ...terms: number[]): number;
+  /** How many children came before the one that `fork` last gave, in the same call. */
+  round(): number;
   /** Call it once, in a worker or below one. Gives what rules out borrowing on this system, if anything does. */
   prepareToLend(): string | undefined;
   /** Ends Node's pools of threads until they are next needed. Gives whether there were any. */
@@ -38,6 +33,8 @@ export interface Addon {
   redirect(from: number, to: number): void;
   takeTerminal(fd: number): void;
   pipe(): [read: number, write: number];
+  /** A file with no name that is kept in memory, or -1. */
+  memoryFile(): number;
   handles(): HandleRow[];
   activeRequests(): number;
   /** Leaves out the V8 pool that a fork has started. */

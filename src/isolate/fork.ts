@@ -36,6 +36,11 @@ export function prepareForForks(): void {
 export interface Parked {
   /** About how many children will start from much the same state, this one included. */
   expected: number;
+  /**
+   * The one call may start several children in turn, for as long as each exits with that code. It gives the last.
+   * Those before it have been reaped, and the journal has been told.
+   */
+  rounds?: { most: number; whileCode: number };
   /** The child may be killed once it has run for longer, or has written more to those two files. */
   limits?: { ms: number; bytes: number; stdout: number; stderr: number };
 }
@@ -47,14 +52,29 @@ export interface ForkOptions {
   parked?: Parked | undefined;
 }
 
+const ONE_ROUND = { most: 1, whileCode: 0 };
+const NO_LIMITS = { ms: 0, bytes: 0, stdout: -1, stderr: -1 };
+
 const clamp = (value: number): number => min(max(value, 1), MAX_INTEGER);
 
 function startChild({ flags = 0, parked }: ForkOptions): number {
   if (!parked || !prepareLoan(parked.expected)) return addon().fork(flags);
-  const { expected, limits } = parked;
-  if (!limits) return addon().fork(flags, clamp(expected));
-  return addon().fork(flags, clamp(expected), clamp(limits.ms), limits.bytes, limits.stdout, limits.stderr);
+  const { expected, rounds = ONE_ROUND, limits = NO_LIMITS } = parked;
+  const { ms, bytes, stdout, stderr } = limits;
+  return addon().fork(
+    flags,
+    clamp(expected),
+    rounds.most,
+    rounds.whileCode,
+    clamp(ms),
+    bytes,
+    stdout,
+    stderr,
+  );
 }
+
+/** Which round the child of the last `fork` was, from 0, in it and in its parent alike. */
+export const lastRound = (): number => addon().round();
 
 /** The child's pid in the parent, which has to reap it, and 0 in the child. Throws when the system refuses. */
 export function fork(options: ForkOptions): number {

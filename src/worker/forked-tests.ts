@@ -9,7 +9,7 @@ import type { JobContext } from '../execute/job-context.js';
 import { runTest } from '../execute/run-test.js';
 import { startTest } from '../execute/start-activity.js';
 import { emptyYoungSpace } from '../isolate/engine.js';
-import { fork, leave, ownPid, type Parked, type Reaped, waitForAny } from '../isolate/fork.js';
+import { fork, lastRound, leave, ownPid, type Parked, type Reaped, waitForAny } from '../isolate/fork.js';
 import { append, withOriginals } from '../isolate/originals.js';
 import { countFailedAttempt } from '../plan/next-step.js';
 import { MAX_CONCURRENT_TESTS } from '../protocol/job.js';
@@ -29,8 +29,9 @@ export function leaveFork({ journal }: JobContext, passed: boolean): never {
   return leave(passed ? EXIT_PASSED : EXIT_FAILED);
 }
 
-/** The host looks for modules to share before each of its first forks, which show the most, and then seldom. */
-const EAGER_LOOKS = 4;
+/** The host's first tests show the most about what the rest will load, so it pauses after them to look. */
+const TESTS_IN_A_ROW = [1, 3];
+const MOST_TESTS_IN_A_ROW = 64;
 const FORKS_BETWEEN_COLLECTIONS = 32;
 let forkCount = 0;
 /** While this is still the current one, none of the user's code has run in the host since the last fork. */
@@ -45,7 +46,8 @@ function shareModules(): void {
 /** Gives 0 in the fork, and its pid in the host. Undefined if the system refuses, which fails `tests`. */
 export function forkFor({ journal }: JobContext, tests: SelectedTest[], parked?: Parked): number | undefined {
   const listeners = exitListeners();
-  if (++forkCount <= EAGER_LOOKS || forkCount % EAGER_LOOKS === 0) shareModules();
+  forkCount++;
+  shareModules();
   const filesAreUnchanged = activityAtLastFork === currentActivity();
   if (!filesAreUnchanged || forkCount % FORKS_BETWEEN_COLLECTIONS === 0) emptyYoungSpace();
   try {
@@ -55,7 +57,8 @@ export function forkFor({ journal }: JobContext, tests: SelectedTest[], parked?:
     return pid;
   } catch (error) {
     const message = `No process could be started for the test: ${(error as Error).message}. Lower --jobs, or raise the limit on processes or memory.`;
-    journal.write({ type: 'refused', ids: idsOf(tests), message });
+    const ids = parked?.rounds ? [(tests[lastRound()] as SelectedTest).info.id] : idsOf(tests);
+    journal.write({ type: 'refused', ids, message });
     return undefined;
   }
 }
@@ -77,27 +80,50 @@ async function beTest(context: JobContext, test: SelectedTest, besideOthers: boo
   return leaveFork(context, !activity.failed);
 }
 
+/** How many tests `runInTurn` should be given next. */
+export const testsInARow = (): number => TESTS_IN_A_ROW[forkCount] ?? MOST_TESTS_IN_A_ROW;
+
 /**
- * Runs the tests side by side, adding their retries to `waiting`. Gives whether all of them passed.
- * `testsLeft` counts the host's tests from these on.
+ * Runs the first of `tests`, and goes on to the others only as far as that is cheap and they pass. Gives how many of
+ * those others it ran, and whether the last one passed in the end. `testsLeft` counts the host's tests from these on.
  */
+export function runInTurn(
+  context: JobContext,
+  tests: SelectedTest[],
+  testsLeft: number,
+  mayStart: () => boolean,
+): { others: number; passed: boolean | Promise<never> } {
+  let others = 0;
+  for (let candidates = tests; ; candidates = [tests[others] as SelectedTest]) {
+    if (wantsHugePages()) expectRealForks(testsLeft);
+    const rounds = { most: candidates.length, whileCode: EXIT_PASSED };
+    const pid = forkFor(context, candidates, { expected: testsLeft, rounds });
+    others += lastRound();
+    const test = tests[others] as SelectedTest;
+    if (pid === 0) return { others, passed: beTest(context, test, false) };
+    if (pid === undefined) return { others, passed: false };
+    if (reap(context, (candidate) => candidate === pid).passed) return { others, passed: true };
+    if (!countFailedAttempt(test)) return { others, passed: false };
+    if (!mayStart()) return { others, passed: true };
+  }
+}
+
+/** Adds the tests' retries to `waiting`. Gives whether all of them passed. */
 export function runInForks(
   context: JobContext,
   waiting: SelectedTest[],
-  testsLeft: number,
   mayStart: () => boolean,
 ): boolean | Promise<never> {
   const running: Record<number, SelectedTest> = { __proto__: null } as object as Record<number, SelectedTest>;
-  const besideOthers = waiting.length > 1;
+  expectRealForks(waiting.length);
   let runningCount = 0;
   let allPassed = true;
   for (let next = 0; next < waiting.length || runningCount > 0; ) {
     if (next < waiting.length && runningCount < MAX_CONCURRENT_TESTS) {
       const test = waiting[next++] as SelectedTest;
       if (!mayStart() || (!allPassed && context.job.settings.failFast)) continue;
-      if (wantsHugePages()) expectRealForks(testsLeft);
-      const pid = forkFor(context, [test], besideOthers ? undefined : { expected: testsLeft });
-      if (pid === 0) return beTest(context, test, besideOthers);
+      const pid = forkFor(context, [test]);
+      if (pid === 0) return beTest(context, test, true);
       if (pid === undefined) allPassed = false;
       else {
         running[pid] = test;

@@ -13,7 +13,7 @@ import { type Facts, nextStep, type Step } from '../plan/next-step.js';
 import { resumePath } from '../protocol/job.js';
 import type { ForkObstacle } from '../protocol/tasks.js';
 import { finishProcess } from './finish-process.js';
-import { forkFor, idsOf, leaveFork, reap, runInForks } from './forked-tests.js';
+import { forkFor, idsOf, leaveFork, reap, runInForks, runInTurn, testsInARow } from './forked-tests.js';
 import { runShared } from './shared-tests.js';
 
 const { wait } = Atomics;
@@ -96,16 +96,41 @@ export class Host {
     const { kind, tests, cause } = step;
     if (kind === 'here') return this.runHere(tests);
     if (kind === 'spawn') return this.handBack(step);
-    if (kind === 'fork')
-      return movingSuite
-        ? this.runSuiteInFork(tests, movingSuite)
-        : runInForks(this.context, tests, this.tests.length - this.next, this.mayStart);
+    if (kind === 'fork' && movingSuite) return this.runSuiteInFork(tests, movingSuite);
+    if (kind === 'fork' && tests.length > 1) return runInForks(this.context, tests, this.mayStart);
+    if (kind === 'fork') {
+      const { others, passed } = runInTurn(
+        this.context,
+        this.row(),
+        this.tests.length - this.next,
+        this.mayStart,
+      );
+      this.next += others;
+      return passed;
+    }
     this.context.journal.write({
       type: 'refused',
       ids: idsOf(tests),
       message: refusal(cause as ForkObstacle),
     });
     return false;
+  }
+
+  /** The next test, and those after it that also get a fork each with nothing for the host to do in between. */
+  private row(): SelectedTest[] {
+    const first = this.tests[this.next] as SelectedTest;
+    const row = [first];
+    // Under --fail-fast the host looks before each test whether the run has been stopped.
+    const most = this.context.job.settings.failFast ? 1 : testsInARow();
+    const facts = { ...this.facts, isFreeAfterwards: !this.suites.hasTearDown };
+    while (row.length < most && this.next + row.length < this.tests.length) {
+      const { kind, tests } = nextStep(this.tests, facts, this.next + row.length);
+      const test = tests[0] as SelectedTest;
+      if (kind !== 'fork' || tests.length > 1 || test.sharedWith !== undefined) break;
+      if (nearestWithHooks(test.node.parent) !== nearestWithHooks(first.node.parent)) break;
+      append(row, test);
+    }
+    return row;
   }
 
   private async findObstacle(concurrent: boolean): Promise<ForkObstacle | undefined> {
@@ -165,4 +190,9 @@ export class Host {
 function suiteThatShares({ node, sharedWith }: SelectedTest): Suite | undefined {
   if (sharedWith === undefined) return undefined;
   return withOriginals(() => node.parent.lineage.find((suite) => suite.key === sharedWith));
+}
+
+function nearestWithHooks(suite: Suite | undefined): Suite | undefined {
+  if (!suite || suite.hooks.beforeAll.length > 0 || suite.hooks.afterAll.length > 0) return suite;
+  return nearestWithHooks(suite.parent);
 }

@@ -29,6 +29,8 @@ const ROUNDS = 12;
 const LOAD_ROUNDS = 3;
 const ENTRY_POINTS = ['index', 'matchers', 'mock'];
 const FORKS_WORTH_A_REHEARSAL = 15;
+const LOOP = /\b(for \(|forEach\(|paramSuite\()/;
+const TURNS_OF_A_LOOP = 8;
 
 /** Runs process.exit with its last step, the one that really ends the process, taken out. */
 function rehearseExit(): void {
@@ -87,7 +89,8 @@ export function guessForksPerFile({ file, settings }: Job): number {
   try {
     const text = readFileSync(join(settings.root, file), 'latin1');
     const tests = settings.isolation === 'test' ? text.match(/\b(test|it)\(/g) : undefined;
-    return 1 + (tests?.length ?? 0) + (text.match(/\b(expect|assert)\.(exit|death)\(/g)?.length ?? 0);
+    const written = (tests?.length ?? 0) + (text.match(/\b(expect|assert)\.(exit|death)\(/g)?.length ?? 0);
+    return 1 + written * (LOOP.test(text) ? TURNS_OF_A_LOOP : 1);
   } catch {
     return 1;
   }

@@ -6,6 +6,7 @@
 #include <node_api.h>
 #include <poll.h>
 #include <sys/ioctl.h>
+#include <sys/mman.h>
 #include <sys/prctl.h>
 #include <sys/resource.h>
 #include <sys/wait.h>
@@ -27,9 +28,10 @@ std::vector<int> seekable_files;
 char journal_path[PATH_MAX];
 bool has_no_ring = false;
 int real_forks = 0;
+int last_round = 0;
 
 struct Arguments {
-  static constexpr size_t kMost = 6;
+  static constexpr size_t kMost = 8;
   int values[kMost] = {};
 
   Arguments(napi_env env, napi_callback_info info) {
@@ -71,11 +73,12 @@ napi_value Fail(napi_env env, const char* call) {
 napi_value Fork(napi_env env, napi_callback_info info) {
   Arguments arguments(env, info);
   int flags = arguments[0];
-  LoanTerms terms = {arguments[1], arguments[2], arguments[3], {arguments[4], arguments[5]}};
+  LoanTerms terms = {arguments[1], arguments[2], arguments[3], arguments[4], arguments[5], {arguments[6], arguments[7]}};
   pid_t parent = getpid();
   PreparePlatformForFork();
   fflush(nullptr);
-  pid_t pid = terms.expected > 0 ? Lend(terms, journal_path) : -1;
+  last_round = 0;
+  pid_t pid = terms.expected > 0 ? Lend(terms, journal_path, last_round) : -1;
   if (pid > 0) return Int(env, pid);
   if (pid < 0) {
     ShareHeapWithChildren();
@@ -156,6 +159,12 @@ napi_value Pipe(napi_env env, napi_callback_info) {
   return List(env, {Int(env, ends[0]), Int(env, ends[1])});
 }
 
+napi_value MemoryFile(napi_env env, napi_callback_info) {
+  int fd = memfd_create("output", MFD_CLOEXEC);
+  if (fd >= 0) fcntl(fd, F_SETFL, O_APPEND);
+  return Int(env, fd);
+}
+
 napi_value Handles(napi_env env, napi_callback_info) {
   std::vector<napi_value> rows;
   for (const Handle& handle : ListHandles(loop)) {
@@ -212,6 +221,7 @@ napi_value ActiveRequests(napi_env env, napi_callback_info) { return Int(env, lo
 napi_value StartPool(napi_env env, napi_callback_info) { return Int(env, StartWorkerPool()); }
 napi_value Pid(napi_env env, napi_callback_info) { return Int(env, getpid()); }
 napi_value RealForks(napi_env env, napi_callback_info) { return Int(env, real_forks); }
+napi_value Round(napi_env env, napi_callback_info) { return Int(env, last_round); }
 napi_value Retire(napi_env env, napi_callback_info) { return Int(env, RetireThreads(loop)); }
 napi_value TwinExists(napi_env env, napi_callback_info) { return Int(env, HasTwin()); }
 
@@ -242,6 +252,7 @@ NAPI_MODULE_INIT() {
       {"fork", Fork},
       {"handles", Handles},
       {"hasTwin", TwinExists},
+      {"memoryFile", MemoryFile},
       {"missingSymbol", MissingSymbol},
       {"noteOpenFiles", NoteOpenFiles},
       {"pid", Pid},
@@ -252,6 +263,7 @@ NAPI_MODULE_INIT() {
       {"redirect", Redirect},
       {"reportSpoiltTo", ReportSpoiltTo},
       {"retireThreads", Retire},
+      {"round", Round},
       {"startWorkerPool", StartPool},
       {"takeTerminal", TakeTerminal},
       {"threadCount", ThreadCount},

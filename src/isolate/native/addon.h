@@ -58,6 +58,8 @@ void ReopenFile(int fd);
 struct LoanTerms {
   // How many children the caller expects to start from much the same state, this one included.
   int expected;
+  // Up to this many borrowers run one after another from the same saved memory, while each exits with that code.
+  int rounds, go_on_code;
   // If there are limits, a borrower is killed when it runs longer, or writes more to these two files.
   int time_limit_ms, output_limit, outputs[2];
 
@@ -65,8 +67,9 @@ struct LoanTerms {
 };
 // Call it once. Gives what rules out borrowing on this system, if anything does.
 const char* PrepareToLend();
-// 0 in the borrower. Its pid in the lender, once it has ended. -1 if there has to be a fork instead.
-pid_t Lend(const LoanTerms& terms, const char* journal);
+// 0 in a borrower. In the lender, the pid of the last one, once it has ended. -1 if there has to be a fork instead.
+// `round` says how many borrowers came before that one, or before the fork. They have been reaped.
+pid_t Lend(const LoanTerms& terms, const char* journal, int& round);
 bool HasTwin();
 void DismissTwin();
 void KeepLedgersFromForks();

@@ -114,6 +114,7 @@ struct Ledger {
   int maps_fd, pagemap_fd;
   // The kernel stores it, so it is right even if the lender is killed at once. 0 when no loan is under way.
   volatile pid_t borrower;
+  int round;
   // The ledger that the borrower uses if it lends in turn, if there is room for one.
   Ledger* inner;
   Range ledgers, canaries;
@@ -121,8 +122,9 @@ struct Ledger {
   Range copies;
   size_t copied_bytes;
   uintptr_t heap_end;
-  // In pages: what the lender holds, how much of it the twin lacks, and how much the borrower changed.
-  size_t resident, written, changed;
+  // In pages: what the lender holds, how much of it the twin lacks, how much the borrower changed, and how
+  // much of that had to come from the twin.
+  size_t resident, written, changed, fetched;
   bool has_page_scan;
   // Set in the checking mode.
   Range full_copy;
@@ -166,6 +168,7 @@ bool OnlyTwinSharesPages(const Ledger& ledger);
 void ForgetTwin();
 
 // costs.cc
+bool KeepsForking();
 Choice Choose(const Ledger& ledger);
 void CountCost(const Ledger& ledger);
 void ForgetCosts();
@@ -173,6 +176,9 @@ void ForgetCosts();
 // wait.cc
 void AwaitBorrower(const Ledger& ledger);
 bool AwaitSoleUse(const Ledger& ledger);
+
+// records.cc
+bool ReapIfPassed(Ledger& ledger);
 [[noreturn]] void DieSpoilt(const Ledger& ledger);
 
 // like-fork.cc

@@ -19,6 +19,11 @@
 namespace {
 
 constexpr int kGetMemoryMerge = 68;  // PR_GET_MEMORY_MERGE, which older headers lack
+// A page that has come from the twin does so after every later round too, which is slower than from a saved copy.
+constexpr size_t kWorthSavingAnew = 128;
+
+// The kernel's merging of equal pages makes written ones shared again.
+bool IsMemoryMerged() { return prctl(kGetMemoryMerge, 0L, 0L, 0L, 0L) > 0; }
 
 // On x64, V8 may lock its machine code with a protection key, a switch in a register that holds for the lender too.
 #if defined(__x86_64__)
@@ -109,15 +114,12 @@ pid_t StartBorrower(Ledger& ledger) {
   return clone(resume_caller, stack_top, flags, &ledger.caller, &ledger.borrower, nullptr, CachedThreadId());
 }
 
-void LendAndRestore(Ledger& ledger, uint32_t keys) {
-  const bool is_checked = ledger.full_copy.size() > 0;
+// False if the system has no process to give.
+bool LendOnce(Ledger& ledger, SignalsHeldBack& signals, uint32_t keys) {
   // A borrower that changes its user changes this for the memory, and so for the lender.
   const int dumpable = prctl(PR_GET_DUMPABLE);
-  SignalsHeldBack signals;
-  if (is_checked) TakeFullCopy(ledger);
-  SavePages(ledger);
   SetProtectionKeys(keys);
-  if (StartBorrower(ledger) < 0) return;
+  if (StartBorrower(ledger) < 0) return false;
   SetProtectionKeys(0);
   signals.LetFatalOnesIn();
   AwaitBorrower(ledger);
@@ -125,7 +127,21 @@ void LendAndRestore(Ledger& ledger, uint32_t keys) {
   signals.HoldAllAgain();
   prctl(PR_SET_DUMPABLE, dumpable);
   FreeSignalLock(ledger.signal_lock);
-  if (is_checked) CompareWithFullCopy(ledger);
+  return true;
+}
+
+// What has been saved once serves for every round.
+void LendInRounds(Ledger& ledger, uint32_t keys) {
+  const bool is_checked = ledger.full_copy.size() > 0;
+  SignalsHeldBack signals;
+  if (is_checked) TakeFullCopy(ledger);
+  SavePages(ledger);
+  while (LendOnce(ledger, signals, keys)) {
+    if (is_checked) CompareWithFullCopy(ledger);
+    const bool is_last = ledger.round + 1 >= ledger.terms.rounds;
+    if (is_last || ledger.fetched > kWorthSavingAnew || !ReapIfPassed(ledger)) return;
+    ledger.round++;
+  }
 }
 
 // Runs on the ledger's stack, since the borrower takes over the caller's.
@@ -133,7 +149,7 @@ void Keep() {
   Ledger& ledger = *OpenLedger();
   const uint32_t keys = SetProtectionKeys(0);
   ledger.choice = Survey(ledger) ? Choose(ledger) : Choice::kFork;
-  if (ledger.choice == Choice::kLend) LendAndRestore(ledger, keys);
+  if (ledger.choice == Choice::kLend) LendInRounds(ledger, keys);
   SetProtectionKeys(keys);
 }
 
@@ -188,17 +204,18 @@ const char* PrepareToLend() {
   return PrepareToActLikeFork();
 }
 
-pid_t Lend(const LoanTerms& terms, const char* journal) {
-  // The kernel's merging of equal pages makes written ones shared again.
-  if (!IsOnlyThreadAwake() || HoldsForeignCode() || prctl(kGetMemoryMerge, 0L, 0L, 0L, 0L) > 0) return -1;
+pid_t Lend(const LoanTerms& terms, const char* journal, int& round) {
+  if (KeepsForking() || !IsOnlyThreadAwake() || HoldsForeignCode() || IsMemoryMerged()) return -1;
   Ledger* ledger = OpenLedger();
   if (ledger == nullptr || strlen(journal) >= sizeof ledger->journal || !FindSignalLock(ledger->signal_lock)) return -1;
   ledger->terms = terms;
+  ledger->round = 0;
   strcpy(ledger->journal, journal);
   // They are opened for each loan, since users' code may close any descriptor.
   const int maps_fd = ledger->maps_fd = open("/proc/self/maps", O_RDONLY | O_CLOEXEC);
   const int pagemap_fd = ledger->pagemap_fd = open("/proc/self/pagemap", O_RDONLY | O_CLOEXEC);
   const pid_t pid = maps_fd < 0 || pagemap_fd < 0 ? -1 : LendWithTwin(*ledger);
+  round = ledger->round;
   close(maps_fd);
   close(pagemap_fd);
   return pid;

@@ -29,6 +29,7 @@ class Restorer {
 
   void FetchFromTwin(Range pages, const Mapping& mapping) {
     ledger_.changed += pages.size() / ledger_.page_size;
+    ledger_.fetched += pages.size() / ledger_.page_size;
     WhileWritable(mapping, [&] {
       wanted_[wanted_count_++] = {pages.bytes(), pages.size()};
       wanted_bytes_ += pages.size();
@@ -90,7 +91,7 @@ bool RestorePages(Ledger& ledger) {
   DropTrippedWires(ledger);
   if (!SurveyPages(ledger, ledger.runs_after)) return false;
   Restorer restorer(ledger);
-  ledger.changed = 0;
+  ledger.changed = ledger.fetched = 0;
   const char* copy = ledger.copies.bytes();
   for (const Run& old : ledger.runs_before) {
     if (old.is_written) {

@@ -2,7 +2,6 @@
 //
 // The borrower is using all of libc's state meanwhile, errno included. So the lender makes raw system calls, and
 // only ones that do not fail.
-#include <fcntl.h>
 #include <poll.h>
 #include <sys/stat.h>
 #include <sys/syscall.h>
@@ -20,7 +19,6 @@ constexpr timespec kWatchInterval = {0, 10'000'000};
 constexpr timespec kShortSleep = {0, 100'000};
 // How long the processes that still use or share the memory get to go away.
 constexpr int64_t kPatienceMs = 2000;
-constexpr int kSpoiltExitCode = 122;
 
 int64_t NowMs() {
   timespec time;
@@ -67,23 +65,6 @@ bool AwaitEnd(pid_t pid) {
   return has_ended;
 }
 
-// In place of snprintf, which relies on memory that may be spoilt.
-struct Line {
-  char text[128];
-  size_t size = 0;
-
-  Line& operator<<(const char* words) {
-    while (*words != '\0') text[size++] = *words++;
-    return *this;
-  }
-  Line& operator<<(int number) {
-    if (number < 0) return *this << "-" << -number;
-    if (number >= 10) *this << number / 10;
-    text[size++] = '0' + number % 10;
-    return *this;
-  }
-};
-
 }  // namespace
 
 void AwaitBorrower(const Ledger& ledger) {
@@ -104,16 +85,4 @@ bool AwaitSoleUse(const Ledger& ledger) {
     syscall(SYS_nanosleep, &kShortSleep, nullptr);
   }
   return true;
-}
-
-// The memory cannot be put back, so no JavaScript may run here again. protocol/journal.ts describes the record.
-void DieSpoilt(const Ledger& ledger) {
-  int status = 0;
-  syscall(SYS_wait4, ledger.borrower, &status, 0, nullptr);
-  Line record;
-  record << "{\"type\":\"spoilt\",\"pid\":" << static_cast<int>(syscall(SYS_getpid)) << ",\"borrower\":"
-         << ledger.borrower << ",\"status\":" << CodeOrMinusSignal(status) << "}\n";
-  const long journal = syscall(SYS_openat, AT_FDCWD, ledger.journal, O_WRONLY | O_APPEND);
-  syscall(SYS_write, journal, record.text, record.size);
-  for (;;) syscall(SYS_exit_group, kSpoiltExitCode);
 }
