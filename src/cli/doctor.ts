@@ -1,8 +1,10 @@
-// `deathtest doctor`: tries each style and the terminal support for real, and says what works here.
+// `deathtest doctor`: tries each style, the terminal support and borrowing for real, and says what works here.
 import { spawnSync } from 'node:child_process';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { nodeProgram } from '../isolate/spawn.js';
+import { describeStatus } from '../protocol/journal.js';
 import { version } from '../protocol/version.js';
 import { readReport } from '../report/files/read.js';
 import { casesOf } from '../report/files/report.js';
@@ -50,18 +52,25 @@ test('check', () => expect.exit(() => process.exit(3), exitedWithCode(3), ${opti
     .trim();
 }
 
+function findBorrowingProblem(): string | undefined {
+  const { file, args } = nodeProgram('borrowCheck', '', process.execArgv);
+  const { status, signal, stdout, error } = spawnSync(file, args, { encoding: 'utf8', timeout: TIMEOUT_MS });
+  if (status === 0) return stdout || undefined;
+  return error?.message ?? `the check ${describeStatus({ code: status, signal })}`;
+}
+
 /** Fails only if no style works. */
 export function doctor(print: (text: string) => void): number {
   const folder = mkdtempSync(join(tmpdir(), 'deathtest-'));
+  const report = (name: string, problem: string | undefined): boolean => {
+    print(`${name.padEnd(18)}${problem === undefined ? 'works' : `does not work: ${problem}`}\n`);
+    return problem === undefined;
+  };
   try {
     print(`deathtest ${version}, Node ${process.version}, ${process.platform} ${process.arch}\n\n`);
-    const problems = CHECKS.map((check) => findProblem(check, folder));
-    for (const [index, { name }] of CHECKS.entries()) {
-      print(
-        `${name.padEnd(18)}${problems[index] === undefined ? 'works' : `does not work: ${problems[index]}`}\n`,
-      );
-    }
-    return problems[0] === undefined || problems[1] === undefined ? 0 : 1;
+    const [fast, threadsafe] = CHECKS.map((check) => report(check.name, findProblem(check, folder)));
+    report('borrowed memory', findBorrowingProblem());
+    return fast || threadsafe ? 0 : 1;
   } finally {
     rmSync(folder, { recursive: true, force: true });
   }

@@ -1,5 +1,6 @@
 // A child's output goes to files: Node drops what a pipe has buffered when it exits, and a grandchild
 // that holds a pipe open would hang its reader.
+import { findAddon } from '../isolate/addon.js';
 import { FileTail, readRange } from '../isolate/file-tail.js';
 import { append, unlinkSync } from '../isolate/originals.js';
 import { fillStandardDescriptors } from '../isolate/stdio.js';
@@ -9,6 +10,10 @@ import type { StatementRecord } from './ending.js';
 const FLOOD_SAMPLE_BYTES = 64 * 1024;
 
 function openUnnamed(path: string): FileTail {
+  // To make and remove a file on a disk takes about as long as a short statement does.
+  const addon = findAddon();
+  const fd = typeof addon === 'string' ? -1 : addon.memoryFile();
+  if (fd >= 0) return new FileTail(fd);
   const file = new FileTail(path);
   if (process.platform !== 'win32') unlinkSync(path);
   return file;

@@ -39,7 +39,7 @@ export function startProgram(program: Program, options: DeathOptions, capture: C
     pid = 0,
     stdin,
     ended,
-  } = spawn(program, takesInput(options) ? 'pipe' : 'ignore', capture.stdout.fd, capture.stderr.fd);
+  } = spawn(program, [takesInput(options) ? 'pipe' : 'ignore', capture.stdout.fd, capture.stderr.fd]);
   const inputFd = (stdin as { _handle?: { fd: number } } | null)?._handle?.fd ?? -1;
   // A child may end without reading its input.
   stdin?.on('error', () => {});

@@ -6,6 +6,7 @@ import { UsageError } from '../input/usage-error.js';
 import { discoverFiles } from '../plan/discover.js';
 import { flush, print } from '../report/console/output.js';
 import { createReporters } from '../report/reporters.js';
+import { startFirstWorker } from '../supervise/workers.js';
 
 type ExitCode = number | (() => number);
 
@@ -14,6 +15,9 @@ const listing = (): typeof import('../report/listing.js') => require('../report/
 function run(settings: Settings): Promise<ExitCode> {
   const watcher = settings.watch && (require('../cli/watch.js') as typeof import('../cli/watch.js'));
   if (watcher && !watcher.isWatched()) return watcher.watch(settings);
+  // Environments may change the variables that workers start with.
+  if (settings.style !== 'threadsafe' && !settings.inspectBrk && settings.environments.length === 0)
+    startFirstWorker(settings.testEnv);
   const files = discoverFiles(settings);
   const { timings } = settings;
   return runTests({

@@ -28,17 +28,25 @@ function claimProcess(): void {
   ENTRY_POINTS.index();
 }
 
-const ROLES: Record<string, () => { start(instructions: never): unknown }> = {
-  forkWorker: (): typeof import('../worker/fork-worker.js') => require('../worker/fork-worker.js'),
-  spawnWorker: (): typeof import('../worker/spawn-worker.js') => require('../worker/spawn-worker.js'),
-  job: (): typeof import('../worker/run-job.js') => require('../worker/run-job.js'),
-  replay: (): typeof import('../worker/replay.js') => require('../worker/replay.js'),
-  environment: (): typeof import('../worker/environment.js') => require('../worker/environment.js'),
+const forkWorker = (): typeof import('../worker/fork-worker.js') => require('../worker/fork-worker.js');
+const spawnWorker = (): typeof import('../worker/spawn-worker.js') => require('../worker/spawn-worker.js');
+const job = (): typeof import('../worker/run-job.js') => require('../worker/run-job.js');
+const replay = (): typeof import('../worker/replay.js') => require('../worker/replay.js');
+const environment = (): typeof import('../worker/environment.js') => require('../worker/environment.js');
+const read = (file: string): never => JSON.parse(readFileSync(file, 'utf8')) as never;
+
+const ROLES: Record<string, (argument: string) => unknown> = {
+  forkWorker: (coordinatorPid) => forkWorker().start(Number(coordinatorPid)),
+  spawnWorker: () => spawnWorker().start(),
+  job: () => job().start(),
+  replay: (instructionsFile) => replay().start(read(instructionsFile)),
+  environment: (instructionsFile) => environment().start(read(instructionsFile)),
+  borrowCheck: () =>
+    (require('../worker/borrow-check.js') as typeof import('../worker/borrow-check.js')).start(),
 };
 
-/** The start of a new process. A worker's argument is the coordinator's pid, and any other's a file of instructions. */
+/** The start of a new process. */
 export function main(role: string, argument: string): void {
   if (role !== 'spawnWorker') claimProcess();
-  const instructions = role.endsWith('Worker') ? argument : readFileSync(argument, 'utf8');
-  ROLES[role]?.().start(JSON.parse(instructions) as never);
+  ROLES[role]?.(argument);
 }

@@ -25,8 +25,8 @@ export class FileTail {
   private decoder: StringDecoder | undefined;
   private partialLine = '';
 
-  constructor(path: string) {
-    this.fd = openSync(path, 'a+');
+  constructor(pathOrFd: string | number) {
+    this.fd = typeof pathOrFd === 'string' ? openSync(pathOrFd, 'a+') : pathOrFd;
   }
 
   size(): number {

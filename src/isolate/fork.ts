@@ -1,6 +1,7 @@
 import type { ExitStatus } from '../protocol/journal.js';
 import { addon, findAddon, STOP_POLLING } from './addon.js';
 import { prepareLoan } from './borrow.js';
+import { emptyYoungSpace } from './engine.js';
 import { forgetThreadsAfterFork, noteOwnThreads } from './hazards.js';
 import { internalBinding, pendingImmediates, pendingTimers, updateProcessExport } from './internals.js';
 import { defineProperty } from './originals.js';
@@ -8,6 +9,7 @@ import { makeRandomnessForkSafe, reseedAfterFork } from './randomness.js';
 import { killGroup, toExitStatus } from './signals.js';
 
 const TRIAL_PASSED = 42;
+const FORKS_BETWEEN_COLLECTIONS = 16;
 const MAX_INTEGER = 2 ** 31 - 1;
 const { max, min } = Math;
 const { reallyExit } = process as unknown as { reallyExit(code: number): never };
@@ -15,6 +17,7 @@ const collectsCoverage = Boolean(process.env.NODE_V8_COVERAGE);
 
 /** Kept apart from `process.pid`, which a test can overwrite. */
 export let ownPid: number = process.pid;
+let forkCount = 0;
 let isFork = false;
 let unavailable: string | undefined = 'this process was not started for it';
 let tried = false;
@@ -78,12 +81,14 @@ export const lastRound = (): number => addon().round();
 
 /** The child's pid in the parent, which has to reap it, and 0 in the child. Throws when the system refuses. */
 export function fork(options: ForkOptions): number {
+  if (++forkCount % FORKS_BETWEEN_COLLECTIONS === 0) emptyYoungSpace();
   if (!options.filesAreUnchanged) addon().noteOpenFiles();
   const pid = startChild(options);
   if (pid !== 0) return pid;
   const parent = ownPid;
   ownPid = addon().pid();
   isFork = true;
+  forkCount = 0;
   defineProperty(process, 'pid', { value: ownPid });
   if (process.ppid !== parent) defineProperty(process, 'ppid', { value: parent });
   updateProcessExport('pid', () => ownPid);

@@ -1,4 +1,5 @@
 // What the coordinator says to the processes that it starts itself, and hears back from them.
+import type { Job } from './job.js';
 import type { ExitStatus } from './journal.js';
 import type { Part, Properties } from './results.js';
 import type { TestSettings } from './settings.js';
@@ -8,7 +9,10 @@ export type SpawnOutcome =
   /** The job's process did not start, or its worker is gone. `cause` begins a sentence. */
   | { kind: 'lost'; cause: string };
 
-/** The descriptor on which a forking worker gets each job and gives its outcome, as a line of JSON. */
+/** `nextBase` is kept for the worker's next job, so that it can start the process for that early. */
+export type SpawnTask = { jobs: Job[]; nextBase: string };
+
+/** The descriptor on which a process gets its jobs, and a forking worker gives their outcomes, as lines of JSON. */
 export const TASK_CHANNEL = 3;
 
 /** `unavailable`: nothing can fork on this system. `unsafe`: the process holds something that a fork would break. */

@@ -81,7 +81,7 @@ export class JobMonitor {
     const { base } = this.job;
     this.journal.close();
     this.ledger.removeOutputs();
-    for (const path of [journalPath(base), `${base}.job`]) rmSync(path, { force: true });
+    rmSync(journalPath(base), { force: true });
     if (existsSync(tmpPath(base))) removeTree(tmpPath(base));
   }
 

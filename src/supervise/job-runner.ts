@@ -42,7 +42,12 @@ export class JobRunner {
 
   /** Runs the jobs side by side, each in a new process. */
   async spawn(requests: Observed[]): Promise<void> {
-    await this.watch(requests, (jobs, signal) => this.workers.spawn(jobs, signal));
+    const nextBase = this.options.folder.nextBase();
+    await this.watch(
+      requests,
+      (jobs, signal) => this.workers.spawn({ jobs, nextBase }, signal),
+      this.workers.keptBase,
+    );
   }
 
   /** Hosts start no further test. */
@@ -63,10 +68,17 @@ export class JobRunner {
   private async watch(
     requests: Observed[],
     start: (jobs: Job[], signal: AbortSignal) => Promise<ForkOutcome[]>,
+    firstBase?: string,
   ): Promise<ForkOutcome[]> {
     const { folder, environments, execArgv, inspectBrk, filesPerWorker } = this.options;
     const common: Common = { stopFile: folder.stopFile, environments, execArgv, inspectBrk, filesPerWorker };
-    const jobs = requests.map(([request]): Job => ({ ...request, ...common, base: folder.nextBase() }));
+    const jobs = requests.map(
+      ([request], index): Job => ({
+        ...request,
+        ...common,
+        base: (index === 0 && firstBase) || folder.nextBase(),
+      }),
+    );
     const controller = new AbortController();
     const monitors = requests.map(
       ([, observer], index) => new JobMonitor(jobs[index] as Job, observer, () => controller.abort()),

@@ -15,6 +15,8 @@ export interface WorkerSetup {
 
 export class WorkerProcess {
   isAlive = true;
+  /** The base that its next job should have, since it may have started a process for that already. */
+  nextBase: string | undefined;
   private readonly child: ChildProcess;
   /** A worker that forks gets a bare socket, since Node's own channel would show on `process` in every test. */
   private readonly socket: Socket | undefined;
@@ -62,22 +64,23 @@ export class WorkerProcess {
       });
   }
 
+  readonly kill = (): void => void this.child.kill('SIGKILL');
+
   /** Gives a string if the worker ends first, which it is made to do when `signal` aborts. */
   async ask<Answer extends object>(task: object, signal: AbortSignal): Promise<Answer | string> {
-    const kill = (): void => void this.child.kill('SIGKILL');
-    signal.addEventListener('abort', kill);
+    signal.addEventListener('abort', this.kill);
     const answer = await new Promise<Answer | string>((resolve) => {
       this.onAnswer = resolve as (answer: unknown) => void;
       this.ended.then((cause) => this.onAnswer?.(cause));
       if (this.socket) this.socket.write(`${JSON.stringify(task)}\n`);
       else if (this.child.connected) this.child.send(task, () => {});
     });
-    signal.removeEventListener('abort', kill);
+    signal.removeEventListener('abort', this.kill);
     return answer;
   }
 
   async stop(): Promise<void> {
-    const timer = setTimeout(() => this.child.kill('SIGKILL'), EXIT_GRACE_MS);
+    const timer = setTimeout(this.kill, EXIT_GRACE_MS);
     this.socket?.destroy();
     if (this.child.connected) this.child.disconnect();
     await this.ended;

@@ -32,7 +32,6 @@ export function leaveFork({ journal }: JobContext, passed: boolean): never {
 /** The host's first tests show the most about what the rest will load, so it pauses after them to look. */
 const TESTS_IN_A_ROW = [1, 3];
 const MOST_TESTS_IN_A_ROW = 64;
-const FORKS_BETWEEN_COLLECTIONS = 32;
 let forkCount = 0;
 /** While this is still the current one, none of the user's code has run in the host since the last fork. */
 let activityAtLastFork: Activity | undefined;
@@ -49,7 +48,7 @@ export function forkFor({ journal }: JobContext, tests: SelectedTest[], parked?:
   forkCount++;
   shareModules();
   const filesAreUnchanged = activityAtLastFork === currentActivity();
-  if (!filesAreUnchanged || forkCount % FORKS_BETWEEN_COLLECTIONS === 0) emptyYoungSpace();
+  if (!filesAreUnchanged) emptyYoungSpace();
   try {
     const pid = fork({ filesAreUnchanged, parked });
     activityAtLastFork = currentActivity();

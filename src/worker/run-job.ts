@@ -10,14 +10,16 @@ import { activeResources } from '../execute/leaks.js';
 import { ProcessOutput } from '../execute/process-output.js';
 import { compileEagerly } from '../isolate/engine.js';
 import { leave, ownPid } from '../isolate/fork.js';
-import { withOriginals } from '../isolate/originals.js';
+import { closeSync, withOriginals } from '../isolate/originals.js';
 import { nextStep } from '../plan/next-step.js';
 import { type Job, outputPath } from '../protocol/job.js';
+import { TASK_CHANNEL } from '../protocol/tasks.js';
 import { finishProcess } from './finish-process.js';
 import { Host } from './host.js';
 import { loadPreloads, loadTestFile } from './load.js';
 import { crash, prepareProcess } from './prepare.js';
 import { noteLoadedModules } from './shared-modules.js';
+import { receiveJob } from './task-channel.js';
 import { guessForksPerFile } from './warm-up.js';
 
 const UNDEFINED_ON_RELOAD =
@@ -65,7 +67,9 @@ export async function runFile(context: JobContext): Promise<never> {
 }
 
 /** The entry of a threadsafe process. */
-export async function start(job: Job): Promise<void> {
+export async function start(): Promise<void> {
+  const job = receiveJob() ?? leave(0);
+  closeSync(TASK_CHANNEL);
   const journal = openJournal(job);
   const output = new ProcessOutput(outputPath(job.base));
   const context = { job, journal, output, initialEnv: prepareProcess(job) };

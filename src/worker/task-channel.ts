@@ -1,4 +1,4 @@
-// A forking worker's socket to the coordinator. The worker has nothing to do between jobs, so it simply blocks.
+// The socket over which a process gets its jobs. It has nothing to do until one comes, so it simply blocks.
 import { encode } from '../isolate/journal-writer.js';
 import { parseJson, readSync, withOriginals, writeSync } from '../isolate/originals.js';
 import type { Job } from '../protocol/job.js';

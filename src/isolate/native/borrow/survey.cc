@@ -18,7 +18,7 @@ constexpr uint64_t kExclusive = 1ull << 56;
 
 // PAGEMAP_SCAN came with Linux 6.7, which is newer than many systems' headers.
 constexpr unsigned long kPagemapScan = 0xc0606610;
-constexpr uint64_t kScanFile = 1 << 2, kScanPresent = 1 << 3, kScanSwapped = 1 << 4, kScanZeroPage = 1 << 5;
+constexpr uint64_t kScanPresent = 1 << 3, kScanSwapped = 1 << 4, kScanZeroPage = 1 << 5, kScanHuge = 1 << 6;
 struct ScanRequest {
   uint64_t size, flags, start, end, reached, regions, capacity, max_pages, inverted, all_of, any_of, reported;
 };
@@ -34,36 +34,27 @@ bool ScanForRegions(Ledger& ledger, Range stretch) {
   request.end = stretch.end;
   request.regions = reinterpret_cast<uintptr_t>(ledger.regions.end());
   request.capacity = ledger.regions.kCapacity - ledger.regions.count;
-  request.inverted = request.all_of = kScanFile | kScanZeroPage;
+  request.inverted = request.all_of = kScanZeroPage;
   request.any_of = kScanPresent | kScanSwapped;
-  request.reported = kScanPresent;
+  request.reported = kScanHuge;
   const long count = request.capacity == 0 ? -1 : syscall(SYS_ioctl, ledger.pagemap_fd, kPagemapScan, &request);
   if (count > 0) ledger.regions.count += count;
   return count >= 0 && request.reached == request.end;
 }
 
-// Calls `visit` with each stretch of adjoining mappings that may hold pages to restore.
-template <class Visit>
-void EachStretch(const Ledger& ledger, Visit visit) {
-  Range stretch = {};
-  const auto extend = [&](Range part) {
-    if (part.start != stretch.end) {
-      if (stretch.size() > 0) visit(stretch);
-      stretch.start = part.start;
-    }
-    stretch.end = part.end;
-  };
-  for (const Mapping& mapping : ledger.mappings_before)
-    if (mapping.HasPagesToRestore()) Overlay(mapping, ledger.unsurveyed, [](Range, Range) {}, extend);
-  visit(stretch);
-}
-
 void FindRegions(Ledger& ledger) {
+  const auto except_unsurveyed = [&](Range range, auto visit) { Overlay(range, ledger.unsurveyed, [](Range, Range) {}, visit); };
   ledger.regions.count = 0;
-  EachStretch(ledger, [&](Range stretch) { ledger.has_page_scan = ledger.has_page_scan && ScanForRegions(ledger, stretch); });
+  except_unsurveyed({ledger.mappings_before.begin()->start, ledger.mappings_before.end()[-1].end}, [&](Range stretch) {
+    ledger.has_page_scan = ledger.has_page_scan && ScanForRegions(ledger, stretch);
+  });
   if (ledger.has_page_scan) return;
+  // Without the scan, any page may be of any kind.
   ledger.regions.count = 0;
-  EachStretch(ledger, [&](Range stretch) { ledger.regions.Add({stretch, 0}); });
+  for (const Mapping& mapping : ledger.mappings_before) {
+    if (mapping.HasPagesToRestore())
+      except_unsurveyed(mapping, [&](Range stretch) { ledger.regions.Add({stretch, kScanHuge}); });
+  }
 }
 
 bool ReadEntries(const Ledger& ledger, Range pages, uint64_t* entries) {
@@ -80,12 +71,14 @@ Range NextWindow(const Ledger& ledger, uintptr_t start, const Region* region) {
   return {start, region->end < limit ? region->end : limit};
 }
 
-bool AddPage(const Ledger& ledger, Runs& runs, uintptr_t page, uint64_t entry, const Mapping& mapping) {
+bool AddPage(const Ledger& ledger, Runs& runs, uintptr_t page, uint64_t entry, const Mapping& mapping,
+             const Region& region) {
   if (!(entry & (kPresent | kSwapped)) || entry & (kFromFile | kGuard)) return true;
   // Nothing says who shares a page that is swapped out.
   const bool is_written = entry & (kExclusive | kSwapped);
   // Memory that has only been read shows the system's one page of zeros, which is shared too, but not with the twin.
-  const bool may_be_zero_page = !is_written && !ledger.has_page_scan && !mapping.HasFile();
+  // The scan leaves that out, except for the huge one before Linux 6.16.
+  const bool may_be_zero_page = !is_written && region.categories & kScanHuge && !mapping.HasFile();
   if (may_be_zero_page && IsAllZeros(reinterpret_cast<char*>(page), ledger.page_size)) return true;
   Run* last = runs.count > 0 ? runs.items + runs.count - 1 : nullptr;
   if (last == nullptr || last->end != page || last->mapping != &mapping || last->is_written != is_written)
@@ -111,10 +104,11 @@ bool SurveyPages(Ledger& ledger, Runs& runs) {
   bool complete = true;
   for (const Region& region : ledger.regions) {
     const auto survey = [&](Range part, const Mapping& mapping) {
+      if (!mapping.HasPagesToRestore()) return;
       for (uintptr_t page = part.start; page < part.end && complete; page += ledger.page_size) {
         if (page >= window.end) complete = ReadEntries(ledger, window = NextWindow(ledger, page, &region), ledger.entries);
         const uint64_t entry = ledger.entries[(page - window.start) >> __builtin_ctzl(ledger.page_size)];
-        complete = complete && AddPage(ledger, runs, page, entry, mapping);
+        complete = complete && AddPage(ledger, runs, page, entry, mapping, region);
       }
     };
     Overlay(region, ledger.mappings_before, survey, [](Range) {});
