@@ -3,8 +3,8 @@
 import { addon } from './addon.js';
 import { retireOwnThreads } from './hazards.js';
 
-/** A twin costs about as much as two forks, and the first loan little less than one. */
-const CHILDREN_WORTH_A_TWIN = 4;
+/** A twin costs about as much as two forks, and the first loan little less than one. The variable is for our own tests. */
+const CHILDREN_WORTH_A_TWIN = process.env.DEATHTEST_ALWAYS_BORROW ? 1 : 4;
 const TRIAL_PASSED = 42;
 const TRIAL_REFUSED = 43;
 

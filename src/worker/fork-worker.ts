@@ -16,9 +16,9 @@ import { type ForkOutcome, TASK_CHANNEL } from '../protocol/tasks.js';
 import { expectRealForks, wantsHugePages } from './huge-pages.js';
 import { loadPreloads } from './load.js';
 import { crash, prepareProcess } from './prepare.js';
-import { mayBeWatched, rehearseHttp } from './rehearse-http.js';
+import { rehearseHttpOnceUsed } from './rehearse-http.js';
 import { runFile } from './run-job.js';
-import { learnFromJob, markModulesKnown, moduleLoadList, shareModulesThrough } from './shared-modules.js';
+import { learnFromJob, markModulesKnown, shareModulesThrough } from './shared-modules.js';
 import { receiveJob, sendOutcome } from './task-channel.js';
 import { warmUpWorker } from './warm-up.js';
 
@@ -28,7 +28,6 @@ interface Worker {
   preloaded?: boolean;
   /** A guess at how many processes there will be below this one. */
   descendants?: number;
-  mayRehearseHttp?: boolean;
 }
 
 let thisWorker: Worker | undefined;
@@ -55,19 +54,12 @@ async function forkHost(worker: Worker, context: JobContext): Promise<ForkOutcom
   if (unavailable) return { kind: 'unavailable', cause: unavailable };
   allowBorrowing(job.settings.borrow ? journalPath(job.base) : undefined);
   worker.descendants ??= await warmUpWorker(context);
-  if (worker.preloaded === undefined) {
-    const known = moduleLoadList.length;
-    worker.preloaded = await preload(context);
-    worker.mayRehearseHttp = !mayBeWatched(moduleLoadList.slice(known));
-  }
+  worker.preloaded ??= await preload(context);
   if (!worker.preloaded) return { kind: 'preloadFailed' };
   warmLoader([join(job.settings.root, job.file)]);
   if (wantsHugePages()) expectRealForks(worker.descendants);
   learnFromJob(worker.descendants);
-  if (worker.mayRehearseHttp && moduleLoadList.includes('NativeModule http')) {
-    worker.mayRehearseHttp = false;
-    await rehearseHttp();
-  }
+  await rehearseHttpOnceUsed();
   markModulesKnown();
   const hazard = await findHazard();
   if (hazard) return { kind: 'unsafe', cause: hazard };

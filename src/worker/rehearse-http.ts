@@ -1,26 +1,24 @@
 // The first request of a process costs many times what the second does, as Node loads, compiles and sets up what it
-// needs. Once a test has loaded node:http, its worker makes a few requests to itself, for all the children to come.
+// needs. So a worker whose tests use node:http makes a few requests to itself, for all the children to come.
 import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
 import type { AddressInfo } from 'node:net';
+import { join } from 'node:path';
 import { compileEagerly } from '../isolate/engine.js';
-import { internalModule } from '../isolate/internals.js';
+import type { Job } from '../protocol/job.js';
+import { moduleLoadList } from './shared-modules.js';
 
 /** V8 starts to learn from a function's calls only after the first few. */
 const REQUESTS = 20;
 const DEADLINE_MS = 2000;
+const HTTP_MODULE = /["']((node:)?http|supertest|express|fastify|koa)["']/;
+const RUNS_USER_CODE = /(^|\s)(-r|--require|--import|--(experimental-)?loader)\b/;
 
 const { getBuiltinModule } = process;
 
-/** Whether a preload module could see the requests, or has replaced something that they would call. */
-export function mayBeWatched(loadedByPreloads: string[]): boolean {
-  return (
-    loadedByPreloads.some((name) =>
-      /^NativeModule (net|async_hooks|diagnostics_channel|perf_hooks)$/.test(name),
-    ) || internalModule<{ enabledHooksExist(): boolean }>('async_hooks').enabledHooksExist()
-  );
-}
+let isDue = false;
 
-export async function rehearseHttp(): Promise<void> {
+async function rehearse(): Promise<void> {
   const wasEager = compileEagerly(true);
   const http = getBuiltinModule('node:http');
   const server = http.createServer((request, response) => {
@@ -31,7 +29,9 @@ export async function rehearseHttp(): Promise<void> {
       response.end(Buffer.from('answer'));
     });
   });
-  const signal = AbortSignal.timeout(DEADLINE_MS);
+  const deadline = new AbortController();
+  const { signal } = deadline;
+  const timer = setTimeout(() => deadline.abort(), DEADLINE_MS);
   try {
     for (let count = 0; count < REQUESTS; count++) {
       await once(server.listen(0, '127.0.0.1'), 'listening', { signal });
@@ -50,6 +50,33 @@ export async function rehearseHttp(): Promise<void> {
     // With no network, the children are only slower.
     server.close().closeAllConnections();
   } finally {
+    clearTimeout(timer);
     compileEagerly(wasEager);
   }
+}
+
+function mentionsHttp(path: string): boolean {
+  try {
+    return HTTP_MODULE.test(readFileSync(path, 'latin1'));
+  } catch {
+    return false;
+  }
+}
+
+/**
+ * Users' code must not see the requests, and could through anything that it has replaced. So a worker that has preload
+ * modules guesses before it loads them whether the requests will pay, and makes none later.
+ */
+export async function rehearseHttpBeforePreloads({ file, settings, execArgv }: Job): Promise<void> {
+  isDue = !RUNS_USER_CODE.test(`${execArgv.join(' ')} ${process.env.NODE_OPTIONS}`);
+  if (settings.preload.length === 0) return;
+  if (isDue && [file, 'package.json'].some((name) => mentionsHttp(join(settings.root, name))))
+    await rehearse();
+  isDue = false;
+}
+
+export async function rehearseHttpOnceUsed(): Promise<void> {
+  if (!isDue || !moduleLoadList.includes('NativeModule http')) return;
+  isDue = false;
+  await rehearse();
 }

@@ -20,7 +20,7 @@ import { loadPreloads, loadTestFile } from './load.js';
 import { crash, prepareProcess } from './prepare.js';
 import { noteLoadedModules } from './shared-modules.js';
 import { receiveJob } from './task-channel.js';
-import { guessForksPerFile } from './warm-up.js';
+import { isWorthCompilingEagerly } from './warm-up.js';
 
 const UNDEFINED_ON_RELOAD =
   'The test was not defined when its file was loaded again in a new process. ' +
@@ -54,7 +54,7 @@ function sharedSuite({ role, settings }: Job, tests: SelectedTest[]): number | u
 export async function runFile(context: JobContext): Promise<never> {
   const { job, journal } = context;
   const resources = activeResources();
-  compileEagerly(job.role === 'host' && withOriginals(() => guessForksPerFile(job)) >= 8);
+  compileEagerly(isWorthCompilingEagerly(job));
   const loaded = await loadTestFile(context);
   compileEagerly(false);
   const tests = loaded ? withOriginals(() => planTests(context)) : [];

@@ -14,7 +14,7 @@ import { whyBorrowingIsUnavailable } from '../isolate/borrow.js';
 import { takeEngineControls } from '../isolate/engine.js';
 import { findHazard } from '../isolate/hazards.js';
 import { JournalWriter } from '../isolate/journal-writer.js';
-import { apply } from '../isolate/originals.js';
+import { apply, withOriginals } from '../isolate/originals.js';
 import { loadFile } from '../loader/index.js';
 import { declaredFormat } from '../loader/kinds.js';
 import type { Job } from '../protocol/job.js';
@@ -22,6 +22,7 @@ import type { JournalRecord } from '../protocol/journal.js';
 import { useCompiledFiles } from './compiled-ahead.js';
 import { expectRealForks } from './huge-pages.js';
 import { crash } from './prepare.js';
+import { rehearseHttpBeforePreloads } from './rehearse-http.js';
 
 /** V8 gives a function its feedback vector, a write that each fork would repeat, only after some calls. */
 const ROUNDS = 12;
@@ -29,6 +30,7 @@ const ROUNDS = 12;
 const LOAD_ROUNDS = 3;
 const ENTRY_POINTS = ['index', 'matchers', 'mock'];
 const FORKS_WORTH_A_REHEARSAL = 15;
+const FORKS_WORTH_EAGER_COMPILING = 8;
 const LOOP = /\b(for \(|forEach\(|paramSuite\()/;
 const TURNS_OF_A_LOOP = 8;
 
@@ -84,8 +86,8 @@ async function rehearse({ job, initialEnv }: JobContext): Promise<void> {
   output.close();
 }
 
-/** A guess from the first file's text, which decides only how much warming up is worth. */
-export function guessForksPerFile({ file, settings }: Job): number {
+/** A guess from a file's text, which decides only how much warming up is worth. */
+function guessForksPerFile({ file, settings }: Job): number {
   try {
     const text = readFileSync(join(settings.root, file), 'latin1');
     const tests = settings.isolation === 'test' ? text.match(/\b(test|it)\(/g) : undefined;
@@ -96,6 +98,10 @@ export function guessForksPerFile({ file, settings }: Job): number {
   }
 }
 
+/** Whether so many children will run a file's code that it is cheaper to compile all of it once, as it loads. */
+export const isWorthCompilingEagerly = (job: Job): boolean =>
+  job.role === 'host' && withOriginals(() => guessForksPerFile(job)) >= FORKS_WORTH_EAGER_COMPILING;
+
 /** Call it before any user code runs, whose failures the rehearsal would swallow. Gives the children to expect. */
 export async function warmUpWorker(context: JobContext): Promise<number> {
   const { job } = context;
@@ -104,6 +110,7 @@ export async function warmUpWorker(context: JobContext): Promise<number> {
     takeEngineControls();
     useCompiledFiles();
     await rehearse(context);
+    await rehearseHttpBeforePreloads(job);
     // The trial is made here, once for all the hosts.
     if (!job.settings.borrow || (await findHazard()) || whyBorrowingIsUnavailable()) expectRealForks(forks);
   }

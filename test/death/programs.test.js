@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { test } from 'node:test';
 import { command, exitedWithCode, expect } from 'deathtest';
-import { STYLES, verdictTable } from '../support/verdicts.js';
+import { verdictTable, WAYS } from '../support/verdicts.js';
 
 // Each program runs twice: as a command, and as a function that requires it.
 const files = {
@@ -122,7 +122,7 @@ verdictTable(
       'passed',
     ],
   },
-  { files, modes: STYLES.map((style) => [`--style=${style}`, '--isolation=file']) },
+  { files, modes: WAYS.map((way) => [...way, '--isolation=file']) },
 );
 
 test('outside the runner, a command works and a wrong verdict throws', async () => {

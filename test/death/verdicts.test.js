@@ -1,5 +1,5 @@
 // The contract's table of verdicts, under both styles and both isolation levels.
-import { STYLES, verdictTable } from '../support/verdicts.js';
+import { verdictTable, WAYS } from '../support/verdicts.js';
 
 const dies = (statement, rest = '') => `() => expect.death(${statement}${rest && `, ${rest}`})`;
 const exits = (statement, code, rest = '') =>
@@ -236,7 +236,7 @@ verdictTable(
     ],
   },
   {
-    modes: STYLES.map((style) => [`--style=${style}`, '--isolation=file']),
+    modes: WAYS.map((way) => [...way, '--isolation=file']),
     nodeArgs: ['--max-old-space-size=128'],
   },
 );

@@ -4,7 +4,7 @@ import { execFileSync } from 'node:child_process';
 import { readdirSync, realpathSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { test } from 'node:test';
-import { MODES, recordedProject, STYLES, testFile } from '../support/verdicts.js';
+import { MODES, recordedProject, testFile, WAYS } from '../support/verdicts.js';
 
 const FAULTS = {
   throws: ["throw new Error('broken');", /broken/],
@@ -77,8 +77,8 @@ test('a native addon that segfaults or calls exit is heard, and leaves no core f
     ['-shared', '-fPIC', ...headers.map((path) => `-I${path}`), '-o', 'addon.node', 'addon.c'],
     { cwd: folder.root },
   );
-  for (const style of STYLES) {
-    const run = await folder.run([`--style=${style}`], { shell: 'ulimit -c "$(ulimit -Hc)"' });
+  for (const way of WAYS) {
+    const run = await folder.run(way, { shell: 'ulimit -c "$(ulimit -Hc)"' });
     assert.deepEqual(run.statuses, ['T.crashes failed', 'T.dies passed', 'T.exits passed'], run.output);
     assert.match(run.of('T.crashes').text, /SIGSEGV/);
     assert.match(run.of('T.crashes').output, /from C/);

@@ -4,7 +4,7 @@ import { existsSync, readdirSync } from 'node:fs';
 import { test } from 'node:test';
 import { isRunning } from '../support/processes.js';
 import { temporaryFolder } from '../support/project.js';
-import { recordedProject, STYLES, testFile, until } from '../support/verdicts.js';
+import { recordedProject, testFile, until, WAYS } from '../support/verdicts.js';
 
 const logged = (name, extra = '') =>
   `{ name: '${name}', setUp() { log('up ${name}'); }, tearDown() { log('down ${name}'); }, ${extra} }`;
@@ -50,7 +50,7 @@ test('an environment that dies during the run, or in its tear-down, fails the ru
 });
 
 /** Starts a run that hangs with a spinning test, a grandchild and a command, and gives their pids. */
-async function startHanging(style, tearDown = "log('down');") {
+async function startHanging(way, tearDown = "log('down');") {
   const folder = recordedProject(
     {
       'T.test.cjs': testFile(`test('quick', () => {});
@@ -62,7 +62,7 @@ async function startHanging(style, tearDown = "log('down');") {
     `environments: [{ name: 'e', setUp: () => process.pid, async tearDown() { ${tearDown} } }]`,
   );
   const tmp = temporaryFolder();
-  const running = folder.start([`--style=${style}`], { env: { TMPDIR: tmp } });
+  const running = folder.start(way, { env: { TMPDIR: tmp } });
   await until(() => folder.read('log').includes('pids'), 'the test to start');
   const pids = folder.takeLog()[0].split(' ').slice(1);
   assert.equal(pids.filter(isRunning).length, 4);
@@ -71,13 +71,13 @@ async function startHanging(style, tearDown = "log('down');") {
   return { ...running, folder, nothingRemains };
 }
 
-for (const style of STYLES) {
+for (const way of WAYS) {
   for (const [signal, code] of [
     ['SIGINT', 130],
     ['SIGTERM', 143],
   ]) {
-    test(`${signal} stops the tests, tears down and reports what finished (${style})`, async () => {
-      const { child, ended, folder, nothingRemains } = await startHanging(style);
+    test(`${signal} stops the tests, tears down and reports what finished (${way.join(' ')})`, async () => {
+      const { child, ended, folder, nothingRemains } = await startHanging(way);
       child.kill(signal);
       const run = await ended;
       assert.deepEqual([run.code, run.statuses, folder.takeLog()], [code, ['T.quick passed'], ['down']]);
@@ -85,21 +85,21 @@ for (const style of STYLES) {
     });
   }
 
-  test(`nothing outlives a runner that is killed (${style})`, async () => {
-    const { child, ended, nothingRemains } = await startHanging(style);
+  test(`nothing outlives a runner that is killed (${way.join(' ')})`, async () => {
+    const { child, ended, nothingRemains } = await startHanging(way);
     child.kill('SIGKILL');
     assert.equal((await ended).signal, 'SIGKILL');
     await nothingRemains();
   });
 
-  test(`tmpDir is one folder for a test and its statement, and goes after a crash (${style})`, async () => {
+  test(`tmpDir is one folder for a test and its statement, and goes after a crash (${way.join(' ')})`, async () => {
     const folder = recordedProject({
       'T.test.cjs': testFile(`test('crashes', async () => { const { tmpDir } = currentTest();
           await expect.death(() => { fs.writeFileSync(currentTest().tmpDir + '/made', ''); process.exit(1); });
           log(tmpDir); log(fs.readdirSync(tmpDir)); process.abort(); });
         test('next', () => expect.eq(fs.readdirSync(currentTest().tmpDir), []));`),
     });
-    const run = await folder.run([`--style=${style}`]);
+    const run = await folder.run(way);
     const [path, content] = folder.takeLog();
     assert.deepEqual(
       [run.statuses, content, existsSync(path)],
@@ -107,12 +107,12 @@ for (const style of STYLES) {
     );
   });
 
-  test(`a result that cannot be written is no pass (${style})`, async () => {
+  test(`a result that cannot be written is no pass (${way.join(' ')})`, async () => {
     const run = await recordedProject({
       'T.test.cjs':
         testFile(`test('statement', () => expect.death(() => { expect.true(false, 'x'.repeat(70000)); process.exit(1); }));
         test('fails', () => expect.true(false, 'x'.repeat(70000)));`),
-    }).run([`--style=${style}`], { shell: "trap '' XFSZ; ulimit -f 64" });
+    }).run(way, { shell: "trap '' XFSZ; ulimit -f 64" });
     assert.deepEqual(
       [run.code, run.of('T.statement').status, run.of('T.fails').status],
       [1, 'failed', 'failed'],

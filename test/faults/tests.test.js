@@ -1,8 +1,7 @@
 // Whatever a test does, it gets the right verdict and the run goes on.
-import { STYLES, verdictTable } from '../support/verdicts.js';
+import { verdictTable, WAYS } from '../support/verdicts.js';
 
 const brief = { timeout: 200 };
-const isolated = STYLES.map((style) => [`--style=${style}`]);
 
 verdictTable('faults', {
   NamesTheExitCall: [
@@ -116,7 +115,7 @@ verdictTable(
       [`${name}Fails`, [`() => { ${code} expect.eq(1, 2); throw new Error('thrown'); }`, 'failed', /thrown/]],
     ]),
   ),
-  { modes: isolated },
+  { modes: WAYS },
 );
 
 verdictTable(
@@ -165,5 +164,5 @@ verdictTable(
     ],
     Last: ['() => {}', 'passed'],
   },
-  { modes: isolated, nodeArgs: ['--max-old-space-size=128'] },
+  { modes: WAYS, nodeArgs: ['--max-old-space-size=128'] },
 );

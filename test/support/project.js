@@ -71,7 +71,9 @@ export function project(files = {}) {
   function launch(args = [], { nodeArgs = [], shell, ...options } = {}) {
     const words = [process.execPath, ...nodeArgs, bin, ...args];
     const [file, ...rest] = shell ? ['bash', '-c', `${shell}; exec "$@"`, 'bash', ...words] : words;
-    return start(file, rest, { cwd: root, ...options });
+    // Left to itself, the runner forks where there are as few tests as most of these projects have.
+    const atOnce = args.includes('--borrow') && { DEATHTEST_ALWAYS_BORROW: '1' };
+    return start(file, rest, { cwd: root, ...options, env: { ...atOnce, ...options.env } });
   }
   const run = (args, options) => launch(args, options).ended;
   return { root, path, read, write, start: launch, run };

@@ -5,9 +5,13 @@ import { project } from './project.js';
 
 /** CI narrows this for the further Node versions. */
 export const STYLES = process.env.STYLES?.split(',') ?? ['fast', 'threadsafe'];
-export const MODES = STYLES.flatMap((style) =>
-  ['test', 'file'].map((level) => [`--style=${style}`, `--isolation=${level}`]),
-);
+export const BORROWING = ['--style=fast', '--borrow'];
+/** The flags for each way to make a process. */
+export const WAYS = [
+  ...STYLES.map((style) => (style === 'fast' ? BORROWING : [`--style=${style}`])),
+  ...(STYLES.includes('fast') ? [['--style=fast', '--no-borrow']] : []),
+];
+export const MODES = WAYS.flatMap((way) => ['test', 'file'].map((level) => [...way, `--isolation=${level}`]));
 
 export const PRELUDE =
   `const { suite, test, beforeAll, afterAll, beforeEach, afterEach, expect, assert, skip, currentTest, environment,

@@ -1,8 +1,8 @@
 // The checking mode, for our own tests and the soak: DEATHTEST_CHECK_LOANS=1. It trusts neither pagemap nor the twin,
 // but copies all private memory before a loan, and compares it afterwards.
 #include <dlfcn.h>
+#include <fcntl.h>
 #include <sys/mman.h>
-#include <sys/syscall.h>
 #include <sys/uio.h>
 #include <unistd.h>
 
@@ -20,8 +20,11 @@ constexpr size_t kProcessorNoteBytes = 32;
 // Where the kernel keeps the thread told of which processor it is on, from glibc 2.35 on.
 const auto processor_note_offset = static_cast<const ptrdiff_t*>(dlsym(RTLD_DEFAULT, "__rseq_offset"));
 
-[[noreturn]] void Fail(const char* problem, uintptr_t address) {
-  dprintf(STDERR_FILENO, "deathtest: the check of a loan failed: %s at %#lx\n", problem, address);
+// A failure that names no process fails the file.
+[[noreturn]] void Fail(const Ledger& ledger, const char* problem, uintptr_t address) {
+  dprintf(open(ledger.journal, O_WRONLY | O_APPEND),
+          R"({"type":"part","part":{"type":"fatalFailure","message":"The check of a loan failed: %s at %#lx."}})" "\n",
+          problem, address);
   _exit(kCheckFailedExitCode);
 }
 
@@ -37,7 +40,7 @@ void EachPage(const Ledger& ledger, Visit visit) {
   char* copy = ledger.full_copy.bytes();
   for (const Mapping& mapping : ledger.mappings_before) {
     if (mapping.is_shared || !(mapping.protection & PROT_READ)) continue;
-    if (!ledger.full_copy.Holds(reinterpret_cast<uintptr_t>(copy) + mapping.size())) Fail("no room to copy", mapping.start);
+    if (!ledger.full_copy.Holds(reinterpret_cast<uintptr_t>(copy) + mapping.size())) Fail(ledger, "no room to copy", mapping.start);
     for (char* page = mapping.bytes(); page < mapping.bytes() + mapping.size(); page += ledger.page_size) {
       if (IsReadable(mapping, page)) visit(page, copy);
       copy += ledger.page_size;
@@ -53,12 +56,12 @@ bool MayDiffer(const char* byte) {
          (processor_note_offset != nullptr && within(thread + *processor_note_offset, kProcessorNoteBytes));
 }
 
-void CompareLayouts(const Mappings& one, const Mappings& other) {
+void CompareLayouts(const Ledger& ledger, const Mappings& one, const Mappings& other) {
   for (const Mapping& mapping : one) {
-    const auto compare = [&](Range part, const Mapping& twin) {
-      if (twin.protection != mapping.protection || twin.inode != mapping.inode) Fail("a mapping differs", part.start);
+    const auto compare = [&](Range part, const Mapping& counterpart) {
+      if (counterpart.protection != mapping.protection || counterpart.inode != mapping.inode) Fail(ledger, "a mapping differs", part.start);
     };
-    Overlay(mapping, other, compare, [](Range part) { Fail("a mapping came or went", part.start); });
+    Overlay(mapping, other, compare, [&](Range part) { Fail(ledger, "a mapping came or went", part.start); });
   }
 }
 
@@ -73,14 +76,14 @@ void TakeFullCopy(Ledger& ledger) {
 }
 
 void CompareWithFullCopy(Ledger& ledger) {
-  if (!ReadMappings(ledger, ledger.mappings_after)) Fail("the mappings cannot be read", 0);
-  CompareLayouts(ledger.mappings_before, ledger.mappings_after);
-  CompareLayouts(ledger.mappings_after, ledger.mappings_before);
+  if (!ReadMappings(ledger, ledger.mappings_after)) Fail(ledger, "the mappings cannot be read", 0);
+  CompareLayouts(ledger, ledger.mappings_before, ledger.mappings_after);
+  CompareLayouts(ledger, ledger.mappings_after, ledger.mappings_before);
   EachPage(ledger, [&](const char* page, const char* copy) {
     if (memcmp(page, copy, ledger.page_size) == 0) return;
     for (size_t index = 0; index < ledger.page_size; index++) {
       if (page[index] != copy[index] && !MayDiffer(page + index))
-        Fail("memory was not put back", reinterpret_cast<uintptr_t>(page + index));
+        Fail(ledger, "memory was not put back", reinterpret_cast<uintptr_t>(page + index));
     }
   });
 }

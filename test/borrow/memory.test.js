@@ -1,0 +1,164 @@
+// Whatever a borrower does to memory, the next one finds it as it was.
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { assertAllPassed, runBorrowing } from './support.js';
+
+const CHECKED = { DEATHTEST_CHECK_LOANS: '1' };
+
+/** The twin holds what the preload fills, and the lender has to save what is filled later. */
+const PRELOAD = `globalThis.PAGE = trick('pageSize'); globalThis.SIZE = 8 * PAGE; globalThis.HUGE = 2 ** 21;
+globalThis.area = (value, protection = READ | WRITE, size = SIZE) => {
+  const at = trick('map', 0, size, READ | WRITE);
+  if (value) trick('fill', at, size, value);
+  trick('protect', at, size, protection);
+  return { at, size, value };
+};
+const hugeArea = (value) => {
+  const at = Math.ceil(area(0, READ | WRITE, 3 * HUGE).at / HUGE) * HUGE;
+  trick('advise', at, HUGE, HUGE_PAGES);
+  trick('fill', at, HUGE, value);
+  return { at, size: HUGE, value };
+};
+require('fs').writeFileSync('data', Buffer.alloc(2 ** 20, 5));
+const fileArea = (size) => ({ at: trick('mapFile', 0, size, require('fs').openSync('data')), size, value: 5 });
+globalThis.areas = {
+  early: area(1), blank: area(0), readOnly: area(2, READ), huge: hugeArea(3), emptied: area(4),
+  smallFile: fileArea(SIZE), largeFile: fileArea(2 ** 20), otherLargeFile: fileArea(2 ** 20),
+};
+globalThis.closed = area(0, 0);`;
+
+const SET_UP = `Object.assign(areas, { late: area(6), lateReadOnly: area(7, READ) });
+// The lender itself swaps a page of the twin's for the page of zeros.
+trick('advise', areas.emptied.at, SIZE, DISCARD); trick('peek', areas.emptied.at); areas.emptied.value = 0;
+const writable = ['early', 'blank', 'huge', 'emptied', 'late'].map((name) => areas[name]);
+const patch = (at, size, protection = READ) => {
+  assert.eq(trick('protect', at, size, protection | WRITE), 0);
+  trick('fill', at + size - 1, 1, 9);
+  trick('protect', at, size, protection);
+};
+const state = { list: [1, 2, 3], bytes: Buffer.alloc(2 ** 20, 8) };
+function isAsItWas() {
+  assert.true(isBorrowed());
+  for (const [name, { at, size, value }] of Object.entries(areas)) expect.eq(trick('holdsOnly', at, size, value), 1, name);
+  trick('protect', closed.at, SIZE, READ);
+  expect.eq(trick('holdsOnly', closed.at, SIZE, 0), 1);
+  expect.eq(state, { list: [1, 2, 3], bytes: Buffer.alloc(2 ** 20, 8) });
+}`;
+
+/** Each is `[body, status]`, and is followed by a test that looks at all of the above. */
+const MISDEEDS = {
+  'discards pages and only reads them': [
+    "for (const { at, size } of writable) { trick('advise', at, size, DISCARD); trick('peek', at); }",
+  ],
+  'maps pages anew and only reads them': [
+    "for (const { at, size } of writable) { trick('map', at, size, READ | WRITE); trick('peek', at); }",
+  ],
+  writes: [
+    "for (const { at, size } of writable) trick('fill', at, size, 9); state.list.pop(); state.bytes.fill(0);",
+  ],
+  unmaps: [
+    "for (const { at, size } of [...writable, areas.readOnly]) trick('unmap', at + PAGE, size - 2 * PAGE);",
+  ],
+  protects: [
+    "for (const { at, size } of Object.values(areas)) if (size < 2 ** 20) trick('protect', at, size, 0);",
+  ],
+  'writes to read-only pages and protects them again': [
+    'for (const { at, size } of [areas.readOnly, areas.lateReadOnly, areas.smallFile]) patch(at, size);',
+  ],
+  'does that to one page of a large file': ['patch(areas.largeFile.at + 9 * PAGE, PAGE);'],
+  'does that to the whole of a large file': ['patch(areas.otherLargeFile.at, 2 ** 20);'],
+  'does that to memory that was closed': ['patch(closed.at, SIZE, 0);'],
+  'asks for pages to be swapped out': [
+    "for (const { at, size } of writable) { trick('fill', at, PAGE, 9); trick('advise', at, size, PAGE_OUT); }",
+  ],
+  'leaves a fork behind for a moment': [
+    "for (const { at, size } of writable) trick('fill', at, size, 9); trick('linger', 0, 0, 200);",
+  ],
+  'allocates and collects': [
+    'for (let n = 0; n < 20; n++) state.list = Array.from({ length: 1e5 }, (_, k) => ({ k }));',
+  ],
+  'is killed while it allocates': [
+    "require('child_process').spawn('sh', ['-c', 'sleep 0.05; kill -9 ' + process.pid]); for (;;) state.list = Array.from({ length: 1e4 }, (_, k) => ({ k }));",
+    'failed',
+  ],
+  aborts: ['state.bytes.fill(0); process.abort();', 'failed'],
+  'overflows its stack': ['const dive = () => dive() + 1; try { dive(); } catch {}'],
+  'runs a Worker and WebAssembly': [
+    "new Uint8Array(new WebAssembly.Memory({ initial: 9 }).buffer).fill(1); await require('events').once(new (require('worker_threads').Worker)('', { eval: true }), 'exit');",
+  ],
+  'lends in turn': [
+    'await expect.exit(() => { state.bytes.fill(0); process.exit(+isBorrowed()); }, exitedWithCode(1)); isAsItWas();',
+  ],
+  'is killed by its own borrower, which goes on writing': [
+    "await expect.death(() => { process.kill(process.ppid, 'SIGKILL'); for (;;) state.bytes.fill(Math.random() * 255); });",
+    'failed',
+  ],
+};
+
+const WAYS = {
+  'as it is': {},
+  'under the checking mode': CHECKED,
+  'without PAGEMAP_SCAN, as before Linux 6.7': { TRICKS_DENY: 'page scan' },
+};
+
+for (const [way, env] of Object.entries(WAYS)) {
+  test(`memory is put back, ${way}`, async (t) => {
+    const tests = Object.entries(MISDEEDS).map(
+      ([name, [body]]) =>
+        `test('${name}', async () => { assert.true(isBorrowed()); ${body} }); test('after: ${name}', isAsItWas);`,
+    );
+    const run = await runBorrowing([SET_UP, ...tests].join('\n'), { preload: PRELOAD, env });
+    const statusOf = (title) => run.results.find((result) => result.title === title)?.status;
+    for (const [name, [, status = 'passed']] of Object.entries(MISDEEDS)) {
+      await t.test(name, () =>
+        assert.deepEqual([statusOf(name), statusOf(`after: ${name}`)], [status, 'passed'], run.output),
+      );
+    }
+    assert.equal(run.results.length, 2 * tests.length, run.output);
+    assert.deepEqual([run.notices, run.log], [[], ['afterAll']]);
+  });
+}
+
+test('the checking mode catches one page that is left unrestored', async () => {
+  // A fork that goes on sharing the written page, and neither the canary nor any other, hides that page from the lender.
+  const source = `test('hides a page', () => {
+    trick('fill', areas.early.at + PAGE, PAGE, 9);
+    log((areas.early.at + PAGE).toString(16));
+    trick('linger', areas.early.at + PAGE, 0, 3000);
+  });`;
+  const run = await runBorrowing(source, { preload: PRELOAD, env: CHECKED });
+  assert.equal(run.code, 1);
+  assert.match(
+    run.output,
+    new RegExp(`The check of a loan failed: memory was not put back at 0x${run.log[0]}\\.`),
+  );
+});
+
+test("a large block that grows does not take the place of one of the lender's", async () => {
+  // A serializer keeps its bytes in a block that it grows with realloc.
+  const preload = `const v8 = require('v8');
+    const holding = (size, value) => { const serializer = new v8.Serializer(); serializer.writeRawBytes(Buffer.alloc(size, value)); return serializer; };
+    globalThis.freed = holding(2 ** 26 + 2 ** 21, 1).releaseBuffer();
+    globalThis.grown = holding(2 ** 25, 2);
+    globalThis.more = Buffer.alloc(2 ** 16);
+    gc(); gc();`;
+  const source = `const look = () => { assert.true(isBorrowed()); expect.eq(freed.indexOf(2), -1); };
+    for (const n of [1, 2, 3]) test('before ' + n, look);
+    test('grows', async () => { look(); freed = undefined; gc(); await sleep(20); gc(); grown.writeRawBytes(more); });
+    test('after', look);`;
+  assertAllPassed(await runBorrowing(source, { preload, nodeArgs: ['--expose-gc'] }), 5);
+});
+
+test('a lender that has written much makes a new twin, and goes on lending', async () => {
+  const source = `const logTwins = () => log(fs.readFileSync('/proc/' + process.ppid + '/task/' + process.ppid + '/children', 'utf8').replace(process.pid, '').trim() || 'none');
+    let bytes;
+    test('before', logTwins);
+    suite('large', () => {
+      beforeAll(() => { bytes = Buffer.alloc(2 ** 25, 1); });
+      for (let n = 0; n < 30; n++) test('t' + n, () => { expect.eq([isBorrowed(), bytes.indexOf(0)], [true, -1]); bytes[n * 4096] = 0; logTwins(); });
+    });`;
+  const run = await runBorrowing(source);
+  assertAllPassed(run, 31);
+  assert.match(run.log[1], /^\d+$/);
+  assert.notEqual(run.log[1], run.log[0]);
+});
