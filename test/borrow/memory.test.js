@@ -90,7 +90,7 @@ const MISDEEDS = {
     'await expect.exit(() => { state.bytes.fill(0); process.exit(+isBorrowed()); }, exitedWithCode(1)); isAsItWas();',
   ],
   'is killed by its own borrower, which goes on writing': [
-    "await expect.death(() => { process.kill(process.ppid, 'SIGKILL'); for (;;) state.bytes.fill(Math.random() * 255); });",
+    "await expect.death(() => { trick('outliveParent'); process.kill(process.ppid, 'SIGKILL'); for (const start = Date.now(); Date.now() - start < 200; ) state.bytes.fill(1); });",
     'failed',
   ],
 };
@@ -137,14 +137,15 @@ test('the checking mode catches one page that is left unrestored', async () => {
 test("a large block that grows does not take the place of one of the lender's", async () => {
   // A serializer keeps its bytes in a block that it grows with realloc.
   const preload = `const v8 = require('v8');
-    const holding = (size, value) => { const serializer = new v8.Serializer(); serializer.writeRawBytes(Buffer.alloc(size, value)); return serializer; };
-    globalThis.freed = holding(2 ** 26 + 2 ** 21, 1).releaseBuffer();
+    globalThis.source = Buffer.alloc(2 ** 26 + 2 ** 23);
+    const holding = (size, value) => { const serializer = new v8.Serializer(); serializer.writeRawBytes(source.fill(value).subarray(0, size)); return serializer; };
+    globalThis.freed = holding(source.length, 1).releaseBuffer();
     globalThis.grown = holding(2 ** 25, 2);
     globalThis.more = Buffer.alloc(2 ** 16);
     gc(); gc();`;
   const source = `const look = () => { assert.true(isBorrowed()); expect.eq(freed.indexOf(2), -1); };
     for (const n of [1, 2, 3]) test('before ' + n, look);
-    test('grows', async () => { look(); freed = undefined; gc(); await sleep(20); gc(); grown.writeRawBytes(more); });
+    test('grows', async () => { look(); freed = undefined; gc(); await sleep(20); gc(); await sleep(20); grown.writeRawBytes(more); });
     test('after', look);`;
   assertAllPassed(await runBorrowing(source, { preload, nodeArgs: ['--expose-gc'] }), 5);
 });

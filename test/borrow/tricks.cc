@@ -109,6 +109,7 @@ int64_t Perform(const std::string& name, char* at, int64_t size, int64_t value) 
   if (name == "peek") return *reinterpret_cast<volatile unsigned char*>(at);
   if (name == "holdsOnly") return *at == char(value) && memcmp(at, at + 1, size - 1) == 0;
   if (name == "linger") return ForkAndLinger(value, at);
+  if (name == "outliveParent") return prctl(PR_SET_PDEATHSIG, 0);
   if (name == "takeSignalLock") return TakeSignalLock();
   if (name == "threadIdInLibc") return ThreadIdInLibc();
   if (name == "wipedPage") return address(wiped_page);
