@@ -25,7 +25,13 @@ globalThis.areas = {
   early: area(1), blank: area(0), readOnly: area(2, READ), huge: hugeArea(3), emptied: area(4),
   smallFile: fileArea(SIZE), largeFile: fileArea(2 ** 20), otherLargeFile: fileArea(2 ** 20),
 };
-globalThis.closed = area(0, 0);`;
+globalThis.closed = area(0, 0);
+// A large mapping that is there from the start has a tripwire in place of a survey. Its last byte is padding or unused.
+const constants = require('fs').readFileSync('/proc/self/maps', 'latin1').split('\\n')
+  .filter((line) => / r--p .*node[^/]*$/.test(line))
+  .map((line) => line.split(/[- ]/, 2).map((address) => parseInt(address, 16)))
+  .sort(([a, b], [c, d]) => d - c - (b - a))[0];
+globalThis.guarded = { at: constants[1] - PAGE, value: trick('peek', constants[1] - 1) };`;
 
 const SET_UP = `Object.assign(areas, { late: area(6), lateReadOnly: area(7, READ) });
 // The lender itself swaps a page of the twin's for the page of zeros.
@@ -42,6 +48,7 @@ function isAsItWas() {
   for (const [name, { at, size, value }] of Object.entries(areas)) expect.eq(trick('holdsOnly', at, size, value), 1, name);
   trick('protect', closed.at, SIZE, READ);
   expect.eq(trick('holdsOnly', closed.at, SIZE, 0), 1);
+  expect.eq(trick('peek', guarded.at + PAGE - 1), guarded.value);
   expect.eq(state, { list: [1, 2, 3], bytes: Buffer.alloc(2 ** 20, 8) });
 }`;
 
@@ -67,6 +74,7 @@ const MISDEEDS = {
   ],
   'does that to one page of a large file': ['patch(areas.largeFile.at + 9 * PAGE, PAGE);'],
   'does that to the whole of a large file': ['patch(areas.otherLargeFile.at, 2 ** 20);'],
+  "does that to one of Node's constants": ['assert.ne(guarded.value, 9); patch(guarded.at, PAGE);'],
   'does that to memory that was closed': ['patch(closed.at, SIZE, 0);'],
   'asks for pages to be swapped out': [
     "for (const { at, size } of writable) { trick('fill', at, PAGE, 9); trick('advise', at, size, PAGE_OUT); }",
@@ -105,7 +113,7 @@ for (const [way, env] of Object.entries(WAYS)) {
   test(`memory is put back, ${way}`, async (t) => {
     const tests = Object.entries(MISDEEDS).map(
       ([name, [body]]) =>
-        `test('${name}', async () => { assert.true(isBorrowed()); ${body} }); test('after: ${name}', isAsItWas);`,
+        `test("${name}", async () => { assert.true(isBorrowed()); ${body} }); test("after: ${name}", isAsItWas);`,
     );
     const run = await runBorrowing([SET_UP, ...tests].join('\n'), { preload: PRELOAD, env });
     const statusOf = (title) => run.results.find((result) => result.title === title)?.status;
@@ -135,12 +143,14 @@ test('the checking mode catches one page that is left unrestored', async () => {
 });
 
 test("a large block that grows does not take the place of one of the lender's", async () => {
-  // A serializer keeps its bytes in a block that it grows with realloc.
+  // A serializer keeps its bytes in a block that it grows with realloc. The blocks are too large for any gap among
+  // older mappings, so they lie in a row, and the spacer keeps the last from growing where it is.
   const preload = `const v8 = require('v8');
-    globalThis.source = Buffer.alloc(2 ** 26 + 2 ** 23);
+    globalThis.source = Buffer.alloc(2 ** 27 + 2 ** 25);
     const holding = (size, value) => { const serializer = new v8.Serializer(); serializer.writeRawBytes(source.fill(value).subarray(0, size)); return serializer; };
     globalThis.freed = holding(source.length, 1).releaseBuffer();
-    globalThis.grown = holding(2 ** 25, 2);
+    globalThis.spacer = Buffer.alloc(source.length);
+    globalThis.grown = holding(2 ** 26 + 2 ** 23, 2);
     globalThis.more = Buffer.alloc(2 ** 16);
     gc(); gc();`;
   const source = `const look = () => { assert.true(isBorrowed()); expect.eq(freed.indexOf(2), -1); };
