@@ -1,44 +1,38 @@
-// node benchmarks/soak.js [FORKS] [REPEATS]: many forks with mixed deaths, then many repeats of a small suite.
+// node benchmarks/soak.js [CHILDREN] [REPEATS]: many children with mixed deaths, then many repeats of a small suite.
 // It fails on a wrong verdict, a hang, a process or file left behind, or growth in descriptors or memory.
 import assert from 'node:assert/strict';
-import { readdirSync, readFileSync } from 'node:fs';
+import { execFileSync } from 'node:child_process';
+import { openSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { Socket } from 'node:net';
+import { createInterface } from 'node:readline';
 import { temporaryFolder } from '../test/support/project.js';
 import { recordedProject, testFile } from '../test/support/verdicts.js';
+import { KINDS, kindOf, soakFile } from './lib/soak-tests.js';
 
-const [forks = 20_000, repeats = 2000] = process.argv.slice(2).map(Number);
-const FILES = 20;
-const HANG_MS = 1_800_000;
+const [children = 1_000_000, repeats = 2000] = process.argv.slice(2).map(Number);
+const FILES = 10;
+const MOST_TESTS_IN_FILE = 1000;
+const LATEST_KILL_MS = 12;
+const HANG_MS = 600_000;
 const GROWTH_MB = 25;
 
-/** `name: [body, status, forks]` */
-const KINDS = Object.entries({
-  passes: ['', 'passed', 1],
-  fails: ['expect.true(false);', 'failed', 1],
-  exits: ['process.exit(0);', 'failed', 1],
-  segfaults: ["process.kill(process.pid, 'SIGSEGV');", 'failed', 1],
-  collects: ['Array.from({ length: 1e5 }, (_, n) => ({ n })); await fs.promises.stat(".");', 'passed', 1],
-  code: [
-    "await expect.exit(() => { console.error('usage'); process.exit(2); }, exitedWithCode(2), 'usage');",
-    'passed',
-    2,
-  ],
-  signal: [
-    "await expect.exit(() => process.kill(process.pid, 'SIGKILL'), killedBySignal('SIGKILL'));",
-    'passed',
-    2,
-  ],
-  late: [
-    "await expect.death(() => { setImmediate(() => { throw new Error('late'); }); }, 'late');",
-    'passed',
-    2,
-  ],
-  survives: ['await expect.death(() => {});', 'failed', 2],
-});
-const RARE = Object.entries({
-  aborts: ["await expect.exit(() => process.abort(), killedBySignal('SIGABRT'));", 'passed', 2],
-  spins: ['await expect.death(() => { for (;;); }, { timeout: 10 });', 'failed', 2],
-  leaks: ["require('node:child_process').execSync('sleep 600 &', { stdio: 'ignore' });", 'passed', 1],
-});
+/** `counts` is the letter in the tally of the children that count towards `wanted`. */
+const PHASES = [
+  {
+    title: 'under the checking mode',
+    wanted: children / 500,
+    counts: 'b',
+    env: { DEATHTEST_CHECK_LOANS: '1' },
+  },
+  { title: 'with --no-borrow', wanted: children / 100, counts: 'f', args: ['--no-borrow'] },
+  { title: 'by default', wanted: children, counts: 'b' },
+];
+
+let seed = 1;
+function random() {
+  seed = (seed * 48_271) % (2 ** 31 - 1);
+  return seed / (2 ** 31 - 1);
+}
 
 function processesMarked(mark) {
   return readdirSync('/proc').filter((pid) => {
@@ -50,42 +44,60 @@ function processesMarked(mark) {
   });
 }
 
-async function runClean(folder, args) {
+async function runClean(folder, args, env) {
   const tmp = temporaryFolder();
-  const start = performance.now();
   const run = await folder.run(['--style=fast', '--brief', ...args], {
-    env: { TMPDIR: tmp },
+    env: { TMPDIR: tmp, ...env },
     timeout: HANG_MS,
   });
   assert.equal(run.signal, null, 'the run hung');
   assert.deepEqual([processesMarked(tmp), readdirSync(tmp)], [[], []], 'processes or files were left behind');
-  return { ...run, seconds: ((performance.now() - start) / 1000).toFixed(0) };
+  return run;
 }
 
-async function mixedDeaths() {
-  const tests = [];
-  let forksInFile = 0;
-  while (forksInFile < forks / FILES) {
-    const n = tests.length;
-    const [name, [body, status, count]] =
-      n % 40 === 39 ? RARE[((n / 40) | 0) % RARE.length] : KINDS[n % KINDS.length];
-    tests.push(`test('${name} ${n} ${status}', async () => { ${body} });`);
-    forksInFile += count;
-  }
-  // With an afterAll, the last test gets a fork too.
-  const source = testFile(`afterAll(() => {});\n${tests.join('\n')}`);
-  const run = await runClean(
-    recordedProject(Object.fromEntries(Array.from({ length: FILES }, (_, n) => [`${n}.test.cjs`, source]))),
-    [],
-  );
-  assert.equal(new Set(run.results.map(({ file, id }) => file + id)).size, tests.length * FILES);
-  assert.equal(run.results.length, tests.length * FILES);
-  assert.deepEqual(
-    run.results.filter(({ title, status }) => !title.endsWith(status)),
-    [],
-  );
+/** A child of the run writes its pid to the pipe, and then never ends by itself, so the pid stays its own. */
+function killOnRequest(pipe, totals) {
+  execFileSync('mkfifo', [pipe]);
+  const input = new Socket({ fd: openSync(pipe, 'r+'), writable: false });
+  createInterface({ input }).on('line', (line) => {
+    const pid = Number(line);
+    assert.ok(Number.isInteger(pid) && pid > 1, `not a pid: ${line}`);
+    totals.kills++;
+    setTimeout(() => process.kill(pid, 'SIGKILL'), random() * LATEST_KILL_MS);
+  });
+  return input;
+}
+
+function isRight({ title, status, text }) {
+  const failure = KINDS[kindOf(title)][1];
+  return failure ? status === 'failed' && failure.test(text) && !/code 99/.test(text) : status === 'passed';
+}
+
+async function runBatch({ wanted, counts, args = [], env }, totals) {
+  const tests = Math.min(Math.ceil((wanted - totals[counts]) / FILES), MOST_TESTS_IN_FILE);
+  const files = Array.from({ length: FILES }, (_, n) => [`${n}.test.cjs`, soakFile(tests, random)]);
+  const folder = recordedProject({ tally: '', ...Object.fromEntries(files) });
+  const victims = killOnRequest(folder.path('victims'), totals);
+  const run = await runClean(folder, ['--timeout=60000', ...args], env);
+  victims.destroy();
+  assert.equal(new Set(run.results.map(({ file, id }) => file + id)).size, tests * FILES);
+  assert.equal(run.results.length, tests * FILES);
+  assert.deepEqual([run.results.filter((result) => !isRight(result)).slice(0, 3), run.notices], [[], []]);
+  const tally = folder.read('tally');
+  assert.ok(tally.includes(counts), 'no child was made in the way that this phase is about');
+  for (const letter of tally) totals[letter]++;
+  totals.verdicts += run.results.length;
+  rmSync(folder.root, { recursive: true });
+}
+
+async function mixedDeaths(phase) {
+  const totals = { b: 0, f: 0, verdicts: 0, kills: 0 };
+  const start = performance.now();
+  while (totals[phase.counts] < phase.wanted) await runBatch(phase, totals);
+  const seconds = ((performance.now() - start) / 1000).toFixed(0);
   console.log(
-    `${forksInFile * FILES} forks, ${run.results.length} verdicts, none wrong, nothing left behind, ${run.seconds} s`,
+    `${phase.title}: ${totals.b} borrowers and ${totals.f} forks, ${totals.kills} of them killed at random; ` +
+      `${totals.verdicts} verdicts, none wrong, nothing left behind, ${seconds} s`,
   );
 }
 
@@ -115,5 +127,5 @@ async function manyRepeats() {
   }
 }
 
-await mixedDeaths();
+for (const phase of PHASES) await mixedDeaths(phase);
 await manyRepeats();

@@ -7,7 +7,7 @@ import { race } from './lib/measure.js';
 import { deathtest, installPeers, PEERS } from './lib/runners.js';
 
 const list = { type: 'string', multiple: true, default: [] };
-const options = { require: list, preload: list, runs: { type: 'string', default: '3' } };
+const options = { require: list, preload: list, runs: { type: 'string', default: '5' } };
 const { values, positionals: files } = parseArgs({ options, allowPositionals: true });
 if (files.length === 0) throw new Error('Name the test files.');
 installPeers();

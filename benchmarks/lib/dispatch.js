@@ -31,7 +31,7 @@ async function perTest(newFolder, { style, isolation, tests, base = BASE }, runs
 
 /** Medians for the stages of a forked test. The probes themselves add a little. */
 async function stages(newFolder) {
-  const contender = prepare(newFolder(), 'traced', deathtest(['--style=fast']), {
+  const contender = prepare(newFolder(), 'traced', deathtest(['--style=fast', '--no-borrow']), {
     files: 1,
     tests: 150,
     body: 'endOfBody();',
@@ -83,5 +83,5 @@ export function printDispatch({ modes, stages, floor }) {
       `  ${`${style}, --isolation=${isolation}`.padEnd(30)}${(1000 / ms).toFixed(0).padStart(7)} tests a second, ${ms.toFixed(2)} ms each${starts}`,
     );
   }
-  console.log(`  a forked test, ms: ${list(stages)}\n  a bare fork and wait, ms: ${list(floor)}`);
+  console.log(`  a test under --no-borrow, ms: ${list(stages)}\n  a bare fork and wait, ms: ${list(floor)}`);
 }

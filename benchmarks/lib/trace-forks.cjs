@@ -14,9 +14,9 @@ process.dlopen = (module, ...rest) => {
   dlopen(module, ...rest);
   const { fork, exit, reap } = module.exports;
   if (!fork) return;
-  module.exports.fork = (flags) => {
+  module.exports.fork = (...args) => {
     times.forkCalled = now();
-    const pid = fork(flags);
+    const pid = fork(...args);
     times.forkReturned = now();
     return pid;
   };
