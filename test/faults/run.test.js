@@ -4,7 +4,7 @@ import { existsSync, readdirSync } from 'node:fs';
 import { test } from 'node:test';
 import { isRunning } from '../support/processes.js';
 import { temporaryFolder } from '../support/project.js';
-import { recordedProject, testFile, until, WAYS } from '../support/verdicts.js';
+import { BORROWING, recordedProject, testFile, until, WAYS } from '../support/verdicts.js';
 
 const logged = (name, extra = '') =>
   `{ name: '${name}', setUp() { log('up ${name}'); }, tearDown() { log('down ${name}'); }, ${extra} }`;
@@ -124,7 +124,7 @@ for (const way of WAYS) {
 
 test('a second Ctrl-C leaves at once', async () => {
   const { child, ended, folder, nothingRemains } = await startHanging(
-    'fast',
+    BORROWING,
     "log('down'); await sleep(100000);",
   );
   child.kill('SIGINT');
