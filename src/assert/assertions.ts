@@ -1,3 +1,4 @@
+import { countAssertion } from '../record/scope.js';
 import { type Call, type Complaint, complain, takeArguments, undecided } from './call.js';
 import { type Check, eq, ignoringCase, ne, near, ordering, same, withinUlps } from './comparisons.js';
 import { noThrow, rejects, resolves, throws } from './exceptions.js';
@@ -64,12 +65,17 @@ export function createAssertions(fatal: boolean): Assertions | Expectations {
   const assertions: Record<string, unknown> = {};
   for (const name in all) {
     const member = all[name] as Member;
-    assertions[name] = (...args: unknown[]) => member({ name, fatal, args, note: undefined });
+    assertions[name] = (...args: unknown[]) => {
+      countAssertion();
+      return member({ name, fatal, args, note: undefined });
+    };
   }
   // The commonest call of all need not even allocate.
-  assertions.eq = (...args: unknown[]) =>
-    args.length === 2 && is(args[0], args[1])
+  assertions.eq = (...args: unknown[]) => {
+    countAssertion();
+    return args.length === 2 && is(args[0], args[1])
       ? undefined
       : all.eq?.({ name: 'eq', fatal, args, note: undefined });
+  };
   return assertions as unknown as Expectations;
 }

@@ -1,9 +1,8 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync } from '../isolate/originals.js';
 import { truncate } from '../print/print.js';
 import { scanCall } from '../print/scan-call.js';
 import type { Location } from '../protocol/results.js';
 
-const readFile = readFileSync;
 const MAX_ARGUMENT = 400;
 const MAX_CALL = 100_000;
 
@@ -11,7 +10,7 @@ let lastRead: { file: string; text: string; lineStarts: number[] } | undefined;
 
 function offsetIn(file: string, line: number, column: number): { text: string; offset: number } {
   if (lastRead?.file !== file) {
-    const text = readFile(file, 'utf8').replace(/^\ufeff/, '');
+    const text = readFileSync(file, 'utf8').replace(/^\ufeff/, '');
     const lineEnds = text.matchAll(/\r\n|[\n\r\u2028\u2029]/g);
     lastRead = { file, text, lineStarts: [0, ...Array.from(lineEnds, (end) => end.index + end[0].length)] };
   }

@@ -57,9 +57,16 @@ export class Capture {
 
   /** Decoded whole, so that no character is split. */
   text(stream: 'stdout' | 'stderr'): string {
-    const size = this[stream].size();
-    if (size === 0) return '';
-    return readRange(this[stream].fd, 0, this.flooded ? FLOOD_SAMPLE_BYTES : size).toString();
+    const start = this.startOf(stream);
+    const size = this[stream].size() - start;
+    if (size <= 0) return '';
+    return readRange(this[stream].fd, start, this.flooded ? FLOOD_SAMPLE_BYTES : size).toString();
+  }
+
+  /** Where the statement's own output begins. It is known once the statement has been reached. */
+  startOf(stream: 'stdout' | 'stderr'): number {
+    const first = this.heard[0];
+    return first?.type === 'earlierOutput' ? first.bytes[stream] : 0;
   }
 
   close(): void {

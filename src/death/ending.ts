@@ -4,6 +4,8 @@ import type { DeathResult } from './types.js';
 /** What a function statement's child tells its parent, through a journal of its own. */
 export type StatementRecord =
   | { type: 'reached' }
+  /** How much of each stream a replay wrote before the statement, and could not take back. */
+  | { type: 'earlierOutput'; bytes: { stdout: number; stderr: number } }
   /** A replay did not come to the statement. */
   | { type: 'missed'; reason: string }
   | { type: 'part'; part: Part }

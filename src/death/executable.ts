@@ -1,5 +1,6 @@
-import { accessSync, constants, statSync } from 'node:fs';
+import { constants } from 'node:fs';
 import { delimiter, resolve } from 'node:path';
+import { accessSync, statSync } from '../isolate/originals.js';
 import type { Program } from '../isolate/spawn.js';
 
 function isExecutable(path: string): boolean {

@@ -32,6 +32,7 @@ export function createInteractiveChild(
 ): InteractiveChild {
   const heard = { stdout: '', stderr: '' };
   const positions = new Map<string, number>();
+  for (const stream of STREAMS) capture[stream].readText(capture.startOf(stream));
 
   function search(pattern: RegExp): RegExpExecArray | undefined {
     for (const stream of STREAMS) {

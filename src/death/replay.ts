@@ -3,6 +3,7 @@
 import { findAddon } from '../isolate/addon.js';
 import { leave } from '../isolate/fork.js';
 import {
+  fstatSync,
   ftruncateSync,
   never,
   nextTurn,
@@ -21,6 +22,7 @@ import { START_MARK } from './terminal.js';
 import type { DeathOptions } from './types.js';
 
 const WAIT_FOR_REQUESTS_MS = 1000;
+const ALL_BYTES = Number.MAX_SAFE_INTEGER;
 
 export interface ReplayTarget {
   key: string;
@@ -39,10 +41,13 @@ export interface Encounter extends Occurrence {
 
 let target: ReplayTarget | undefined;
 let arrived = false;
+/** The inodes of the files that the parent reads, by descriptor. */
+const outputsAtStart: number[] = [];
 const waiting = new Map<Recorded, (ending: Ending) => void>();
 
 export function armReplay(statement: unknown): void {
   target = statement as ReplayTarget;
+  for (const fd of [1, 2]) outputsAtStart[fd] = fstatSync(fd).ino;
 }
 
 export const isReplaying = (): boolean => target !== undefined;
@@ -73,12 +78,26 @@ async function letRequestsFinish(): Promise<void> {
   for (const start = now(); count() > 0 && now() - start < WAIT_FOR_REQUESTS_MS; ) await sleep(1);
 }
 
-function discardOutput(fd: number): void {
+/** Gives how many of the bytes that the parent will find are still the test's, and not the statement's. */
+function discardOutput(fd: number): number {
   try {
-    ftruncateSync(fd);
+    const { size, ino } = fstatSync(fd);
+    if (ino !== outputsAtStart[fd]) return ALL_BYTES;
+    return tryToEmpty(fd) ? 0 : size;
   } catch {
     // The test has closed it, so the statement has nothing to write to.
     fillStandardDescriptors();
+    return ALL_BYTES;
+  }
+}
+
+/** Windows refuses for a file that is open for appending. */
+function tryToEmpty(fd: number): boolean {
+  try {
+    ftruncateSync(fd);
+    return true;
+  } catch {
+    return false;
   }
 }
 
@@ -86,8 +105,10 @@ async function arrive({ statement, options, scope }: Encounter, journalPath: str
   arrived = true;
   await letRequestsFinish();
   if (options.tty) writeSync(1, START_MARK);
-  else for (let fd = 1; fd <= 2; fd++) discardOutput(fd);
-  return await runStatement(statement as () => unknown, options, scope, openStatementJournal(journalPath));
+  const earlier = options.tty ? undefined : { stdout: discardOutput(1), stderr: discardOutput(2) };
+  const journal = openStatementJournal(journalPath);
+  if (earlier) journal.write({ type: 'earlierOutput', bytes: earlier });
+  return await runStatement(statement as () => unknown, options, scope, journal);
 }
 
 export function replayAssertion(encounter: Encounter): Promise<Ending> {

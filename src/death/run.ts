@@ -3,17 +3,17 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { ownPid, whyForkIsUnavailable } from '../isolate/fork.js';
 import { findHazard, refusal } from '../isolate/hazards.js';
-import { append, nextTurn, unlinkSync } from '../isolate/originals.js';
+import { append, nextTurn, unlinkSync, withOriginals } from '../isolate/originals.js';
 import { killChild } from '../isolate/signals.js';
 import { now } from '../protocol/clock.js';
-import type { Scope, StatementHost } from '../record/scope.js';
+import { currentScope, type Scope, type StatementHost } from '../record/scope.js';
 import { Capture } from './capture.js';
 import { Command, type Statement } from './command.js';
 import { type Ending, withoutChild } from './ending.js';
 import { describeHistory, historyOf, signatureOf } from './history.js';
 import { type Encounter, isReplaying, type ReplayTarget, replayAssertion } from './replay.js';
 import { startFork } from './start-fork.js';
-import { programOf, startProgram, workingFolder } from './start-program.js';
+import { programOf, startProgram, takesInput, workingFolder } from './start-program.js';
 import { openStatementJournal, runStatement } from './statement.js';
 import { supervise } from './supervise.js';
 import type { DeathOptions } from './types.js';
@@ -27,13 +27,26 @@ function timeToSpare(host: StatementHost): number {
 const cannotStart = (error: unknown): Ending =>
   withoutChild(`could not be started: ${(error as Error).message}`);
 
+const STDIN_READER = 'a reader of process.stdin';
+const READER_MISSES_INPUT =
+  "Something began to read process.stdin before the death statement, and in the fast style it gets none of the statement's input. " +
+  'Start it in the statement, or use the style auto or threadsafe.';
+
+/** A test's own standard input is empty, so such a reader has seen the end of it already. */
+function isStdinRead(): boolean {
+  const { fd, readableFlowing } = withOriginals(() => process.stdin);
+  return fd === 0 && readableFlowing !== null;
+}
+
 async function chooseStyle(host: StatementHost, options: DeathOptions): Promise<'fast' | 'threadsafe'> {
   const style = options.style ?? host.style;
   // What the test has queued runs first, so that the child inherits none of it.
   await nextTurn();
   if (style === 'threadsafe') return style;
   const unavailable = whyForkIsUnavailable();
-  const hazard = unavailable ?? (await findHazard());
+  const missesInput = !unavailable && takesInput(options) && isStdinRead();
+  if (missesInput && style === 'fast') currentScope()?.warn(READER_MISSES_INPUT);
+  const hazard = unavailable ?? (missesInput && style === 'auto' ? STDIN_READER : await findHazard());
   if (!hazard) return 'fast';
   if (style === 'fast')
     throw new Error(

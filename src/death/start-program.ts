@@ -1,9 +1,9 @@
 // Children that are new programs: a command, or a replay.
-import { statSync } from 'node:fs';
+
 import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { ownChildren, ownDescriptors } from '../isolate/hazards.js';
-import { withOriginals } from '../isolate/originals.js';
+import { statSync, withOriginals } from '../isolate/originals.js';
 import { type Program, spawn } from '../isolate/spawn.js';
 import type { Capture } from './capture.js';
 import type { Child } from './child.js';

@@ -1,6 +1,6 @@
 // The parent's side: it keeps the deadline, talks to the child, and collects its ending.
 import { clearInterval, OriginalPromise, setInterval, sleep, withOriginals } from '../isolate/originals.js';
-import { killChild, killGroup } from '../isolate/signals.js';
+import { killChild, killLeftovers } from '../isolate/signals.js';
 import { describeError } from '../print/error.js';
 import { now } from '../protocol/clock.js';
 import { OUTPUT_LIMIT_BYTES } from '../protocol/job.js';
@@ -92,7 +92,7 @@ export async function supervise(supervision: Supervision): Promise<Ending> {
       status = await child.ended;
     } finally {
       conversation.over = true;
-      killGroup(child.pid);
+      killLeftovers(child.pid);
     }
     await talking;
     // While this process was parked, the limits were kept on its behalf.

@@ -1,5 +1,6 @@
 // Pseudo-terminals, through node-pty. What the child prints is copied into the stdout capture.
-import { constants } from 'node:fs';
+import { constants, readlinkSync } from 'node:fs';
+import { addon } from '../isolate/addon.js';
 import {
   closeSync,
   OriginalPromise,
@@ -101,6 +102,12 @@ export interface OpenTerminal {
   close(): void;
 }
 
+/** libuv opens a terminal anew for a stream, so node-pty's first descriptor for the child's end is never closed. */
+function closeOtherEnds({ ptsName }: Terminal, kept: number): void {
+  for (const fd of addon().unsafeDescriptors())
+    if (fd !== kept && readlinkSync(`/proc/self/fd/${fd}`) === ptsName) closeSync(fd);
+}
+
 /** A terminal for a fork to take. */
 export function openTerminal(capture: Capture): OpenTerminal {
   return withOriginals(() => {
@@ -109,6 +116,7 @@ export function openTerminal(capture: Capture): OpenTerminal {
     const copy = copyInto(capture, false);
     // node-pty reads the child's end too, and would take its input.
     terminal._slave?.destroy();
+    closeOtherEnds(terminal, fd);
     terminal._master?.on('data', copy);
     function close(): void {
       const chunk = Buffer.alloc(4096);

@@ -1,6 +1,6 @@
 // Asking V8 for a call's line takes time in proportion to the calling function's length, which makes a
 // generated file of many thousand tests quadratic. There, the next test is looked for in the text first.
-import { readFileSync } from 'node:fs';
+import { readFileSync } from '../isolate/originals.js';
 import type { Location } from '../protocol/results.js';
 import { callerLocation } from '../record/stack.js';
 

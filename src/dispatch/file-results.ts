@@ -14,6 +14,9 @@ export type Plan = Extract<JournalRecord, { type: 'plan' }>;
 const FORBIDDEN_ONLY =
   '.only leaves out the rest of its file, and CI is set. Remove it, or give --allow-only.';
 
+const REPEATS_SET_UP =
+  'A death statement then replays its test in a new process, where locals, such as a temporary path, are computed again.';
+
 const SPOILT =
   'A process changed borrowed memory in a way that cannot be undone, so the file goes on with plain forks, ' +
   'and its set-up and that test may run twice. --no-borrow avoids this.';
@@ -80,7 +83,7 @@ export class FileResults {
         level: 'note',
         message: `Tests run in the threadsafe style, because ${cause}.`,
       });
-    const message = `Using the threadsafe style, because a fork would break or share ${cause}.`;
+    const message = `Using the threadsafe style, because a fork would break or share ${cause}. ${REPEATS_SET_UP}`;
     events.noticeOnce({ level: 'note', file, message }, `fallback\n${file}`);
   }
 

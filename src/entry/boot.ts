@@ -30,9 +30,19 @@ function compileAndStore(source: string, filename: string, path: string): Script
   setFlagsFromString('--no-lazy');
   const script = attempt(() => new Script(source, { filename }));
   setFlagsFromString('--lazy');
-  writeFileSync(`${path}.${process.pid}`, (script as Script).createCachedData());
+  const data = (script as Script).createCachedData();
+  writeFileSync(`${path}.${process.pid}`, Buffer.concat([data, data]));
   renameSync(`${path}.${process.pid}`, path);
   return script as Script;
+}
+
+/** V8 runs a damaged cache unchecked. So it is stored twice: to compare the copies is quicker than any checksum here. */
+function loadFromCache(source: string, filename: string, path: string): Script | undefined {
+  const stored = readFileSync(path);
+  const cachedData = stored.subarray(0, stored.length >> 1);
+  if (!cachedData.equals(stored.subarray(cachedData.length))) return undefined;
+  const script = new Script(source, { filename, cachedData });
+  return script.cachedDataRejected === false ? script : undefined;
 }
 
 export function loadBundle(name: 'cli' | 'runtime'): unknown {
@@ -41,10 +51,9 @@ export function loadBundle(name: 'cli' | 'runtime'): unknown {
   const source = `(function (module, exports, require, __dirname, dynamicImport) {${readFileSync(filename, 'utf8')}\n})`;
   // V8 tells sources apart by their length alone, and a build or an upgrade starts with an empty cache.
   const path = cachePath(name);
-  const cachedData = attempt(() => readFileSync(path));
-  const script = cachedData
-    ? new Script(source, { filename, cachedData })
-    : attempt(() => compileAndStore(source, filename, path));
+  const script =
+    attempt(() => loadFromCache(source, filename, path)) ??
+    attempt(() => compileAndStore(source, filename, path));
   if (!script) return require(filename);
   const module = { exports: {} };
   script.runInThisContext()(

@@ -1,5 +1,6 @@
 // The bundle that test processes load. Loading it has no side effect, and each part starts on first use.
 import { readFileSync } from 'node:fs';
+import { unpackVariables } from '../isolate/through-shell.js';
 import { version } from '../protocol/version.js';
 
 const ENTRY_POINTS = {
@@ -47,6 +48,7 @@ const ROLES: Record<string, (argument: string) => unknown> = {
 
 /** The start of a new process. */
 export function main(role: string, argument: string): void {
+  unpackVariables();
   if (role !== 'spawnWorker') claimProcess();
   ROLES[role]?.(argument);
 }

@@ -1,20 +1,24 @@
 // After its last hook a test gets a moment for what it started: a late error is still its failure,
 // and what stays open is reported.
 import { pendingTimers } from '../isolate/internals.js';
-import { nextTurn, sleep, withOriginals } from '../isolate/originals.js';
+import { append, nextTurn, sleep, withOriginals } from '../isolate/originals.js';
 import { now } from '../protocol/clock.js';
 import type { Phase } from '../protocol/journal.js';
 import type { Activity } from './activity.js';
 import { stopKeepingAlive } from './guards.js';
+import { awaitPoolWork, mayHavePoolWork, nativeWaits, POOL_LIMIT_MS } from './pending-work.js';
 
-/** How long work that ends by itself, such as a timer or a request, is waited for. */
+/** How long a timer, a socket or the like is waited for. Time that the thread pool takes does not count. */
 const GRACE_MS = 100;
-/** For sockets and the like, which are either closing or here to stay. */
-const HANDLE_GRACE_MS = 5;
+/** A server that nothing is connected to is either closing or here to stay. */
+const SERVER_GRACE_MS = 5;
 /** Turns of the event loop that are always waited, since on a busy machine the time can pass without any. */
 const MIN_TURNS = 2;
 /** Added to the deadline, so that this wait cannot time a test out. */
-const DEADLINE_MS = 1000;
+const DEADLINE_MS = POOL_LIMIT_MS + 1000;
+/** Our own names, for what Node does not list. */
+const POOL_WORK = 'ThreadPoolWork';
+const NATIVE_WAIT = 'NativeWait';
 
 const KINDS: Record<string, string> = {
   Timeout: 'timer',
@@ -27,10 +31,21 @@ const KINDS: Record<string, string> = {
   FSEventWrap: 'file watcher',
   StatWatcher: 'file watcher',
   MessagePort: 'message port or Worker',
+  [POOL_WORK]: 'task in the thread pool',
+  [NATIVE_WAIT]: 'DNS query, or wait of a native addon',
 };
-const ENDS_BY_ITSELF = /Req|Immediate|Process|Connect|Write|Shutdown/;
 
-export const activeResources: () => string[] = process.getActiveResourcesInfo;
+const listedResources: () => string[] = process.getActiveResourcesInfo;
+
+export function activeResources(): string[] {
+  const resources = listedResources();
+  let unlisted = nativeWaits();
+  // A message port is a wait that Node does list.
+  for (let index = 0; unlisted > 0 && index < resources.length; index++)
+    if (resources[index] === 'MessagePort') unlisted--;
+  for (; unlisted > 0; unlisted--) append(resources, NATIVE_WAIT);
+  return resources;
+}
 
 function addedSince(before: readonly string[]): string[] {
   const added = activeResources();
@@ -46,7 +61,7 @@ function addedSince(before: readonly string[]): string[] {
 
 function isWorthWaiting(added: string[], waited: number): boolean {
   if (waited >= GRACE_MS) return false;
-  if (added.some((kind) => ENDS_BY_ITSELF.test(kind) || (kind !== 'Timeout' && waited < HANDLE_GRACE_MS)))
+  if (added.some((kind) => kind !== 'Timeout' && (kind !== 'TCPServerWrap' || waited < SERVER_GRACE_MS)))
     return true;
   if (!added.includes('Timeout')) return false;
   // Only a timer that is due in time is worth it. A new timer shows the clock on which they count.
@@ -75,17 +90,20 @@ export async function awaitLeftovers(
   stopKeepingAlive();
   await nextTurn();
   let added = addedSince(before);
-  if (added.length === 0) return added;
+  if (added.length === 0 && !mayHavePoolWork()) return added;
   activity.startPhase(activity.phase as Phase, activity.timeout && activity.timeout + DEADLINE_MS);
   const start = now();
-  for (
-    let turn = 0;
-    added.length > 0 && (turn < MIN_TURNS || withOriginals(() => isWorthWaiting(added, now() - start)));
-    turn++
-  ) {
+  let poolMs = 0;
+  for (let turn = 0; ; turn++) {
+    const poolStart = now();
+    const isPoolDone = await awaitPoolWork(POOL_LIMIT_MS - poolMs);
+    poolMs += now() - poolStart;
+    added = addedSince(before);
+    if (!isPoolDone && added.length === 0) append(added, POOL_WORK);
+    if (!isPoolDone || added.length === 0) break;
+    if (turn >= MIN_TURNS && !withOriginals(() => isWorthWaiting(added, now() - start - poolMs))) break;
     if (turn > 0) await sleep(1);
     await nextTurn();
-    added = addedSince(before);
   }
   if (added.length > 0)
     activity.warn(

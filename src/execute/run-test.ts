@@ -6,6 +6,7 @@ import { ownPid } from '../isolate/fork.js';
 import { append, nextTurn } from '../isolate/originals.js';
 import { now } from '../protocol/clock.js';
 import type { Activity } from './activity.js';
+import { warnOfExitCode } from './exit-code.js';
 import { exitListeners, runNewExitListeners } from './exit-listeners.js';
 import { catchStrayErrors } from './guards.js';
 import { activeResources, awaitLeftovers } from './leaks.js';
@@ -63,6 +64,7 @@ export async function runTest(activity: Activity, amongOthers = false): Promise<
     const leaks = await awaitLeftovers(activity, resources, 'the test');
     for (let index = 0; index < leaks.length; index++) append(reportedLeaks, leaks[index] as string);
   }
+  warnOfExitCode(activity, 'the test');
   if (listeners) runNewExitListeners(activity, listeners, timeoutOf(test.node, activity.settings));
   if (activity.failed && earlierLeaks > 0) {
     activity.warn(

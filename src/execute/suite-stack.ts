@@ -5,6 +5,8 @@ import { type Hook, isWithin, type Suite } from '../define/tree.js';
 import { append, nextTurn, withOriginals } from '../isolate/originals.js';
 import type { Subject } from '../protocol/journal.js';
 import type { Activity } from './activity.js';
+import { watchForBlindAssertions } from './blind-assertions.js';
+import { warnOfExitCode } from './exit-code.js';
 import { catchStrayErrors, stopKeepingAlive } from './guards.js';
 import type { JobContext } from './job-context.js';
 import { runHook } from './run-test.js';
@@ -93,10 +95,13 @@ export class SuiteStack {
     activity.lifetimeCleanups = cleanups;
     this.hooksRun++;
     catchStrayErrors(this.context);
-    await runHook(activity, type, suite.hooks[type][index] as Hook, suite);
+    const hook = suite.hooks[type][index] as Hook;
+    if (type === 'afterAll') watchForBlindAssertions(activity, hook);
+    await runHook(activity, type, hook, suite);
     stopKeepingAlive();
     // A rejection that nobody handles shows only on the next turn.
     await nextTurn();
+    warnOfExitCode(activity, `the ${type} hook`);
     activity.end();
     this.hookFailed ||= activity.failed;
     return activity;

@@ -1,9 +1,9 @@
 // What a running test can ask of the runner.
-import { readFileSync } from 'node:fs';
+
 import { join } from 'node:path';
 import { didYouMean } from '../input/nearest.js';
 import { ownPid } from '../isolate/fork.js';
-import { mkdirSync, withOriginals } from '../isolate/originals.js';
+import { mkdirSync, readFileSync, withOriginals } from '../isolate/originals.js';
 import { captureOrigin, reportFailure, SkipSignal } from '../record/failure.js';
 import { currentScope } from '../record/scope.js';
 import { currentActivity } from './current-activity.js';

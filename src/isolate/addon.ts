@@ -37,6 +37,16 @@ export interface Addon {
   memoryFile(): number;
   handles(): HandleRow[];
   activeRequests(): number;
+  /** How many descriptors and wake-ups keep the event loop alive for native code. Message ports are among them. */
+  nativeWaits(): number;
+  /** Throws away the datagrams and connections that wait at this process's listening sockets. */
+  discardArrivals(): void;
+  /** The descriptors that are open now count as Node's own, and libuv's pool is measured whenever it starts. */
+  noteWhatIsNodes(): void;
+  /** Those that a fork would share, and that are not known to be harmless. Some may belong to `handles`. */
+  unsafeDescriptors(): number[];
+  /** The size of libuv's pool, or 0 if it was not seen to start. */
+  libuvThreads(): number;
   /** Leaves out the V8 pool that a fork has started. */
   threadCount(): number;
   /** Children forked from now on get offsets of their own in the files that are open now. */

@@ -2,7 +2,7 @@ import type { ExitStatus } from '../protocol/journal.js';
 import { addon, findAddon, STOP_POLLING } from './addon.js';
 import { prepareLoan } from './borrow.js';
 import { emptyYoungSpace } from './engine.js';
-import { forgetThreadsAfterFork, noteOwnThreads } from './hazards.js';
+import { forgetThreadsAfterFork, noteWhatIsNodes } from './hazards.js';
 import { internalBinding, pendingImmediates, pendingTimers, updateProcessExport } from './internals.js';
 import { defineProperty } from './originals.js';
 import { makeRandomnessForkSafe, reseedAfterFork } from './randomness.js';
@@ -22,14 +22,14 @@ let isFork = false;
 let unavailable: string | undefined = 'this process was not started for it';
 let tried = false;
 
-/** Call it before any user code runs, in a process started with --single-threaded. */
-export function prepareForForks(): void {
+/** Call it before any user code runs, in a process started with --single-threaded. `execArgv` is the user's. */
+export function prepareForForks(execArgv: string[]): void {
   const found = findAddon();
   unavailable = typeof found === 'string' ? found : undefined;
   if (unavailable) return;
   try {
     makeRandomnessForkSafe();
-    noteOwnThreads();
+    noteWhatIsNodes(execArgv);
   } catch (error) {
     unavailable = (error as Error).message;
   }
@@ -95,6 +95,8 @@ export function fork(options: ForkOptions): number {
   updateProcessExport('ppid', () => parent);
   reseedAfterFork();
   forgetThreadsAfterFork();
+  // The parent had no chance to between two rounds.
+  if (options.parked?.rounds && lastRound() > 0) addon().discardArrivals();
   return 0;
 }
 
@@ -110,7 +112,11 @@ export function waitForAny(isWanted: (pid: number) => boolean): Reaped {
   for (;;) {
     const reaped = addon().reap(-1, 1) as [number, number];
     const pid = reaped[0];
-    if (isWanted(pid)) return { pid, status: toExitStatus(reaped[1]), leftProcesses: killGroup(pid) };
+    if (!isWanted(pid)) continue;
+    const leftProcesses = killGroup(pid);
+    // What came for that child too late must not reach the next.
+    addon().discardArrivals();
+    return { pid, status: toExitStatus(reaped[1]), leftProcesses };
   }
 }
 

@@ -1,5 +1,5 @@
 // Finds what would make a fork of this process misbehave.
-import { access } from 'node:fs';
+import { access, readlinkSync } from 'node:fs';
 import { hasForeignLoaderThread } from '../loader/index.js';
 import { now } from '../protocol/clock.js';
 import type { ForkObstacle } from '../protocol/tasks.js';
@@ -9,6 +9,7 @@ import { nextTurn, OriginalPromise, sleep, withOriginals } from './originals.js'
 const WAIT_FOR_REQUESTS_MS = 5000;
 /** Long enough for what is already closing, such as the two ends of a connection, to finish. */
 const WAIT_FOR_HANDLES_MS = 100;
+const V8_POOL_SIZE = 4;
 const PENDING_WORK = 'unfinished work in the thread pool';
 
 const HANDLE_NAMES: Record<string, string> = {
@@ -24,16 +25,30 @@ const HANDLE_NAMES: Record<string, string> = {
 export const ownDescriptors = new Set<number>([0, 1, 2]);
 export const ownChildren = new Set<number>();
 
-const startThreadPool = access;
+const startThreadPool = (then: () => void): void => withOriginals(() => access('/', then));
 const workers: { threadId: number }[] = [];
 let ownThreads = 0;
 let threadPoolCounted = false;
+let firstPoolSize = 0;
 
-/** The threads that there are now count as Node's own. */
-export function noteOwnThreads(): void {
-  startThreadPool('/', () => {});
+/** The main one, V8's pool and its scheduler, and the one that waits for a debugger. */
+function threadsOfPlainNode(flags: string): number {
+  const given = /--v8[-_]pool[-_]size[= ](\d+)/.exec(flags)?.[1];
+  const cores = (): number => process.getBuiltinModule('node:os').availableParallelism();
+  const poolSize = given === undefined ? V8_POOL_SIZE : Number(given) || Math.max(cores() - 1, 1);
+  return 2 + poolSize + (process.features.inspector && !flags.includes('--disable-sigusr1') ? 1 : 0);
+}
+
+/** What the process holds now is Node's own, except for threads that the user's flags may have started already. */
+export function noteWhatIsNodes(execArgv: string[]): void {
+  const flags = `${process.env.NODE_OPTIONS ?? ''} ${execArgv.join(' ')}`.trim();
+  const size = Number.parseInt(process.env.UV_THREADPOOL_SIZE ?? '4', 10);
+  firstPoolSize = size > 0 ? Math.min(size, 1024) : 1;
+  addon().noteWhatIsNodes();
+  startThreadPool(() => {});
   threadPoolCounted = true;
   ownThreads = addon().threadCount();
+  if (flags) ownThreads = Math.min(ownThreads, threadsOfPlainNode(flags) + threadPoolSize());
   process.on('worker', (worker) => workers.push(worker));
 }
 
@@ -49,17 +64,15 @@ export function retireOwnThreads(): void {
   ownThreads = addon().threadCount();
 }
 
-function threadPoolSize(): number {
-  const size = Number.parseInt(process.env.UV_THREADPOOL_SIZE ?? '4', 10);
-  return size > 0 ? Math.min(size, 1024) : 1;
-}
+/** libuv reads its variable when the pool starts, and a test may have changed it since. */
+const threadPoolSize = (): number => addon().libuvThreads() || firstPoolSize;
 
 /** libuv's pool is made again in a fork, so it is no hazard, but only starting it shows whether it ran. */
 async function hasForeignThreads(): Promise<boolean> {
   const count = addon().threadCount();
   if (count <= ownThreads) return false;
   if (!threadPoolCounted) {
-    await new OriginalPromise((resolve) => startThreadPool('/', resolve));
+    await new OriginalPromise<void>((resolve) => startThreadPool(() => resolve()));
     await nextTurn();
     if (!threadPoolCounted) ownThreads += threadPoolSize();
     threadPoolCounted = true;
@@ -81,13 +94,25 @@ function findHandle(concurrent: boolean): string | undefined {
   return found;
 }
 
+function findDescriptor(): string | undefined {
+  const unsafe = addon().unsafeDescriptors();
+  if (unsafe.length === 0) return undefined;
+  return withOriginals(() => {
+    const handles = addon().handles();
+    const fd = unsafe.find(
+      (each) => !ownDescriptors.has(each) && !handles.some((row) => row[2] && row[1] === each),
+    );
+    return fd === undefined ? undefined : `an open descriptor (${readlinkSync(`/proc/self/fd/${fd}`)})`;
+  });
+}
+
 async function findNow(concurrent: boolean): Promise<string | undefined> {
   if (await hasForeignThreads()) {
     return workers.some((worker) => worker.threadId !== -1)
       ? 'a running Worker'
-      : "a Worker's or an addon's thread";
+      : 'a thread of a Worker, an addon or a profiler';
   }
-  return findHandle(concurrent) ?? (addon().activeRequests() > 0 ? PENDING_WORK : undefined);
+  return findHandle(concurrent) ?? (addon().activeRequests() > 0 ? PENDING_WORK : findDescriptor());
 }
 
 /** Lets passing hazards end, and names one that stays. When there is none, fork before the event loop turns. */

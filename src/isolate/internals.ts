@@ -1,4 +1,5 @@
 // The parts of Node that only --expose-internals reaches. The trial fork checks that they are as expected.
+import { type BuiltinModule, nodeInternal, takeOverInternals } from '../loader/internals.js';
 import { lastTurn } from './originals.js';
 
 interface TimerLink {
@@ -16,11 +17,6 @@ interface ImmediateLink {
 interface Timers {
   timerListMap: Record<string, TimerLink>;
   immediateQueue: { head: ImmediateLink | null };
-}
-
-interface BuiltinModule {
-  module?: { setExport(name: string, value: unknown): void };
-  constructor: { map: Map<string, BuiltinModule> };
 }
 
 export interface SignalWatcher {
@@ -46,17 +42,17 @@ interface Bindings {
       detectsModules: true,
     ): WrappedFile;
   };
+  fs: Record<string, unknown>;
+  worker: { Worker: new (...args: unknown[]) => { invalidExecArgv?: unknown } };
   signal_wrap: { Signal: new () => SignalWatcher };
   process_methods: { resetStdioForTesting(): void };
   inspector: { callAndPauseOnStart(fn: unknown, self: unknown, ...args: unknown[]): unknown };
 }
 
-const { getBuiltinModule } = process;
-
 export function internalModule<T>(name: string): T {
-  const found = getBuiltinModule(`internal/${name}`);
+  const found = nodeInternal<T>(name);
   if (!found) throw new Error(`Node ${process.version} has no module internal/${name}`);
-  return found as T;
+  return found;
 }
 
 let findBinding: ((name: string) => unknown) | undefined;
@@ -98,10 +94,6 @@ let processModule: BuiltinModule | undefined;
 
 /** Updates what `import { name } from 'node:process'` gives. */
 export function updateProcessExport(name: string, read: () => unknown): void {
-  processModule ??= internalModule<{ loadBuiltinModule(id: string, request: string): BuiltinModule }>(
-    'modules/helpers',
-  )
-    .loadBuiltinModule('path', 'path')
-    .constructor.map.get('process');
+  processModule ??= takeOverInternals().map.get('process');
   processModule?.module?.setExport(name, read());
 }

@@ -2,13 +2,11 @@
 import fs from 'node:fs';
 import path from 'node:path';
 
-export const { closeSync, existsSync, fstatSync, ftruncateSync, mkdirSync, openSync, readSync } = fs;
-export const { unlinkSync, writeSync } = fs;
 export const { clearImmediate, clearInterval, clearTimeout, setImmediate, setInterval, setTimeout } =
   globalThis;
 export const OriginalPromise: PromiseConstructor = Promise;
 export const { parse: parseJson, stringify: quoteJson } = JSON;
-export const { apply } = Reflect;
+export const { apply, construct } = Reflect;
 export const { defineProperty, keys } = Object;
 export const { isArray } = Array;
 
@@ -53,12 +51,42 @@ function remember(owner: object, names: PropertyKey[] = Reflect.ownKeys(owner)):
   }
 }
 
-/** Call it before any user code runs. */
-export function rememberOriginals(): void {
+/** The native functions that `fs` calls, which mock-fs and its like replace. */
+let fsBinding: Record<string, unknown> = {};
+let originalFsBinding: Record<string, unknown> = {};
+
+/** `bindings` names the native functions that `call` needs. */
+function belowMocks<Call extends (...args: never[]) => unknown>(call: Call, ...bindings: string[]): Call {
+  return ((...args: unknown[]): unknown => {
+    for (let index = 0; index < bindings.length; index++) {
+      const name = bindings[index] as string;
+      if (fsBinding[name] !== originalFsBinding[name]) return withOriginals(() => apply(call, fs, args));
+    }
+    return apply(call, fs, args);
+  }) as unknown as Call;
+}
+
+export const accessSync = belowMocks(fs.accessSync, 'access');
+export const closeSync = belowMocks(fs.closeSync, 'close');
+export const existsSync = belowMocks(fs.existsSync, 'existsSync', 'access');
+export const fstatSync = belowMocks(fs.fstatSync, 'fstat');
+export const ftruncateSync = belowMocks(fs.ftruncateSync, 'ftruncate');
+export const mkdirSync = belowMocks(fs.mkdirSync, 'mkdir');
+export const openSync = belowMocks(fs.openSync, 'open');
+export const readFileSync = belowMocks(fs.readFileSync, 'readFileUtf8', 'open', 'read');
+export const readSync = belowMocks(fs.readSync, 'read');
+export const statSync = belowMocks(fs.statSync, 'stat');
+export const unlinkSync = belowMocks(fs.unlinkSync, 'unlink');
+export const writeSync = belowMocks(fs.writeSync, 'writeString', 'writeBuffer');
+
+/** Call it before any user code runs. `binding` is what `fs` is built on. */
+export function rememberOriginals(binding: Record<string, unknown>): void {
+  fsBinding = binding;
+  originalFsBinding = { ...binding };
   const prototypes = [Array, String, RegExp, Promise, Map, Set, Function].map(({ prototype }) => prototype);
-  for (const owner of [fs, path, JSON, Object, Array, Promise, ...prototypes]) remember(owner);
+  for (const owner of [fs, binding, path, JSON, Object, Array, Promise, ...prototypes]) remember(owner);
   remember(globalThis, ['JSON', 'Date', 'Promise', 'setTimeout', 'clearTimeout', 'setImmediate']);
-  remember(process, ['cwd', 'nextTick', 'hrtime', 'kill']);
+  remember(process, ['cwd', 'chdir', 'nextTick', 'hrtime', 'kill']);
 }
 
 /** Runs `action` with the originals back in place. For slow paths that call libraries. */

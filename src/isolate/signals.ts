@@ -33,6 +33,11 @@ export function killGroup(pid: number): boolean {
   return isOneProcess(pid) && sendSignal(-pid, SIGKILL) === 0;
 }
 
+/** For a child that has ended: whether it left processes behind. Without groups, its pid may be another's by now. */
+export function killLeftovers(pid: number): boolean {
+  return process.platform !== 'win32' && killGroup(pid);
+}
+
 /** For a child that is not yet reaped: it may have left its group, or not have made it yet. */
 export function killChild(pid: number): void {
   signalProcess(pid, SIGKILL);

@@ -7,6 +7,7 @@ import { requireOwnModule } from '../loader/own-package.js';
 import type { ExitStatus } from '../protocol/journal.js';
 import { findAddon } from './addon.js';
 import { OriginalPromise, withOriginals } from './originals.js';
+import { packVariables, SHELL } from './through-shell.js';
 
 export interface Program {
   file: string;
@@ -51,7 +52,7 @@ export function nodeProgram(
   // With the addon, the coordinator has already switched core files off for everything below it.
   if (typeof findAddon() !== 'string' || process.platform === 'win32')
     return { file: execPath, args, isOwn: true };
-  return { file: '/bin/sh', args: ['-c', 'ulimit -c 0; exec "$@"', 'sh', execPath, ...args], isOwn: true };
+  return { file: SHELL, args: ['-c', 'ulimit -c 0; exec "$@"', 'sh', execPath, ...args], isOwn: true };
 }
 
 let execa: typeof import('execa').execa | undefined;
@@ -70,7 +71,7 @@ function launch(
   { file, args, env, cwd, isOwn }: Program,
   stdio: Stdio,
 ): [ChildProcess, whyNot: Promise<Error>] {
-  const options = { env, cwd, stdio, detached: true };
+  const options = { env: isOwn && file === SHELL ? packVariables(env) : env, cwd, stdio, detached: true };
   if (isOwn) {
     const child = getBuiltinModule('node:child_process').spawn(file, args, { ...options, windowsHide: true });
     return [child, new OriginalPromise((resolve) => child.on('error', resolve))];

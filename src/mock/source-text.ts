@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync } from '../isolate/originals.js';
 import { truncate } from '../print/print.js';
 import { scanCall } from '../print/scan-call.js';
 import type { Location } from '../protocol/results.js';

@@ -28,6 +28,11 @@ export function formatLocation({ file, line }: Location): string {
   return `${relative(currentScope()?.settings.root ?? process.cwd(), file)}:${line}`;
 }
 
+/** For a warning, which has no place of its own. */
+export function atLocation(location: Location | undefined, message: string): string {
+  return location ? `${formatLocation(location)}: ${message}` : message;
+}
+
 export function appendTraces(message: string): string {
   const { traces } = activeContext();
   if (traces.length === 0) return message;

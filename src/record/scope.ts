@@ -51,6 +51,13 @@ export interface Scope {
   atLifetimeEnd(callback: () => void): void;
 }
 
+/** How many of our own assertions this process has begun. */
+export let assertionsMade = 0;
+
+export function countAssertion(): void {
+  assertionsMade++;
+}
+
 let findScope: () => Scope | undefined = () => undefined;
 
 /** Undefined outside the runner. */

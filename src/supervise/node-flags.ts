@@ -4,5 +4,10 @@
 const NOT_PASSED_ON = /^--(inspect|debug-port|watch|test$|test-)/;
 
 export function inheritedNodeFlags(): string[] {
-  return process.execArgv.filter((flag) => !NOT_PASSED_ON.test(flag));
+  let isPassedOn = true;
+  return process.execArgv.filter((word) => {
+    // A word without a dash is the value of the flag before it, and goes with that.
+    if (word.startsWith('-')) isPassedOn = !NOT_PASSED_ON.test(word);
+    return isPassedOn;
+  });
 }

@@ -8,7 +8,7 @@ import { nextTurn, writeSync } from '../isolate/originals.js';
 export async function start(): Promise<void> {
   if (typeof findAddon() !== 'string') addon().becomeWorker(process.ppid);
   await nextTurn();
-  prepareForForks();
+  prepareForForks([]);
   const problem = whyForkIsUnavailable()
     ? 'it needs the fast style'
     : ((await findHazard()) ?? whyBorrowingIsUnavailable());

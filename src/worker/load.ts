@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { addMochaHooks } from '../compat/mocha/globals.js';
 import { closeRegistry, rootSuite } from '../define/registry.js';
+import { warnOfExitCode } from '../execute/exit-code.js';
 import { stopKeepingAlive } from '../execute/guards.js';
 import type { JobContext } from '../execute/job-context.js';
 import { startActivity } from '../execute/start-activity.js';
@@ -29,6 +30,7 @@ async function load(
   await runStep(activity, { phase, callback, timeout: activity.settings.timeout });
   stopKeepingAlive();
   await nextTurn();
+  warnOfExitCode(activity, phase === 'load' ? 'the file as it loaded' : 'a preload module');
   activity.end();
   return !activity.failed;
 }

@@ -3,6 +3,8 @@ import { defineGlobals } from '../compat/mocha/globals.js';
 import { lendGlobalsToMocha } from '../compat/mocha/package-exports.js';
 import { currentActivity } from '../execute/current-activity.js';
 import { leave, prepareForForks } from '../isolate/fork.js';
+import { hideRunnerFlags } from '../isolate/hide-flags.js';
+import { internalBinding } from '../isolate/internals.js';
 import { watchLifecycle } from '../isolate/lifecycle.js';
 import { rememberOriginals, writeSync } from '../isolate/originals.js';
 import { installLoader } from '../loader/index.js';
@@ -11,11 +13,11 @@ import { provideScopes } from '../record/scope.js';
 
 /** Sets a new process up for user code, and hides the runner from it. Gives the variables that it started with. */
 export function prepareProcess(job: Pick<Job, 'execArgv' | 'settings'>): NodeJS.ProcessEnv {
-  process.execArgv = [...job.execArgv];
+  hideRunnerFlags(job.execArgv);
   process.argv = [process.execPath, join(__dirname, '../bin/deathtest.cjs')];
-  rememberOriginals();
+  rememberOriginals(internalBinding('fs'));
   watchLifecycle();
-  prepareForForks();
+  prepareForForks(job.execArgv);
   installLoader(job.settings.root, lendGlobalsToMocha);
   provideScopes(currentActivity);
   if (job.settings.globals) defineGlobals();

@@ -59,7 +59,9 @@ export async function runFile(context: JobContext): Promise<never> {
   compileEagerly(false);
   const tests = loaded ? withOriginals(() => planTests(context)) : [];
   await new Host(context, tests, sharedSuite(job, tests)).run();
-  await finishProcess(context, tests.length > 0 ? resources : undefined);
+  // A file that has defined nothing may be about to, too late.
+  const mayDefineLate = loaded && job.role !== 'list' && rootSuite.children.length === 0;
+  await finishProcess(context, tests.length > 0 || mayDefineLate ? resources : undefined);
   journal.write({ type: 'done', pid: ownPid });
   noteLoadedModules();
   if (job.inspectBrk) closeInspector();

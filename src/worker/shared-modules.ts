@@ -5,6 +5,7 @@ import { compileEagerly } from '../isolate/engine.js';
 import { FileTail } from '../isolate/file-tail.js';
 import { withOriginals } from '../isolate/originals.js';
 import { hasLoadedExeca, loadExeca } from '../isolate/spawn.js';
+import { nodeInternal } from '../loader/internals.js';
 import { compileAhead, compiledHere } from './compiled-ahead.js';
 import { expectRealForks, wantsHugePages } from './huge-pages.js';
 
@@ -14,6 +15,7 @@ const HARMLESS =
 const PLAIN_JAVASCRIPT = /^\/.*\.c?js$/;
 /** Not a module: the note of a process whose children cannot borrow. */
 const HUGE_PAGES = 'huge pages';
+const INTERNAL = 'internal/';
 const PREFIX = 'NativeModule ';
 
 export const { moduleLoadList } = process as unknown as { moduleLoadList: string[] };
@@ -59,7 +61,8 @@ export function noteLoadedModules(): void {
 
 function loadBuiltin(name: string): void {
   const wasEager = compileEagerly(!name.includes('undici'));
-  getBuiltinModule(name);
+  if (name.startsWith(INTERNAL)) nodeInternal(name.slice(INTERNAL.length));
+  else getBuiltinModule(name);
   compileEagerly(wasEager);
 }
 

@@ -2,7 +2,7 @@
 // life is Node's own start, so the next one is started while this one runs, and waits to be given its job.
 import { closeSync, openSync } from 'node:fs';
 import { openJournal } from '../execute/job-context.js';
-import { killChild, killGroup } from '../isolate/signals.js';
+import { killChild, killLeftovers } from '../isolate/signals.js';
 import { nodeProgram, type Spawned, spawn } from '../isolate/spawn.js';
 import { type Job, outputPath } from '../protocol/job.js';
 import type { SpawnOutcome, SpawnTask } from '../protocol/tasks.js';
@@ -42,7 +42,7 @@ async function runJob(job: Job): Promise<SpawnOutcome> {
     const { pid = 0, channel, ended } = takeSpare(job.base) ?? startProcess(job.base, job);
     if (pid) journal.write({ type: 'spawned', pid, parent: process.pid });
     channel?.on('error', () => {}).end(`${JSON.stringify(job)}\n`);
-    return { kind: 'ended', pid, status: await ended, leftProcesses: killGroup(pid) };
+    return { kind: 'ended', pid, status: await ended, leftProcesses: killLeftovers(pid) };
   } catch (error) {
     return { kind: 'lost', cause: `No process could be started (${(error as Error).message})` };
   } finally {

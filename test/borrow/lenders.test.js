@@ -29,7 +29,7 @@ test('a borrower has its own pid, thread id, random numbers and processors, and 
   const source = `const allowed = () => /Cpus_allowed:.*/.exec(fs.readFileSync('/proc/self/status', 'utf8'))[0];
     const crypto = require('crypto'); crypto.randomBytes(8);
     trick('fill', trick('wipedPage'), 1, 1);
-    afterAll(() => expect.eq([trick('peek', trick('wipedPage')), allowed()], [1, processors]));
+    afterAll(() => { if (trick('peek', trick('wipedPage')) !== 1 || allowed() !== processors) throw new Error('the lender has changed'); });
     ${repeated(
       6,
       `assert.true(isBorrowed());

@@ -74,7 +74,9 @@ int64_t ForkAndLinger(int64_t ms, char* only_shared_page) {
   }
   close(ready[1]);
   char nothing;
-  return read(ready[0], &nothing, 1) == 0 ? pid : -1;
+  const bool is_ready = read(ready[0], &nothing, 1) == 0;
+  close(ready[0]);
+  return is_ready ? pid : -1;
 }
 
 // Reads the one byte that libuv keeps in a pipe as its lock.

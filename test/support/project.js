@@ -67,9 +67,9 @@ export function project(files = {}) {
   };
   for (const [name, content] of Object.entries(files)) write(name, content);
   const read = (name) => readFileSync(path(name), 'utf8');
-  /** `shell` is a line that sets up limits or redirections first. */
-  function launch(args = [], { nodeArgs = [], shell, ...options } = {}) {
-    const words = [process.execPath, ...nodeArgs, bin, ...args];
+  /** `shell` is a line that sets up limits or redirections first. `home` is another copy of the package. */
+  function launch(args = [], { nodeArgs = [], shell, home = repository, ...options } = {}) {
+    const words = [process.execPath, ...nodeArgs, join(home, 'bin/deathtest.cjs'), ...args];
     const [file, ...rest] = shell ? ['bash', '-c', `${shell}; exec "$@"`, 'bash', ...words] : words;
     // Left to itself, the runner forks where there are as few tests as most of these projects have.
     const atOnce = args.includes('--borrow') && { DEATHTEST_ALWAYS_BORROW: '1' };

@@ -64,7 +64,7 @@ export function recordedProject(files, config = '') {
  * Each row is `name: [body, status, expectations?]`. The body is a function, whose text goes into a test file,
  * or a string. An expectation is a RegExp for the messages, or `{ text, output, warning, options }`.
  */
-export function verdictTable(title, rows, { modes = MODES, before = '', files = {}, nodeArgs } = {}) {
+export function verdictTable(title, rows, { modes = MODES, before = '', files = {}, nodeArgs, home } = {}) {
   const entries = Object.entries(rows).map(([name, [body, status, wanted = {}]]) => ({
     name,
     body,
@@ -79,7 +79,7 @@ export function verdictTable(title, rows, { modes = MODES, before = '', files = 
       const run = await recordedProject({
         'T.test.cjs': testFile(`${before}\n${tests.join('\n')}`),
         ...files,
-      }).run(mode, { nodeArgs });
+      }).run(mode, { nodeArgs, home });
       for (const { name, status, text, output, warning } of entries) {
         await t.test(name, () => {
           const result = run.of(`T.${name}`);

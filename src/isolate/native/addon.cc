@@ -173,6 +173,23 @@ napi_value Handles(napi_env env, napi_callback_info) {
   return List(env, rows);
 }
 
+napi_value NoteWhatIsNodes(napi_env, napi_callback_info) {
+  WatchLibuvPool();
+  NoteNodesDescriptors(loop);
+  return nullptr;
+}
+
+napi_value UnsafeDescriptors(napi_env env, napi_callback_info) {
+  std::vector<napi_value> numbers;
+  for (int fd : ListUnsafeDescriptors(loop)) numbers.push_back(Int(env, fd));
+  return List(env, numbers);
+}
+
+napi_value Discard(napi_env, napi_callback_info) {
+  DiscardArrivals(loop);
+  return nullptr;
+}
+
 napi_value ThreadCount(napi_env env, napi_callback_info) {
   int count = CountThreads();
   return count < 0 ? Fail(env, "stat /proc/self/task") : Int(env, count - ReplacementPoolThreads());
@@ -199,7 +216,7 @@ napi_value EndTwin(napi_env, napi_callback_info) {
 }
 
 napi_value NoteOpenFiles(napi_env, napi_callback_info) {
-  seekable_files = ListSeekableFiles();
+  seekable_files = ListSeekableFiles(loop);
   return nullptr;
 }
 
@@ -218,6 +235,8 @@ napi_value Exit(napi_env env, napi_callback_info info) {
 }
 
 napi_value ActiveRequests(napi_env env, napi_callback_info) { return Int(env, loop->active_reqs.count); }
+napi_value NativeWaits(napi_env env, napi_callback_info) { return Int(env, CountNativeWaits(loop)); }
+napi_value PoolThreads(napi_env env, napi_callback_info) { return Int(env, LibuvThreads()); }
 napi_value StartPool(napi_env env, napi_callback_info) { return Int(env, StartWorkerPool()); }
 napi_value Pid(napi_env env, napi_callback_info) { return Int(env, getpid()); }
 napi_value RealForks(napi_env env, napi_callback_info) { return Int(env, real_forks); }
@@ -247,14 +266,18 @@ NAPI_MODULE_INIT() {
       {"awaitExit", AwaitExit},
       {"becomeWorker", BecomeWorker},
       {"disableCoreFiles", DisableCoreFiles},
+      {"discardArrivals", Discard},
       {"dismissTwin", EndTwin},
       {"exit", Exit},
       {"fork", Fork},
       {"handles", Handles},
       {"hasTwin", TwinExists},
+      {"libuvThreads", PoolThreads},
       {"memoryFile", MemoryFile},
       {"missingSymbol", MissingSymbol},
+      {"nativeWaits", NativeWaits},
       {"noteOpenFiles", NoteOpenFiles},
+      {"noteWhatIsNodes", NoteWhatIsNodes},
       {"pid", Pid},
       {"pipe", Pipe},
       {"prepareToLend", PrepareLoans},
@@ -267,6 +290,7 @@ NAPI_MODULE_INIT() {
       {"startWorkerPool", StartPool},
       {"takeTerminal", TakeTerminal},
       {"threadCount", ThreadCount},
+      {"unsafeDescriptors", UnsafeDescriptors},
       {"useHugePages", UseHugePages},
   };
   for (const auto& [name, call] : functions) {

@@ -4,6 +4,7 @@
 #include <sys/wait.h>
 #include <uv.h>
 
+#include <functional>
 #include <vector>
 
 constexpr long kPidfdOpen = 434;  // on every architecture; older headers lack it
@@ -25,6 +26,8 @@ bool RetireWorkerPool();
 
 // threads.cc
 int CountThreads();
+void WatchLibuvPool();
+int LibuvThreads();
 void WatchThreads();
 void ForgetThreadsInChild();
 const char* WhyThreadsCannotRetire();
@@ -41,7 +44,7 @@ void ShareHeapWithChildren();
 // large-pages.cc
 void MoveCodeToHugePages();
 
-// descriptors.cc
+// handles.cc
 struct Handle {
   const char* type;
   int id;  // a descriptor, or a child's pid
@@ -51,7 +54,15 @@ std::vector<Handle> ListHandles(uv_loop_t* loop);
 void DisownHandles(uv_loop_t* loop, bool stop_polling);
 bool ForkLoop(uv_loop_t* loop);
 bool DoWithoutRings(uv_loop_t* loop);
-std::vector<int> ListSeekableFiles();
+int CountNativeWaits(uv_loop_t* loop);
+void DiscardArrivals(uv_loop_t* loop);
+
+// open-files.cc
+void NoteNodesDescriptors(const uv_loop_t* loop);
+// What `action` opens counts as Node's own.
+void OnNodesBehalf(const std::function<void()>& action);
+std::vector<int> ListUnsafeDescriptors(const uv_loop_t* loop);
+std::vector<int> ListSeekableFiles(const uv_loop_t* loop);
 void ReopenFile(int fd);
 
 // borrow/
@@ -70,6 +81,7 @@ const char* PrepareToLend();
 // 0 in a borrower. In the lender, the pid of the last one, once it has ended. -1 if there has to be a fork instead.
 // `round` says how many borrowers came before that one, or before the fork. They have been reaped.
 pid_t Lend(const LoanTerms& terms, const char* journal, int& round);
+bool IsSignalLock(int fd);
 bool HasTwin();
 void DismissTwin();
 void KeepLedgersFromForks();

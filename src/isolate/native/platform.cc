@@ -145,7 +145,8 @@ bool StartWorkerPool() {
   if (!pool_is_missing) return true;
   std::lock_guard<std::mutex> lock(pool_mutex);
   if (!pool_is_missing) return true;
-  uintptr_t* fresh = create_platform(1, tracing_controller(), nullptr).words;
+  uintptr_t* fresh;
+  OnNodesBehalf([&] { fresh = create_platform(1, tracing_controller(), nullptr).words; });
   pool_threads = 2;  // one worker, and one that schedules delayed tasks
   for (int k = 1; k < kPlatformWords; k++) {
     if (!IsPoolMember(fresh + k) || !IsPoolMember(platform + k)) continue;
@@ -165,7 +166,7 @@ bool RetireWorkerPool() {
     if (!IsPoolMember(platform + k)) continue;
     void* pool = reinterpret_cast<void*>(platform[k]);
     drain_pool(pool);
-    shut_pool_down(pool, [] {});
+    OnNodesBehalf([&] { shut_pool_down(pool, [] {}); });
     pool_is_missing = true;
     pool_threads = 0;
     return true;

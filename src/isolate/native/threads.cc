@@ -78,10 +78,16 @@ int CountThreads() {
   return stat("/proc/self/task", &tasks) == 0 ? tasks.st_nlink - 2 : -1;
 }
 
+void WatchLibuvPool() {
+  if (watches_libuv || register_fork_handlers == nullptr) return;
+  watches_libuv = RedirectLibuvCalls("__register_atfork", reinterpret_cast<void*>(NoteForkHandlers));
+}
+
+int LibuvThreads() { return libuv_threads; }
+
 // Node keeps one thread asleep until SIGUSR1 asks for the debugger. With that handler gone, it sleeps for good.
 void WatchThreads() {
-  watches_libuv = register_fork_handlers != nullptr &&
-                  RedirectLibuvCalls("__register_atfork", reinterpret_cast<void*>(NoteForkHandlers));
+  WatchLibuvPool();
   struct sigaction action;
   if (sigaction(SIGUSR1, nullptr, &action) != 0 || action.sa_handler == SIG_DFL || action.sa_handler == SIG_IGN) return;
   // A listener from a --require module has libuv's handler, which is the only one that restarts system calls.

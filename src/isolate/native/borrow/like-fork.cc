@@ -144,6 +144,11 @@ bool FindSignalLock(SignalLock& lock) {
   return lock.inode != 0;
 }
 
+bool IsSignalLock(int fd) {
+  SignalLock lock;
+  return FindSignalLock(lock) && (fd == lock.read_end || fd == lock.write_end);
+}
+
 // A fork gets a new pipe. A borrower uses its lender's, and may have been killed while it held the byte.
 void FreeSignalLock(const SignalLock& lock) {
   if (BytesIn(lock.read_end) == 0) syscall(SYS_write, lock.write_end, "*", 1L);

@@ -1,13 +1,8 @@
-// What a child shares with its parent through descriptors.
-#include <dirent.h>
-#include <fcntl.h>
+// What a child shares with its parent through the event loop and its handles.
 #include <sys/socket.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 #include <cerrno>
-#include <cstdio>
-#include <cstdlib>
 
 #include "addon.h"
 
@@ -53,6 +48,14 @@ void AddIfAwake(uv_handle_t* handle, void* list) {
   static_cast<std::vector<uv_async_t*>*>(list)->push_back(wake_up);
 }
 
+void CountIfNativeWait(uv_handle_t* handle, void* count) {
+  const bool is_wait = handle->type == UV_POLL || handle->type == UV_ASYNC;
+  if (is_wait && uv_is_active(handle) && uv_has_ref(handle)) ++*static_cast<int*>(count);
+}
+
+// A sender that never stops must not keep us.
+constexpr int kMostArrivals = 100'000;
+
 constexpr long kIoUringSetup = 425;  // on every architecture
 bool refuses_rings = false;
 
@@ -93,29 +96,20 @@ std::vector<Handle> ListHandles(uv_loop_t* loop) {
 
 void DisownHandles(uv_loop_t* loop, bool stop_polling) { uv_walk(loop, DisownHandle, &stop_polling); }
 
-// The regular files whose offset matters: one that is only appended to has no use for it.
-std::vector<int> ListSeekableFiles() {
-  std::vector<int> files;
-  DIR* folder = opendir("/proc/self/fd");
-  if (folder == nullptr) return files;
-  while (dirent* entry = readdir(folder)) {
-    int fd = atoi(entry->d_name);
-    struct stat status;
-    if (fd <= STDERR_FILENO || fstat(fd, &status) != 0 || !S_ISREG(status.st_mode)) continue;
-    int flags = fcntl(fd, F_GETFL);
-    if ((flags & O_ACCMODE) != O_WRONLY || !(flags & O_APPEND)) files.push_back(fd);
-  }
-  closedir(folder);
-  return files;
+int CountNativeWaits(uv_loop_t* loop) {
+  int count = 0;
+  uv_walk(loop, CountIfNativeWait, &count);
+  return count;
 }
 
-// Gives the descriptor an offset of its own. A file that cannot be opened again stays shared.
-void ReopenFile(int fd) {
-  char path[32];
-  snprintf(path, sizeof path, "/proc/self/fd/%d", fd);
-  int copy = open(path, fcntl(fd, F_GETFL) & ~O_NOFOLLOW);
-  if (copy < 0) return;
-  lseek(copy, lseek(fd, 0, SEEK_CUR), SEEK_SET);
-  dup3(copy, fd, fcntl(fd, F_GETFD) & FD_CLOEXEC ? O_CLOEXEC : 0);
-  close(copy);
+void DiscardArrivals(uv_loop_t* loop) {
+  for (const Handle& handle : ListHandles(loop)) {
+    if (!handle.listening) continue;
+    const bool takes_connections = IsListening(handle.id);
+    for (int count = 0; count < kMostArrivals; count++) {
+      const int result = takes_connections ? accept(handle.id, nullptr, nullptr) : recv(handle.id, nullptr, 0, MSG_DONTWAIT);
+      if (result < 0 && errno != ECONNREFUSED && errno != ECONNABORTED) break;
+      if (result >= 0 && takes_connections) close(result);
+    }
+  }
 }

@@ -1,0 +1,24 @@
+// Without the addon, only a shell can switch core files off for a new process. A shell drops variables whose names it
+// could not use, such as INPUT_MY-ARG, and sets some of its own. So those travel inside one that it leaves alone.
+
+const CARRIER = 'DEATHTEST_CARRIED_VARIABLES';
+const SHELL_NAME = /^[A-Za-z_]\w*$/;
+const SET_BY_SHELLS = ['PWD', 'OLDPWD', 'SHLVL', '_', 'IFS', 'OPTIND', 'PS1', 'PS2', 'PS4'];
+
+export const SHELL = '/bin/sh';
+
+export function packVariables(env: NodeJS.ProcessEnv): NodeJS.ProcessEnv {
+  const names = [...SET_BY_SHELLS, ...Object.keys(env).filter((name) => !SHELL_NAME.test(name))];
+  return { ...env, [CARRIER]: JSON.stringify(names.map((name) => [name, env[name] ?? null])) };
+}
+
+/** Call it first thing in the new process. */
+export function unpackVariables(): void {
+  const { env } = process;
+  if (env[CARRIER] === undefined) return;
+  for (const [name, value] of JSON.parse(env[CARRIER]) as [string, string | null][]) {
+    if (value === null) delete env[name];
+    else env[name] = value;
+  }
+  delete env[CARRIER];
+}
