@@ -1,5 +1,5 @@
 import { explainDifference } from '../matchers/difference.js';
-import { deepEqual } from '../matchers/equality.js';
+import { compareDeeply, deepEqual } from '../matchers/equality.js';
 import { judgeEquality, whyIncomparable, whyNotPlain } from '../matchers/matcher.js';
 import { compare, type Operator } from '../matchers/order.js';
 import { equalIgnoringCase } from '../matchers/strings.js';
@@ -62,7 +62,13 @@ export const ne: Check = (call, actual, other) => {
   const problem = whyNotPlain(other);
   if (problem) return misuse(call, `would always pass: ${problem}`);
   if (judgeEquality(actual, other) === false && !whyIncomparable(other, actual)) return undefined;
-  return unrelated(actual, '!=', other, incomparable(actual, other));
+  const isUnreadable = compareDeeply(actual, other) === undefined;
+  return unrelated(
+    actual,
+    '!=',
+    other,
+    isUnreadable ? explainDifference(actual, other) : incomparable(actual, other),
+  );
 };
 
 export const same: Check = (_call, actual, expected) => {

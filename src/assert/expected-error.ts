@@ -1,4 +1,5 @@
 import { types } from 'node:util';
+import { whileSearching } from '../matchers/futility.js';
 import { isMatcher, type Matcher, toMatcher, whyNotPlain } from '../matchers/matcher.js';
 import { containsRegex, hasSubstr } from '../matchers/strings.js';
 import { a, isClass } from '../matchers/values.js';
@@ -32,19 +33,20 @@ function matcherFor(expected: unknown): Matcher<never> {
 }
 
 /** A matcher that does not apply to the error itself, as a string matcher does not, gets its message. */
-function subjectFor(matcher: Matcher<never>, thrown: unknown): never {
+function withSubject<T>(matcher: Matcher<never>, thrown: unknown, use: (subject: never) => T): T {
   const message = (thrown as Error | undefined)?.message;
   const useMessage =
     typeof message === 'string' &&
     matcher.judge(thrown as never) === undefined &&
     matcher.judge(message as never) !== undefined;
-  return (useMessage ? message : thrown) as never;
+  const subject = useMessage ? message : thrown;
+  return whileSearching(subject, () => use(subject as never));
 }
 
 export function isExpectedError(thrown: unknown, expected: unknown): boolean {
   if (expected === undefined) return true;
   const matcher = matcherFor(expected);
-  return matcher.matches(subjectFor(matcher, thrown));
+  return withSubject(matcher, thrown, matcher.matches);
 }
 
 export function describeExpectedError(expected: unknown): string {
@@ -57,7 +59,7 @@ export function describeExpectedError(expected: unknown): string {
 /** What was thrown, why it does not match, and where it came from. */
 export function describeThrown(thrown: unknown, expected?: unknown): string {
   const matcher = expected === undefined ? undefined : matcherFor(expected);
-  const explanation = matcher?.explain(subjectFor(matcher, thrown));
+  const explanation = matcher && withSubject(matcher, thrown, matcher.explain);
   const stack = (thrown as Error | undefined)?.stack;
   const location = typeof stack === 'string' ? parseStack(stack).locations[0] : undefined;
   const place = location ? `\nThrown at ${formatLocation(location)}` : '';

@@ -50,6 +50,6 @@ export const that: Check = (call, value, expected) => {
     lines(
       valueOfLine(sources[0]),
       expectedAndActual(matcher.describe(), printExplained(matcher, value)),
-      'equalTo' in matcher ? explainDifference(value, matcher.equalTo) : '',
+      'equalTo' in matcher && !matcher.explain(value) ? explainDifference(value, matcher.equalTo) : '',
     );
 };

@@ -12,7 +12,7 @@ import {
 import { withOriginals } from '../isolate/originals.js';
 import { printToString, truncate } from '../print/print.js';
 import { isFailure } from '../protocol/results.js';
-import { AssertionFailure, appendTraces, deliver } from '../record/failure.js';
+import { AssertionFailure, appendTraces, atLocation, deliver } from '../record/failure.js';
 import { currentScope, type Scope } from '../record/scope.js';
 import { Command, type Statement } from './command.js';
 import type { Ending } from './ending.js';
@@ -63,6 +63,21 @@ function checkStatement(statement: unknown, label: string, scope: Scope | undefi
   return statement as Statement;
 }
 
+/** A misspelt `messages.badPort` is undefined, and any output would then do. */
+function warnOfUndefinedPattern(output: unknown, label: string, scope: Scope | undefined): void {
+  const isGivenAsUndefined = (stream: 'stderr' | 'stdout'): boolean =>
+    typeof output === 'object' &&
+    output !== null &&
+    stream in output &&
+    (output as DeathOptions)[stream] === undefined;
+  const what = output === undefined ? 'the output' : (['stderr', 'stdout'] as const).find(isGivenAsUndefined);
+  if (!what || !scope) return;
+  const advice = 'Is a name misspelt? To accept any output, leave it out.';
+  scope.warn(
+    atLocation(originOf().location, `${label} was given undefined for ${what}, so any passes. ${advice}`),
+  );
+}
+
 function readRequest(call: Call, scope: Scope | undefined): Request {
   const label = labelOf(call);
   const [first, ...rest] = call.args;
@@ -78,6 +93,7 @@ function readRequest(call: Call, scope: Scope | undefined): Request {
       `${label} takes nothing after the output. A message goes in the options: { stderr, message }.`,
     );
   const given = readOutputArgument(rest[0], label);
+  if (rest.length > 0) warnOfUndefinedPattern(rest[0], label, scope);
   const own = statement instanceof Command ? statement.options : undefined;
   const options = own ? { ...own, ...given, env: { ...own.env, ...given.env } } : given;
   if (options.tty && options.stderr !== undefined) {

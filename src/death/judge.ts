@@ -1,6 +1,7 @@
 // The contract's table of verdicts, in GoogleTest's words.
 import { types } from 'node:util';
 import { rethrowControlFlow } from '../assert/call.js';
+import { whileSearching } from '../matchers/futility.js';
 import { excerpt } from '../print/excerpt.js';
 import { printToString, truncate } from '../print/print.js';
 import type { Ending } from './ending.js';
@@ -23,8 +24,8 @@ function mismatch(pattern: OutputPattern | undefined, text: string): string | un
     return text.includes(pattern) ? undefined : `has substring ${printToString(pattern)}`;
   if (types.isRegExp(pattern))
     return withoutPosition(pattern).test(text) ? undefined : `contains regular expression ${pattern}`;
-  if (pattern.matches(text)) return undefined;
-  const explanation = pattern.explain(text);
+  if (whileSearching(text, () => pattern.matches(text))) return undefined;
+  const explanation = whileSearching(text, () => pattern.explain(text));
   return pattern.describe() + (explanation && ` (got output ${explanation})`);
 }
 

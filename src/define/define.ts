@@ -1,6 +1,8 @@
 // Reads the arguments of suite, test and the hooks. `compat` makes the functions that users call out of these.
 import { inspect } from 'node:util';
 import { apply } from '../isolate/originals.js';
+import { atLocation } from '../record/failure.js';
+import { currentScope } from '../record/scope.js';
 import { callerLocation } from '../record/stack.js';
 import { readOptions } from './options.js';
 import { placeOfDefinition } from './place-of-test.js';
@@ -53,7 +55,14 @@ export function withModifiers<Definer>(
   const variant = (modifier?: Modifier): unknown =>
     function define(...args: unknown[]): unknown {
       const { title, options, callback } = readArguments(kind, args);
-      return add({ title, options, callback, modifier, location: placeOfDefinition(title, define) });
+      const location = placeOfDefinition(title, define);
+      const isMeantToRun = kind === 'test' && modifier !== 'skip' && modifier !== 'todo';
+      // A misspelt `helpers.checkAll` is undefined.
+      if (isMeantToRun && !callback && args.length > 1 && args[args.length - 1] === undefined) {
+        const message = `The test "${title}" was given undefined for its body, so it is a todo. Is a name misspelt? If not, write test.todo.`;
+        currentScope()?.warn(atLocation(location, message));
+      }
+      return add({ title, options, callback, modifier, location });
     };
   const modifiers = { skip: variant('skip'), only: variant('only'), todo: variant('todo') };
   return Object.assign(variant() as object, modifiers) as WithModifiers<Definer>;

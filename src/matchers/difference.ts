@@ -1,6 +1,6 @@
 import { diff } from '../print/diff.js';
 import { printToString } from '../print/print.js';
-import { deepEqual } from './equality.js';
+import { deepEqual, explainHiddenState } from './equality.js';
 
 const MAX_STEPS = 30;
 const EXCERPT = 30;
@@ -53,6 +53,8 @@ function pinpoint({ path, actual, expected }: Difference): string {
 
 /** Lines that show where two unequal values part. Empty when the values alone make that plain. */
 export function explainDifference(actual: unknown, expected: unknown): string {
+  const hidden = explainHiddenState(actual, expected);
+  if (hidden) return `The value ${hidden}`;
   const lines = diff(actual, expected);
   // A diff that cuts its lines short may have cut the difference off.
   if (lines && !lines.includes('(cut short)')) return lines;

@@ -1,11 +1,10 @@
 import { printToString } from '../print/print.js';
-import { deepEqual, isPromise } from './equality.js';
+import { compareDeeply, explainHiddenState, isPromise } from './equality.js';
+import { countRefusal, holdsPattern, namesInLiteral, ownValue, whyFutile } from './futility.js';
 
 const MATCHER = Symbol.for('deathtest.matcher');
 export const FACTORY = Symbol.for('deathtest.matcherFactory');
 const INSPECT = Symbol.for('nodejs.util.inspect.custom');
-const { getOwnPropertyDescriptor, getPrototypeOf, keys, prototype: objectPrototype } = Object;
-const { isArray } = Array;
 
 /** `undefined` means that the question does not apply to the value, so that `not` cannot turn it into a pass. */
 export type Verdict = boolean | undefined;
@@ -71,11 +70,9 @@ export function factoryName(value: unknown): string | undefined {
 function holdsMatcher(value: unknown, depth: number): boolean {
   if (typeof value !== 'object' || value === null) return factoryName(value) !== undefined;
   if (isMatcher(value)) return true;
-  const isLiteral = isArray(value) ? value.length <= 32 : getPrototypeOf(value) === objectPrototype;
-  if (depth === 0 || !isLiteral) return false;
-  const names = keys(value);
-  for (let index = 0; index < names.length && index < 32; index++) {
-    if (holdsMatcher(getOwnPropertyDescriptor(value, names[index] as string)?.value, depth - 1)) return true;
+  const names = depth > 0 ? namesInLiteral(value) : [];
+  for (let index = 0; index < names.length; index++) {
+    if (holdsMatcher(ownValue(value, names[index] as string), depth - 1)) return true;
   }
   return false;
 }
@@ -103,16 +100,30 @@ export function whyIncomparable(actual: unknown, expected: unknown): string {
 }
 
 export function judgeEquality(actual: unknown, expected: unknown): Verdict {
-  return deepEqual(actual, expected) || (whyIncomparable(actual, expected) ? undefined : false);
+  const verdict = compareDeeply(actual, expected);
+  if (verdict === undefined) return countRefusal();
+  return verdict || (whyIncomparable(actual, expected) ? undefined : false);
 }
 
-export function equalTo<T>(expected: T): Matcher<T> {
+function explainInequality(actual: unknown, expected: unknown): string {
+  const hidden = explainHiddenState(actual, expected);
+  return whyIncomparable(actual, expected) || (hidden && `which ${hidden}`);
+}
+
+/** `isImplied`: nobody wrote `eq`, so the value may have been meant as a pattern. */
+export function equalTo<T>(expected: T, isImplied = false): Matcher<T> {
   const problem = whyNotPlain(expected);
   if (problem) throw new TypeError(problem);
+  const mayBePattern = isImplied && (typeof expected === 'string' || holdsPattern(expected));
+  const futility = (value: unknown): string =>
+    mayBePattern && judgeEquality(value, expected) === false ? whyFutile(value, expected) : '';
   const matcher: Matcher<T> & { equalTo?: T } = makeMatcher({
-    judge: (value) => judgeEquality(value, expected),
+    judge(value) {
+      const verdict = judgeEquality(value, expected);
+      return verdict === false && mayBePattern && whyFutile(value, expected) ? countRefusal() : verdict;
+    },
     describe: (negated) => `${is(negated)} equal to ${printToString(expected)}`,
-    explain: (value) => whyIncomparable(value, expected),
+    explain: (value) => futility(value) || explainInequality(value, expected),
   });
   // Lets `that` show a diff.
   matcher.equalTo = expected;
@@ -121,7 +132,7 @@ export function equalTo<T>(expected: T): Matcher<T> {
 
 /** A plain value means `eq(value)`. Throws a TypeError for a matcher factory that was not called. */
 export function toMatcher<T>(valueOrMatcher: MatcherOrValue<T>): Matcher<T> {
-  return isMatcher(valueOrMatcher) ? valueOrMatcher : equalTo(valueOrMatcher as T);
+  return isMatcher(valueOrMatcher) ? valueOrMatcher : equalTo(valueOrMatcher as T, true);
 }
 
 export function is(negated: boolean): string {

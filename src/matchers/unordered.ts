@@ -131,7 +131,7 @@ function explainContents<T>(elements: readonly T[], expected: T[], matchers: Mat
 /** Equal elements in the same order; in any order if `container` is a Set or a Map. */
 export function containerEq<T>(container: Iterable<NoInfer<T>>): Matcher<Iterable<T>> {
   const expected = elementsGiven('containerEq', container);
-  const matchers = mapItems(expected, equalTo);
+  const matchers = mapItems(expected, (element) => equalTo(element));
   const whole =
     isSet(container) || isMap(container) ? inAnyOrder(matchers, EXACT) : elementsAreArray(matchers);
   return makeMatcher({

@@ -1,3 +1,4 @@
+import { refusals } from '../matchers/futility.js';
 import { because, type Matcher, printExplained, toMatcher } from '../matchers/matcher.js';
 import { countOf, hang, printToString } from '../print/print.js';
 
@@ -36,6 +37,24 @@ export class CallPattern {
       }
     }
     return whole === undefined || whole.matches(args);
+  }
+
+  /** Whether the call would match, but for a comparison that was refused: one with a RegExp, say, or of two Blobs. */
+  isRefusedBy(args: unknown[]): boolean {
+    const { matchers = [], whole } = this;
+    if (this.matchers && hasMoreThan(args, matchers.length)) return false;
+    let isRefused = false;
+    const mayMatch = (matcher: Matcher<unknown>, value: unknown): boolean => {
+      const before = refusals;
+      const verdict = matcher.judge(value);
+      isRefused ||= verdict === undefined && refusals > before;
+      return verdict ?? refusals > before;
+    };
+    for (let index = 0; index < matchers.length; index++)
+      if (!mayMatch(matchers[index] as Matcher<unknown>, args[index])) return false;
+    // The matcher of the whole may rely on the others having passed.
+    if (whole && !isRefused) mayMatch(whole, args);
+    return isRefused;
   }
 
   describe(): string[] {

@@ -1,6 +1,8 @@
 // The path of a call to a mock. A call that matches builds no text and keeps nothing.
 
+import { refusals } from '../matchers/futility.js';
 import { printToString } from '../print/print.js';
+import { AssertionFailure } from '../record/failure.js';
 import { callerLocation } from '../record/stack.js';
 import { row } from './call-pattern.js';
 import { ownerOf } from './lifetime.js';
@@ -45,6 +47,7 @@ export function abandon(call: Call, reason: string): never {
 }
 
 function abandonForMatcher(call: Call, error: unknown): never {
+  if (error instanceof AssertionFailure) throw error;
   return abandon(call, `A matcher or a cardinality threw ${printToString(error)}`);
 }
 
@@ -78,6 +81,15 @@ function outcomeOf(call: Call): string {
   return messages.fallback(call, findDefault(call));
 }
 
+/** An expectation that needs calls fails by itself if none can match it. One that only forbids them would pass. */
+function checkRefusal(call: Call, expectation: Expectation): void {
+  if (!expectation.onlyForbids || !expectation.pattern.isRefusedBy(call.args)) return;
+  const lead = `Whether this call is one that ${messages.cite(expectation)} limits cannot be told.`;
+  fail(call, () =>
+    [lead, messages.callRow(call), ...expectation.pattern.explainMismatch(call.args)].join('\n'),
+  );
+}
+
 function findExpectation(call: Call): Expectation | 'unexpected' | 'uninteresting' {
   const { expectations } = call.method;
   let miss: 'unexpected' | 'uninteresting' = 'uninteresting';
@@ -85,7 +97,9 @@ function findExpectation(call: Call): Expectation | 'unexpected' | 'uninterestin
     for (let index = expectations.length - 1; index >= 0; index--) {
       const expectation = expectations[index] as Expectation;
       if (!appliesTo(expectation.owner, call.caller)) continue;
+      const before = refusals;
       if (expectation.accepts(call.args)) return expectation;
+      if (refusals > before) checkRefusal(call, expectation);
       miss = 'unexpected';
     }
     return miss;

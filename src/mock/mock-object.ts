@@ -12,6 +12,7 @@ import {
 import type { Access, AnyFunction, Method, Mock } from './model.js';
 import { appliesTo, callerOf } from './owner.js';
 import { register } from './registry.js';
+import { markKnown, markUnknown } from './unknown-members.js';
 
 type Key = string | symbol;
 type Members = Record<Key, unknown>;
@@ -94,13 +95,19 @@ export function mockObject(mock: Mock, prototype: object, properties?: object, d
 
   const methodAt = (key: Key, access: Access): Method => {
     const member = memberAt(key);
-    member[access] ??= addMethod(
+    if (member[access]) return member[access];
+    const method = addMethod(
       mock,
       labelOf(mock, key),
       access,
       realOf(key, access, member, delegate as Members),
     );
-    return member[access];
+    const original = delegate ?? prototype;
+    const isUnknown = member.kind === 'method' && !member.descriptor && !hasOwn(target, key);
+    if (isUnknown && typeof key === 'string' && original !== Object.prototype)
+      markUnknown(method, key, original);
+    member[access] = method;
+    return method;
   };
 
   const readProbe = (key: Key): unknown => {
@@ -120,6 +127,7 @@ export function mockObject(mock: Mock, prototype: object, properties?: object, d
           ? readProbe(key)
           : (delegate && key in delegate ? (delegate as Members) : target)[key];
       }
+      if (!member.function) markKnown(methodAt(key, 'call'));
       member.function ??= functionFor(methodAt(key, 'call'));
       return member.function;
     },

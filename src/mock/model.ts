@@ -111,6 +111,11 @@ export class Expectation {
     return this.cardinality.isSaturatedBy(this.count);
   }
 
+  /** It needs no call, and sets a limit to them. */
+  get onlyForbids(): boolean {
+    return this.cardinality.isSatisfiedBy(0) && this.cardinality.isSaturatedBy(Number.MAX_SAFE_INTEGER);
+  }
+
   get overSaturated(): boolean {
     return this.saturated && !this.satisfied;
   }

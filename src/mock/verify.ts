@@ -5,6 +5,7 @@ import { at, cite, unmet } from './messages.js';
 import type { Expectation, Mock, Owner } from './model.js';
 import { addFor, anyAppliesTo, appliesTo, remove } from './owner.js';
 import { checkActionCount, warn } from './report.js';
+import { doubtAbout } from './unknown-members.js';
 
 interface Problem {
   message: string;
@@ -25,6 +26,9 @@ function takeProblems(owner: Owner, mock: Mock): Problem[] {
   for (const expectation of expectations) {
     if (!expectation.actionsAreChecked) checkActionCount(expectation);
     if (!isMet(expectation)) problems.push({ message: unmet(expectation), location: expectation.location });
+    const doubt = expectation.count === 0 ? doubtAbout(expectation) : undefined;
+    if (doubt?.isCertain) problems.push({ message: doubt.message, location: expectation.location });
+    else if (doubt) warn(owner.scope, doubt.message);
   }
   return problems;
 }

@@ -77,7 +77,7 @@ const FAILING = [
   ['$.eq(new Map([[1, new WeakSet()]]), new Map([[1, new WeakSet()]]))', /^Expected equality/],
   ['$.eq(new Set([[1].values()]), new Set([[2].values()]))', /^Expected equality/],
   ['$.eq([1].values(), [2].values())', /^Expected equality/],
-  ['$.eq(new Secret(1), new Secret(2))', /They print alike/],
+  ['$.eq(new Secret(1), new Secret(2))', /differs at \.#n: 1 vs 2/],
   ['$.eq(new Headers({ a: "1" }), new Headers({ a: "2" }))', /^Expected equality/],
   ['$.eq(new URLSearchParams("a=1"), new URLSearchParams("a=2"))', /^Expected equality/],
   ['$.eq(Promise.resolve(1), 1)', /One of them is a promise \(is an await missing\?\)\.$/],
