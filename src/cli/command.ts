@@ -40,7 +40,7 @@ function readMerge(
   const stray = used.find(({ flag }) => !flag.merge);
   if (stray) {
     throw new UsageError(
-      `deathtest merge does not take ${stray.argument}. Its flags are --output, --brief and --color.`,
+      `deathtest merge does not take ${stray.argument}. Its flags are --output, --strict, --brief and --color.`,
     );
   }
   if (reports.length === 0) {
@@ -55,5 +55,6 @@ function readMerge(
     outputs,
     color: chooseColor(options.color, env),
     brief: options.brief ?? false,
+    strict: options.strict ?? false,
   };
 }

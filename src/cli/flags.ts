@@ -44,6 +44,7 @@ export const FLAG_GROUPS: FlagGroup[] = [
     flag('jobs', sets('jobs', 'N', values.parseJobs), 'Files to run at once (default: one per core)', { short: 'j' }),
     flag('timeout', sets('timeout', 'MS', values.parseTimeout), `Limit for a test or hook (default ${DEFAULT_TIMEOUT}; 0: none)`, rerun),
     flag('fail-fast', toggles('failFast'), 'Skip the rest after the first failure'),
+    flag('strict', toggles('strict'), 'Fail the run on any warning, and on a test that passes only on a retry', { rerun: true, merge: true }),
     flag('globals', toggles('globals'), 'Define describe, it and the hooks as globals', rerun),
     flag('preload', preload, 'Load a module before the test files; may repeat', rerun),
     flag('require', preload, 'The same as --preload', { short: 'r', rerun: true }),

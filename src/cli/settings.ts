@@ -14,6 +14,9 @@ import type { Given } from './arguments.js';
 import { chooseShard } from './gtest-sharding.js';
 import { chooseColor, isOn, readVariables, variablesForTests } from './variables.js';
 
+/** Known once the config has loaded, even if the command is refused afterwards. */
+export let outputsOfConfig: OutputRequest[] = [];
+
 /** Merges the flags, the variables and the config file, the first of which to give a setting wins. */
 export async function readSettings(
   paths: string[],
@@ -27,6 +30,7 @@ export async function readSettings(
   const list = Boolean(given.list || given.gtestList);
   const configFile = findConfig(given.config, root);
   const config = configFile === undefined ? {} : await loadConfig(configFile, root, list);
+  outputsOfConfig = config.outputs ?? [];
   // A listing must not replace the report that the config keeps of the last run.
   const layers = [flags.options, variables.options, list ? { ...config, outputs: undefined } : config];
   const options = merge(layers);
@@ -55,6 +59,8 @@ export async function readSettings(
     alsoRunDisabled: options.alsoRunDisabled ?? false,
     forbidOnly: isOn(env.CI) && !options.allowOnly,
     ...emptyRunRules(layers, options, speaksGtest),
+    failIfNoTestSelected: options.failIfNoTestSelected ?? false,
+    strict: options.strict ?? false,
     shard: given.gtestList ? undefined : shard,
     shardBy: options.shardBy ?? 'test',
     timings: options.timings && existingFile('The timings report', options.timings, root),

@@ -52,7 +52,7 @@ function watchTree(root: string, onChange: (path: string) => void): void {
 
 export function watch(settings: Settings): Promise<number> {
   // A path that does not exist is an error now, not on every change.
-  discoverFiles(settings);
+  discoverFiles(settings, () => {});
   const reports = new Set(settings.outputs.map(({ path }) => path));
   const say = (text: string): boolean => process.stderr.write(`\n${text}\n`);
   return new Promise((resolve) => {

@@ -29,6 +29,7 @@ const KEYS: Record<keyof Config, Check<Options>> = {
   globals: sets('globals', checkBoolean),
   isolation: sets('isolation', typed('string', values.parseIsolation)),
   style: sets('style', typed('string', values.parseStyle)),
+  strict: sets('strict', checkBoolean),
   borrow: sets('borrow', checkBoolean),
   timeout: sets('timeout', typed('number', values.parseTimeout)),
   jobs: sets('jobs', typed('number', values.parseJobs)),

@@ -21,6 +21,8 @@ export interface Config {
   style?: Style;
   /** `false` makes every process of the fast style a plain fork, as `--no-borrow` does. */
   borrow?: boolean;
+  /** A warning, or a test that passes only on a retry, fails the run. */
+  strict?: boolean;
   /** Milliseconds for each test and hook; 0 for no limit. */
   timeout?: number;
   /** How many files run at once. */

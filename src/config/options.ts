@@ -28,6 +28,5 @@ export interface Options extends Partial<Omit<Settings, Derived | FromVariables 
   gtestFilter?: boolean;
   shardIndex?: ShardNumber;
   totalShards?: ShardNumber;
-  failIfNoTestSelected?: boolean;
   failIfNoTestLinked?: boolean;
 }

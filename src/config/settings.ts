@@ -40,6 +40,10 @@ export interface Settings extends TestSettings {
   passWithNoTests: boolean;
   /** Whether it passes when there are tests, and the filter selects none. */
   passWithEmptySelection: boolean;
+  /** Disabled tests alone are then no selection, even without a filter. */
+  failIfNoTestSelected: boolean;
+  /** A warning or a flaky pass fails the run. */
+  strict: boolean;
   diagnose: boolean;
   capture: boolean;
   watch: boolean;

@@ -23,7 +23,7 @@ interface Surroundings extends Omit<Instance, 'segment'> {
 }
 
 export function nameOfSuite(suite: Suite, file: string): SuiteName {
-  const suites = suite.lineage.slice(1);
+  const suites = (suite.namedAfter ?? suite).lineage.slice(1);
   if (suites.length === 0) return { name: toName(fileTitle(file)), titles: [] };
   const segments = suites.map(({ instance, title }) => instance.segment ?? toName(title));
   return {
@@ -36,7 +36,7 @@ function surround(suite: Suite, outer: Surroundings | undefined, { file, setting
   const isolation = suite.options.isolation ?? (outer ? undefined : settings.isolation);
   const startsSharing = isolation === 'file' && outer?.sharedWith === undefined;
   const sharedOutside = isolation === 'test' ? undefined : outer?.sharedWith;
-  const { suffix = '', valueParam, typeParam } = suite.instance;
+  const { valueParam, typeParam } = suite.instance;
   return {
     name: nameOfSuite(suite, file),
     // The file's name stands for a suite only to the tests outside any other.
@@ -47,7 +47,7 @@ function surround(suite: Suite, outer: Surroundings | undefined, { file, setting
     modifier: suite.modifier === 'only' ? outer?.modifier : (suite.modifier ?? outer?.modifier),
     sharedWith: startsSharing ? suite.key : sharedOutside,
     sharedStyle: startsSharing || !outer ? (inherited(suite, 'style') ?? settings.style) : outer.sharedStyle,
-    suffix: (outer?.suffix ?? '') + suffix,
+    suffix: (suite.namedAfter ?? suite).lineage.map(({ instance }) => instance.suffix ?? '').join(''),
     valueParam: valueParam ?? outer?.valueParam,
     typeParam: typeParam ?? outer?.typeParam,
   };

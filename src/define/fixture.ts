@@ -6,7 +6,7 @@ import { callerLocation } from '../record/stack.js';
 import { type Define, type Done, defineTest, type WithModifiers, withModifiers } from './define.js';
 import { readOptions } from './options.js';
 import { addHook, addSuite, definingSuite } from './registry.js';
-import type { Callback, HookType, SuiteOptions, Test, TestOptions } from './tree.js';
+import type { Callback, HookType, Suite, SuiteOptions, Test, TestOptions } from './tree.js';
 
 export type DefineFixtureTest<F, Handle> = WithModifiers<
   Define<TestOptions, (fixture: F, done: Done) => unknown, Handle>
@@ -91,12 +91,21 @@ export function defineFixture<F extends object, Handle>(
   });
   hook('afterEach', () => callMethod(instance(), 'tearDown'));
 
+  // A test obeys the suite that it is written in. So the fixture's suite is made again in each that has such tests.
+  const suiteIn = new Map([[suite.parent, suite]]);
+  function suiteFor(parent: Suite): Suite {
+    const found = suiteIn.get(parent) ?? addSuite({ title, options: checked, modifier: undefined, location });
+    if (found !== suite) Object.assign(found, { hooks: suite.hooks, namedAfter: suite });
+    suiteIn.set(parent, found);
+    return found;
+  }
+
   return withModifiers('test', (definition) => {
-    definingSuite('A test');
+    const home = suiteFor(definingSuite('A test'));
     const body = definition.callback as ((fixture: unknown, done?: Done) => unknown) | undefined;
     const withDone: Callback = (done) => apply(body as Callback, instance(), [instance(), done]);
     const withoutDone: Callback = () => apply(body as Callback, instance(), [instance()]);
     const callback = body && (body.length > 1 ? withDone : withoutDone);
-    return toHandle(defineTest({ ...definition, callback }, suite));
+    return toHandle(defineTest({ ...definition, callback }, home));
   });
 }

@@ -3,6 +3,7 @@ import { inspect, types } from 'node:util';
 import { append } from '../isolate/originals.js';
 import type { SuiteTemplate } from '../protocol/job.js';
 import type { Location } from '../protocol/results.js';
+import { reportFailure } from '../record/failure.js';
 import { currentScope } from '../record/scope.js';
 import type { Hook, HookType, Suite, Test, TreeNode } from './tree.js';
 
@@ -46,9 +47,11 @@ export function definingSuite(what: string): Suite {
     );
   }
   if (closed) {
-    throw new Error(
+    // It is recorded as well as thrown, since a callback that comes late often has a `catch` behind it.
+    reportFailure(
       `${what} came after the file had loaded, so it would never run. ` +
         'Define tests, suites and hooks while the file loads, not in a test, a hook or a callback.',
+      true,
     );
   }
   return openSuite;
@@ -72,6 +75,11 @@ export function fillSuite(suite: Suite, define: () => unknown): void {
   openSuite = suite;
   try {
     const result = define();
+    if (types.isGeneratorObject(result)) {
+      throw new TypeError(
+        `The callback of the suite "${suite.title}" is a generator function, which runs no code when called. Use a plain one.`,
+      );
+    }
     if (types.isPromise(result) && inspect(result, { depth: 0 }).includes('<pending>')) {
       throw new TypeError(
         `The callback of the suite "${suite.title}" awaits something, so its later tests would land outside it. ` +

@@ -74,6 +74,8 @@ export interface Suite extends TreeNode {
   children: (Suite | Test)[];
   hooks: Record<HookType, Hook[]>;
   instance: Instance;
+  /** For a fixture's tests that are written in another suite than the fixture: the suite that gives them their ids. */
+  namedAfter?: Suite;
   /** The `this` of its hooks and tests, made on first use. */
   context?: object;
 }

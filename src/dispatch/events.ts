@@ -4,6 +4,7 @@ import type { Listener, Notice } from '../config/listener.js';
 import { toName } from '../protocol/ids.js';
 import type { Part, Properties, RunResult, TestResult } from '../protocol/results.js';
 import { failedCase } from '../report/failed-case.js';
+import { Blemishes } from '../report/strict.js';
 import { fatal } from '../supervise/outcome.js';
 
 type EventName = Exclude<keyof Listener, 'replacesDefaultOutput'>;
@@ -15,6 +16,7 @@ const HURRIED_PATIENCE_MS = 2000;
 export class Events {
   failed = false;
   readonly properties: Properties = {};
+  readonly blemishes = new Blemishes();
   /** Prints what a test has just printed. */
   readonly output: (text: string) => void;
   private readonly reversed: Listener[];
@@ -54,6 +56,7 @@ export class Events {
   /** A test's parts and verdict. Its start has been announced. */
   end(result: TestResult): void {
     this.failed ||= result.status === 'failed';
+    this.blemishes.addResult(result);
     if (result.parts.length > 0) result.parts = result.parts.map((part) => this.relativise(part));
     for (const attempt of result.retried) attempt.parts = attempt.parts.map((part) => this.relativise(part));
     for (const part of result.parts) this.emit('onTestPartResult', part, result);
@@ -68,6 +71,7 @@ export class Events {
   }
 
   notice(notice: Notice): void {
+    this.blemishes.addNotice(notice);
     this.emit('onNotice', notice);
   }
 

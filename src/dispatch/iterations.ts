@@ -58,6 +58,7 @@ export class Iterations {
       const isLast = !this.wantsMore();
       if (isLast) await this.conclude();
       if (isLast || settings.recreateEnvironments) await resources.tearDown(current.iteration);
+      if (isLast && settings.strict) this.failIfBlemished(current);
       this.end(current);
     }
     // An interrupt can come between two iterations.
@@ -82,6 +83,12 @@ export class Iterations {
 
   private end({ iteration, seed, startedAt }: Iteration): void {
     this.input.events.emit('onTestIterationEnd', { iteration, seed, durationMs: now() - startedAt });
+  }
+
+  private failIfBlemished({ iteration }: Iteration): void {
+    const { events } = this.input;
+    const failure = events.blemishes.failure();
+    if (failure) events.reportFailedCase({ ...failure, iteration });
   }
 
   private async setUp(iteration: number): Promise<void> {

@@ -2,22 +2,30 @@
 import { sep } from 'node:path';
 import type { Notice } from '../config/listener.js';
 import type { Settings } from '../config/settings.js';
+import { compileFilter, positivePatterns } from '../plan/filter.js';
 import { relativePath } from '../plan/glob.js';
-import { toName } from '../protocol/ids.js';
 import type { SuiteTemplate } from '../protocol/job.js';
-import type { TestResult } from '../protocol/results.js';
-import { failedCase } from '../report/failed-case.js';
-import { fatal } from '../supervise/outcome.js';
+import type { ShardIdentity, TestResult } from '../protocol/results.js';
+import { uninstantiatedCase } from '../report/failed-case.js';
 import type { Plan } from './file-results.js';
 
 export class PlanTotals {
   private defined = 0;
   private selected = 0;
+  private disabled = 0;
   private readonly counted = new Set<string>();
   private readonly withoutTests: string[] = [];
   private readonly templates = new Map<string, SuiteTemplate & { testFile: string }>();
 
-  constructor(private readonly settings: Settings) {}
+  /** Those of the filter's patterns that have selected no test so far. */
+  private idlePatterns: [pattern: string, matches: (id: string) => boolean][];
+
+  constructor(private readonly settings: Settings) {
+    this.idlePatterns = positivePatterns(settings.filter ?? '').map((pattern) => [
+      pattern,
+      compileFilter(pattern),
+    ]);
+  }
 
   get hasSelection(): boolean {
     return this.selected > 0 || this.counted.size === 0;
@@ -27,7 +35,15 @@ export class PlanTotals {
     if (this.counted.has(file)) return;
     this.counted.add(file);
     this.defined += defined;
-    this.selected += tests.length;
+    const { list, filter, grep, failIfNoTestSelected } = this.settings;
+    // To ask for tests, and get only disabled ones, is to run nothing.
+    const countsDisabled = list || (filter === undefined && grep === undefined && !failIfNoTestSelected);
+    const counted = countsDisabled ? tests : tests.filter(({ mode }) => mode !== 'disabled');
+    this.selected += counted.length;
+    this.disabled += tests.length - counted.length;
+    this.idlePatterns = this.idlePatterns.filter(
+      ([, matches]) => !counted.some(({ info }) => matches(info.id)),
+    );
     if (defined === 0 && templates.length === 0) this.withoutTests.push(file);
     for (const template of templates) {
       const key = `${template.file}:${template.line}:${template.name}`;
@@ -43,7 +59,8 @@ export class PlanTotals {
       .toSorted()
       .map((file): Notice => ({ level: 'warning', file, message }));
     // A file that did not load has failed already, and another shard's may have tests.
-    if (this.selected > 0 || this.counted.size < files) return warnings;
+    if (this.counted.size < files) return warnings;
+    if (this.selected > 0) return [...warnings, ...this.idlePatternWarnings()];
     const allowed = this.defined === 0 ? passWithNoTests : passWithEmptySelection;
     const selection = [
       filter !== undefined && `the filter ${filter}`,
@@ -52,13 +69,17 @@ export class PlanTotals {
     let cause = `none of the ${this.defined} tests matches ${selection.join(' and ') || 'the selection'}. See the ids with --list.`;
     if (this.defined === 0)
       cause = files > 0 ? 'the files define none.' : `no file matches ${this.searched()}.`;
+    if (this.disabled > 0)
+      cause = 'all that are selected are disabled. Give --also-run-disabled to run them.';
+    // Under --strict a warning would take back what the user has allowed.
+    const levelIfAllowed = this.settings.strict ? 'note' : 'warning';
     const advice =
       allowed || this.settings.reporters.includes('gtest')
         ? ''
         : ' To pass anyway, give --pass-with-no-tests.';
     return [
       ...warnings,
-      { level: allowed ? 'warning' : 'error', message: `No tests found: ${cause}${advice}` },
+      { level: allowed ? levelIfAllowed : 'error', message: `No tests found: ${cause}${advice}` },
     ];
   }
 
@@ -69,12 +90,37 @@ export class PlanTotals {
     return [...this.templates.values()].flatMap(({ name, file, line, instantiated, testFile }) => {
       const isOwn = relativePath(root, file) === testFile;
       if (instantiated || (!isOwn && this.counted.size < files)) return [];
-      const location = { file, line };
-      const message = `The suite ${name} is never instantiated, so none of its tests runs. Call its instantiate, or set allowUninstantiated.`;
-      const title = '(uninstantiated)';
-      const named = { suite: toName(name), name: title, title, suiteTitles: [name] };
-      return failedCase('load', named, testFile, 0, { parts: [fatal(message, location)], location });
+      return uninstantiatedCase({ name, file, line }, testFile);
     });
+  }
+
+  /** What a shard that has seen only its own files cannot decide. */
+  leftToMerge(files: number): Pick<ShardIdentity, 'lacksTests' | 'templates'> {
+    const { root, filter, grep, passWithNoTests, passWithEmptySelection } = this.settings;
+    if (this.counted.size >= files) return {};
+    const isFiltered = filter !== undefined || grep !== undefined;
+    const isAllowed = this.defined === 0 && !isFiltered ? passWithNoTests : passWithEmptySelection;
+    const templates = [...this.templates.values()]
+      .map(({ name, file, line, instantiated, testFile }) => ({
+        name,
+        file: relativePath(root, file),
+        line,
+        instantiated,
+        testFile,
+      }))
+      .filter(({ file, testFile }) => !isFiltered && file !== testFile)
+      .map(({ testFile, ...template }) => template);
+    return {
+      ...(this.selected === 0 && !isAllowed && { lacksTests: true }),
+      ...(templates.length > 0 && { templates }),
+    };
+  }
+
+  private idlePatternWarnings(): Notice[] {
+    return this.idlePatterns.map(([pattern]) => ({
+      level: 'warning',
+      message: `The filter's pattern ${pattern} selects no test to run. See the ids with --list.`,
+    }));
   }
 
   private searched(): string {

@@ -7,6 +7,7 @@ import { findAddon } from '../isolate/addon.js';
 import { now } from '../protocol/clock.js';
 import type { TestInfo } from '../protocol/results.js';
 import { RunFolder, removeTree } from '../supervise/run-folder.js';
+import { findCommit } from './commit.js';
 import { Events } from './events.js';
 import { exitCodeOf, onInterrupt } from './interrupts.js';
 import { Iterations } from './iterations.js';
@@ -19,6 +20,8 @@ import { type DurationOf, shareOfFiles, shareOfTests, usableShards } from './sha
 export interface RunInput {
   settings: Settings;
   files: string[];
+  /** What the search for the files had to say. */
+  warnings: string[];
   listeners: Listener[];
   durationOf: DurationOf | undefined;
   /** Prints what tests print, under --no-capture. */
@@ -48,7 +51,7 @@ async function list(
     const usable = usableShards(shard.total, tests.filter(({ disabled }) => !disabled).length);
     const share =
       shardBy === 'file'
-        ? shareOfFiles(files, loaded, shard, durationOf)
+        ? shareOfFiles(files, loaded, shard, settings, durationOf)
         : shareOfTests(files, loaded, shard, usable, durationOf);
     const wanted = new Map([...share.files].map(([file, ids]) => [file, ids && new Set(ids)]));
     tests = tests.filter(({ file, id }) => wanted.has(file) && (wanted.get(file)?.has(id) ?? true));
@@ -74,12 +77,14 @@ async function list(
 }
 
 async function run(
-  { settings, files, durationOf }: RunInput,
+  { settings, files, warnings, durationOf }: RunInput,
   resources: RunResources,
   events: Events,
 ): Promise<void> {
   const start = now();
   const startedAt = Date.now();
+  const commit =
+    settings.shard && settings.outputs.length > 0 ? findCommit(settings.root, process.env) : undefined;
   const totals = new PlanTotals(settings);
   const selection = await select({ settings, files, resources, totals, durationOf });
   const info = { files: [...selection.files.keys()], startedAt };
@@ -92,14 +97,17 @@ async function run(
     fileCount: files.length,
   });
   events.emit('onTestProgramStart', info);
+  for (const message of warnings) events.notice({ level: 'warning', message });
   await iterations.run();
+  const { identity } = iterations.selection;
+  const shard = identity && { ...identity, ...totals.leftToMerge(files.length), commit };
   await events.endProgram(() => ({
     ...info,
     passed: !events.failed && resources.interruptedBy === undefined,
     durationMs: now() - start,
     iterations: iterations.count,
     properties: events.properties,
-    shard: iterations.selection.identity,
+    shard,
     interruptedBy: resources.interruptedBy,
   }));
 }

@@ -75,7 +75,7 @@ export async function select(input: SelectionInput): Promise<Selection> {
   const filtered = isFiltered(settings);
   const mustLook = shard ? filtered || durationOf !== undefined : filtered && environments.length > 0;
   const loaded = mustLook ? await resources.loadPlans(files) : undefined;
-  const share = shard ? shareOfFiles(files, loaded, shard, durationOf) : wholeRun(files);
+  const share = shard ? shareOfFiles(files, loaded, shard, settings, durationOf) : wholeRun(files);
   const needsEnvironments = share.files.size > 0 && (!loaded || runnableIn(loaded, share.files.keys()) > 0);
   if (loaded && shard && (environments.length === 0 || !needsEnvironments)) count(totals, loaded);
   return { ...share, needsEnvironments, loadFailures: [] };

@@ -31,6 +31,7 @@ export function shareOfFiles(
   files: string[],
   loaded: LoadedPlans | undefined,
   { index, total }: NonNullable<Settings['shard']>,
+  { filter, grep, alsoRunDisabled }: Settings,
   durationOf?: DurationOf,
 ): Share {
   const totals = loaded && durationOf && fileDurations(loaded, durationOf);
@@ -39,6 +40,8 @@ export function shareOfFiles(
     units,
     total,
     totals && (({ file }) => totals.get(file) ?? 0),
+    // The files alone do not say which of their tests run.
+    filter === undefined && grep === undefined && !alsoRunDisabled ? [] : [filter, grep, alsoRunDisabled],
   );
   const { files: own } = wholeRun(files.filter((_, position) => shardOf[position] === index - 1));
   return { files: own, identity: { index, total, by: 'file', selection } };

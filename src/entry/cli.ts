@@ -18,11 +18,13 @@ function run(settings: Settings): Promise<ExitCode> {
   // Environments may change the variables that workers start with.
   if (settings.style !== 'threadsafe' && !settings.inspectBrk && settings.environments.length === 0)
     startFirstWorker(settings.testEnv);
-  const files = discoverFiles(settings);
+  const warnings = new Set<string>();
+  const files = discoverFiles(settings, (warning) => warnings.add(warning));
   const { timings } = settings;
   return runTests({
     settings,
     files,
+    warnings: [...warnings],
     listeners: [...createReporters(settings), ...(settings.list ? [] : settings.listeners)],
     durationOf: timings
       ? (require('../report/timings.js') as typeof import('../report/timings.js')).readTimings(timings)
@@ -56,6 +58,15 @@ function describeFailure(error: unknown): [message: string, code: number] {
 const drained = (stream: NodeJS.WriteStream): Promise<unknown> =>
   new Promise((resolve) => stream.write('', resolve));
 
+/** A test's `process.argv[1]` is this command, and that is the program which `cluster.fork()` starts by default. */
+function refuseToBeClusterWorker(): void {
+  if (!process.send || !(require('node:cluster') as { isWorker: boolean }).isWorker) return;
+  throw new UsageError(
+    'cluster.fork() has started the test runner, since it was not told which program to start. ' +
+      "Call cluster.setupPrimary({ exec: 'path/to/worker.js' }) first.",
+  );
+}
+
 async function main(): Promise<void> {
   let finished = false;
   // A config or a listener that exits, or that awaits what never settles, must not end the run green.
@@ -68,8 +79,14 @@ async function main(): Promise<void> {
   });
   let result: ExitCode;
   try {
+    refuseToBeClusterWorker();
     result = await execute(await readCommand(process.argv.slice(2), process.env, process.cwd()));
   } catch (error) {
+    (require('../cli/outdate-reports.js') as typeof import('../cli/outdate-reports.js')).outdateReports(
+      process.argv.slice(2),
+      process.env,
+      process.cwd(),
+    );
     const [message, code] = describeFailure(error);
     flush();
     process.stderr.write(`deathtest: ${message}\n`);

@@ -4,14 +4,13 @@ import { missingPathError, statOf } from '../input/missing-path.js';
 import { compileGlob, contains, isGlob, relativePath } from './glob.js';
 import { findFiles } from './walk.js';
 
-export const DEFAULT_INCLUDE = '**/*.{test,spec}.{js,mjs,cjs,ts,mts,cts}';
+export const DEFAULT_INCLUDE = '**/*.{test,spec}.{js,mjs,cjs,jsx,ts,mts,cts,tsx}';
 
 type DiscoverySettings = {
   root: string;
   paths: string[];
   include: string[];
   exclude: string[];
-  list: boolean;
 };
 
 interface Search {
@@ -21,15 +20,20 @@ interface Search {
 }
 
 /** The test files: relative to the root, with `/`, each once, in an order that no locale changes. */
-export function discoverFiles({ root, paths, include, exclude, list }: DiscoverySettings): string[] {
-  const warnings = new Set<string>();
-  const search: Search = { root, isExcluded: excluder(exclude, root), warn: (text) => warnings.add(text) };
+export function discoverFiles(
+  { root, paths, include, exclude }: DiscoverySettings,
+  warn: Search['warn'],
+): string[] {
+  const search: Search = { root, isExcluded: excluder(exclude, root), warn };
+  const filesFor = (entry: string): string[] => {
+    const files = included(entry, undefined, search) ?? [];
+    // With one entry, the run as a whole says that it found nothing.
+    if (files.length === 0 && include.length > 1)
+      warn(`No test file was found for the include entry ${entry}.`);
+    return files;
+  };
   const files =
-    paths.length === 0
-      ? include.flatMap((entry) => included(entry, undefined, search) ?? [])
-      : paths.flatMap((path) => named(path, include, search));
-  // Drivers parse a listing from both streams.
-  if (!list) for (const warning of warnings) process.stderr.write(`deathtest: warning: ${warning}\n`);
+    paths.length === 0 ? include.flatMap(filesFor) : paths.flatMap((path) => named(path, include, search));
   return withoutAliases(files, root);
 }
 

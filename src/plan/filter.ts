@@ -7,6 +7,11 @@ export function compileFilter(filter: string): (id: string) => boolean {
   return (id) => isWanted(id) && !isUnwanted(id);
 }
 
+/** The patterns before the dash. */
+export function positivePatterns(filter: string): string[] {
+  return (filter.split('-')[0] as string).split(':').filter(Boolean);
+}
+
 /** Takes a RegExp's source, or `/source/flags`. Throws a SyntaxError if it is neither. */
 export function compileGrep(grep: string): (fullTitle: string) => boolean {
   const [, source = grep, flags] = /^\/(.+)\/([dgimsuvy]*)$/s.exec(grep) ?? [];

@@ -13,18 +13,24 @@ export interface ShardSplit {
   selection: string;
 }
 
-/** Every shard computes the whole split, so it depends on nothing but the arguments. */
+/** Every shard computes the whole split, so it depends on nothing but the arguments. `narrowedBy` goes into the digest. */
 export function splitIntoShards<Unit extends ShardUnit>(
   units: readonly Unit[],
   total: number,
   durationOf?: (unit: Unit) => number | undefined,
+  narrowedBy: unknown[] = [],
 ): ShardSplit {
   const weights = durationOf && weigh(units.map((unit) => durationOf(unit)));
   const shardOf = weights
     ? balance(weights, Math.min(total, units.length))
     : units.map((_, index) => index % total);
   const { createHash } = require('node:crypto') as typeof import('node:crypto');
-  const description = JSON.stringify([total, units.map(({ file, id }) => [file, id]), shardOf]);
+  const description = JSON.stringify([
+    total,
+    units.map(({ file, id }) => [file, id]),
+    shardOf,
+    ...narrowedBy,
+  ]);
   return { shardOf, selection: createHash('sha256').update(description).digest('hex').slice(0, 16) };
 }
 

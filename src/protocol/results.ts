@@ -93,6 +93,19 @@ export interface ShardIdentity {
   by: 'test' | 'file';
   /** A digest of the whole selection and its split, equal in all the shards of one run. */
   selection: string;
+  /** The commit that was tested, where that can be known. */
+  commit?: string | undefined;
+  /** Split by file: its files have no test to run, which fails the run if no shard's have. */
+  lacksTests?: boolean | undefined;
+  /** Split by file: the parameterised suites that its files import. Some shard has to instantiate each. */
+  templates?: SharedTemplate[] | undefined;
+}
+
+export interface SharedTemplate {
+  name: string;
+  file: string;
+  line: number;
+  instantiated: boolean;
 }
 
 export interface RunInfo {

@@ -47,3 +47,17 @@ export function nameInFile(file: string, what: string, suite?: SuiteName): CaseN
     title: what === 'afterAll' ? 'afterAll hook' : `(${what})`,
   };
 }
+
+export function uninstantiatedCase(
+  { name, file, line }: Location & { name: string },
+  testFile: string,
+): TestResult {
+  const location = { file, line };
+  const message = `The suite ${name} is never instantiated, so none of its tests runs. Call its instantiate, or set allowUninstantiated.`;
+  const title = '(uninstantiated)';
+  const named = { suite: toName(name), name: title, title, suiteTitles: [name] };
+  return failedCase('load', named, testFile, 0, {
+    parts: [{ type: 'fatalFailure', message, location }],
+    location,
+  });
+}

@@ -2,12 +2,14 @@ import { isAbsolute, relative, resolve } from 'node:path';
 import type { ReportOutput } from '../config/settings.js';
 import { UsageError } from '../input/usage-error.js';
 import { countOf } from '../print/print.js';
+import type { TestResult } from '../protocol/results.js';
 import { printMerged } from './console/merged.js';
 import { readReport } from './files/read.js';
 import { caseOf, casesOf, type Report, type Suite, SuiteCollector } from './files/report.js';
 import { writeReport } from './files/write.js';
 import { runFailure } from './run-failure.js';
 import { type Source, shardProblems } from './shard-problems.js';
+import { Blemishes } from './strict.js';
 
 export interface MergeOptions {
   root: string;
@@ -16,6 +18,7 @@ export interface MergeOptions {
   outputs: ReportOutput[];
   color: boolean;
   brief: boolean;
+  strict: boolean;
 }
 
 /** Adds a report's suites, and returns the tests that had already run in another. */
@@ -55,7 +58,14 @@ function combine(sources: Source[], suites: Suite[]): Report {
   };
 }
 
-function readAll(root: string, paths: string[]): Report {
+function strictFailure(sources: Source[], suites: Suite[]): TestResult | undefined {
+  const blemishes = new Blemishes();
+  for (const { result } of casesOf(suites)) blemishes.addResult(result);
+  for (const notice of sources.flatMap(({ notices }) => notices)) blemishes.addNotice(notice);
+  return blemishes.failure();
+}
+
+function readAll({ root, reports: paths, strict }: MergeOptions): Report {
   const collector = new SuiteCollector();
   const sources: Source[] = [];
   const overlaps: string[] = [];
@@ -78,6 +88,8 @@ function readAll(root: string, paths: string[]): Report {
   if (problems.length === 0) {
     problems.push(...overlaps.map((message) => runFailure('DoubledTests', 'doubled tests', message)));
   }
+  const blemished = strict && strictFailure(sources, collector.list());
+  if (blemished) problems.push(blemished);
   for (const problem of problems) collector.addCase(caseOf(problem));
   return combine(sources, collector.list().map(inSourceOrder));
 }
@@ -87,7 +99,7 @@ export function mergeReports(options: MergeOptions): number {
   if (options.reports.length === 0) {
     throw new UsageError('merge needs at least one JSON report: deathtest merge REPORT...');
   }
-  const report = readAll(options.root, options.reports);
+  const report = readAll(options);
   for (const output of options.outputs) writeReport(output, report);
   printMerged(report, options.reports.length, options);
   return report.passed ? 0 : 1;

@@ -1,4 +1,5 @@
-import type { ShardIdentity, TestResult } from '../protocol/results.js';
+import type { ShardIdentity, SharedTemplate, TestResult } from '../protocol/results.js';
+import { uninstantiatedCase } from './failed-case.js';
 import type { Report } from './files/report.js';
 import { runFailure } from './run-failure.js';
 
@@ -70,6 +71,29 @@ function splitProblems(sources: Source[], model: Source, expected: ShardIdentity
   return problems;
 }
 
+function commitProblems(sources: Source[]): TestResult[] {
+  const known = sources.filter(({ shard }) => shard?.commit);
+  const other = known.find(({ shard }) => shard?.commit !== known[0]?.shard?.commit);
+  if (!other) return [];
+  const tested = (source: Source): string =>
+    `${describe(source)} tested ${source.shard?.commit?.slice(0, 12)}`;
+  const message = `The shards ran different commits: ${tested(known[0] as Source)}, and ${tested(other)}.`;
+  return [runFailure('DifferentCommits', 'shards of different commits', message)];
+}
+
+/** What a whole run would have failed for, and no shard of files can see alone. */
+function problemsOfTheWhole(sources: Source[]): TestResult[] {
+  const templates = sources.flatMap(({ shard }) => shard?.templates ?? []);
+  const keyOf = ({ file, line, name }: SharedTemplate): string => `${file}:${line}:${name}`;
+  const instantiated = new Set(templates.filter((template) => template.instantiated).map(keyOf));
+  const problems = templates
+    .filter((template) => !instantiated.has(keyOf(template)))
+    .map((template) => uninstantiatedCase(template, template.file));
+  const message = 'No tests found in any shard. To pass anyway, give the shards --pass-with-no-tests.';
+  const isEmpty = sources.every(({ shard }) => shard?.lacksTests);
+  return isEmpty ? [...problems, runFailure('NoTests', 'no tests', message)] : problems;
+}
+
 /** A failed case for each reason that these reports are not one whole run. */
 export function shardProblems(sources: Source[]): TestResult[] {
   const unfinished = sources
@@ -79,5 +103,7 @@ export function shardProblems(sources: Source[]): TestResult[] {
       return runFailure('Unfinished', 'unfinished run', `${describe(source)} is unfinished${cause}.`);
     });
   const model = commonSplit(sources);
-  return model?.shard ? [...splitProblems(sources, model, model.shard), ...unfinished] : unfinished;
+  if (!model?.shard) return unfinished;
+  const problems = [...splitProblems(sources, model, model.shard), ...commitProblems(sources), ...unfinished];
+  return problems.length > 0 ? problems : problemsOfTheWhole(sources);
 }

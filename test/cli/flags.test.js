@@ -15,7 +15,7 @@ const { root, path } = project({
 test('the flags are these: a released one has to stay', () => {
   const pinned = `
     filter grep/g list also-run-disabled allow-only pass-with-no-tests isolation style borrow jobs/j timeout fail-fast
-    globals preload require/r config/c watch/w shard shard-by timings repeat parallel-repeats shuffle seed retries
+    strict globals preload require/r config/c watch/w shard shard-by timings repeat parallel-repeats shuffle seed retries
     diagnose capture inspect-brk reporter output brief color help/h version/v
     gtest_list_tests gtest_filter gtest_also_run_disabled_tests gtest_fail_if_no_test_selected
     gtest_fail_if_no_test_linked gtest_fail_fast gtest_repeat gtest_recreate_environments_when_repeating
@@ -169,6 +169,7 @@ test('merge and doctor are commands, which no variable of a run reaches', async 
       outputs: [{ format: 'xml', path: path('test_detail.xml') }],
       color: true,
       brief: true,
+      strict: false,
     },
   );
   await assertSettings(root, { './merge': { paths: ['./merge'] } });

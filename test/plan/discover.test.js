@@ -9,15 +9,11 @@ const { DEFAULT_INCLUDE, discoverFiles } = require('../../src/plan/discover.ts',
 function tree(names, links = {}, folder = '.') {
   const { path } = project(Object.fromEntries(names.map((name) => [name, ''])));
   for (const [name, target] of Object.entries(links)) symlinkSync(target, path(name));
-  const defaults = { root: path(folder), include: [DEFAULT_INCLUDE], exclude: [], list: true };
-  return { path, find: (paths = [], settings = {}) => discoverFiles({ ...defaults, paths, ...settings }) };
-}
-
-function stderrOf(t, action) {
-  const write = t.mock.method(process.stderr, 'write', () => true);
-  action();
-  write.mock.restore();
-  return write.mock.calls.map((call) => call.arguments[0]).join('');
+  const defaults = { root: path(folder), include: [DEFAULT_INCLUDE], exclude: [] };
+  const warnings = [];
+  const find = (paths = [], settings = {}) =>
+    discoverFiles({ ...defaults, paths, ...settings }, (text) => warnings.push(text));
+  return { path, warnings, find };
 }
 
 const { find, path } = tree([
@@ -134,17 +130,11 @@ test('a path that does not exist is refused, with the nearest one', () => {
   );
 });
 
-test('an argument with no tests and a broken link get a warning, except in a listing', (t) => {
+test('an argument with no tests and a broken link get a warning', () => {
   const broken = tree(['a.test.js'], { 'b.test.js': 'gone.js' });
-  const warnings = stderrOf(t, () =>
-    assert.deepEqual(broken.find(['.', '*.ts'], { list: false }), ['a.test.js']),
-  );
-  assert.match(warnings, /b\.test\.js: it is a broken link/);
-  assert.match(warnings, /No test file was found for \*\.ts/);
-  assert.equal(
-    stderrOf(t, () => broken.find(['.', '*.ts'])),
-    '',
-  );
+  assert.deepEqual(broken.find(['.', '*.ts']), ['a.test.js']);
+  assert.match(broken.warnings.join('\n'), /b\.test\.js: it is a broken link/);
+  assert.match(broken.warnings.join('\n'), /No test file was found for \*\.ts/);
 });
 
 test('folders that cannot match are not read', (t) => {

@@ -1,9 +1,10 @@
 import type { Listener, Notice } from '../../config/listener.js';
 import type { ReportOutput, Settings } from '../../config/settings.js';
 import type { Attempt, RunResult, TestResult } from '../../protocol/results.js';
-import { runFailure, unreportedFailure } from '../run-failure.js';
+import { unreportedFailure } from '../run-failure.js';
 import { withRelativeFrames } from '../text.js';
-import { caseOf, type Report, SuiteCollector } from './report.js';
+import { caseOf, SuiteCollector } from './report.js';
+import { markUnfinished } from './unfinished.js';
 import { isStream, writeReport } from './write.js';
 
 /** Characters of output kept from all the tests that did not fail, which bounds memory and the file. */
@@ -12,25 +13,6 @@ const OUTPUT_LEFT_OUT = '[left out: the report is at its limit for the output of
 
 function withRelativeStacks<T extends Attempt>(attempt: T, root: string): T {
   return { ...attempt, parts: attempt.parts.map((part) => withRelativeFrames(part, root)) };
-}
-
-/** Stands in the file during the run. If the runner is killed, an earlier green report must not remain. */
-function placeholder(settings: Settings, startedAt: number): Report {
-  const suites = new SuiteCollector();
-  const message = 'The run has not finished: it is still going, or it was killed.';
-  suites.addCase(caseOf(runFailure('Unfinished', 'unfinished run', message)));
-  return {
-    passed: false,
-    finished: false,
-    startedAt,
-    durationMs: 0,
-    iterations: 0,
-    shard: settings.shard && { ...settings.shard, by: settings.shardBy, selection: '' },
-    rerunFlags: [],
-    properties: {},
-    notices: [],
-    suites: suites.list(),
-  };
 }
 
 export function fileReporter(settings: Settings, output: ReportOutput): Listener {
@@ -81,12 +63,9 @@ export function fileReporter(settings: Settings, output: ReportOutput): Listener
 
   return {
     onTestProgramStart({ startedAt }) {
-      if (output.path === settings.timings || isStream(output.path)) return;
-      try {
-        writeReport(output, placeholder(settings, startedAt));
-      } catch {
-        // If the cause lasts, the write at the end reports it.
-      }
+      const shard = settings.shard && { ...settings.shard, by: settings.shardBy, selection: '' };
+      const message = 'The run has not finished: it is still going, or it was killed.';
+      markUnfinished(output, message, { startedAt, shard }, output.path === settings.timings);
     },
     onTestIterationStart: ({ iteration, seed }) => void seeds.set(iteration, seed),
     onTestDisabled: onResult,

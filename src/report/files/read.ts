@@ -1,7 +1,7 @@
 import type { Notice } from '../../config/listener.js';
 import { readTextFile } from '../../input/text-file.js';
 import { UsageError } from '../../input/usage-error.js';
-import type { Attempt, Part, ShardIdentity, TestResult } from '../../protocol/results.js';
+import type { Attempt, Part, ShardIdentity, SharedTemplate, TestResult } from '../../protocol/results.js';
 import { Checked, ShapeError } from './checked.js';
 import { type Case, casesOf, type Report, type Suite, totalsOf } from './report.js';
 import { FORMAT_VERSION } from './schema.js';
@@ -74,7 +74,24 @@ function readSuite(suite: Checked): Suite {
 function readShard(shard: Checked): ShardIdentity {
   const [index, total] = [shard.integer('index'), shard.integer('total')];
   if (index < 1 || index > total) throw new ShapeError(`there is no shard ${index} of ${total}`);
-  return { index, total, by: shard.oneOf('by', ['test', 'file']), selection: shard.text('selection') };
+  return {
+    index,
+    total,
+    by: shard.oneOf('by', ['test', 'file']),
+    selection: shard.text('selection'),
+    commit: shard.optionalText('commit'),
+    lacksTests: shard.has('lacksTests') ? shard.flag('lacksTests') : undefined,
+    templates: shard.has('templates') ? shard.list('templates', readTemplate) : undefined,
+  };
+}
+
+function readTemplate(template: Checked): SharedTemplate {
+  return {
+    name: template.text('name'),
+    file: template.text('file'),
+    line: template.integer('line'),
+    instantiated: template.flag('instantiated'),
+  };
 }
 
 function readNotice(notice: Checked): Notice {

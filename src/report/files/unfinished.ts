@@ -1,0 +1,28 @@
+// An earlier run's green report must not pass for that of a run which was refused, or killed.
+import type { ReportOutput } from '../../config/settings.js';
+import { runFailure } from '../run-failure.js';
+import { caseOf, type Report, SuiteCollector } from './report.js';
+import { isStream, writeReport } from './write.js';
+
+/** Replaces the report with one that fails. With `keepsCases` its tests stay in it, to serve as timings. */
+export function markUnfinished(
+  output: ReportOutput,
+  message: string,
+  run: Pick<Report, 'startedAt' | 'shard'>,
+  keepsCases: boolean,
+): void {
+  try {
+    if (isStream(output.path)) return;
+    const collector = new SuiteCollector();
+    const { readReport } = require('./read.js') as typeof import('./read.js');
+    for (const suite of keepsCases ? readReport(output.path).suites : []) {
+      collector.addSuiteFacts(suite);
+      for (const kept of suite.cases.values()) if (kept.result.kind !== 'run') collector.addCase(kept);
+    }
+    collector.addCase(caseOf(runFailure('Unfinished', 'unfinished run', message)));
+    const nothing = { durationMs: 0, iterations: 0, rerunFlags: [], properties: {}, notices: [] };
+    writeReport(output, { ...run, ...nothing, passed: false, finished: false, suites: collector.list() });
+  } catch {
+    // A file that is no report passes for none, and a run reports one that it cannot write when it ends.
+  }
+}
