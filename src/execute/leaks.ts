@@ -59,18 +59,31 @@ function addedSince(before: readonly string[]): string[] {
   });
 }
 
+function timersDueWithin(ms: number): ReturnType<typeof pendingTimers> {
+  // A new timer shows the clock on which they count.
+  const probe = setTimeout(() => {}, 1) as unknown as NodeJS.Timeout & { _idleStart: number };
+  clearTimeout(probe);
+  return pendingTimers().filter(
+    (timer) =>
+      timer.hasRef?.() && (timer._idleStart ?? 0) + (timer._idleTimeout ?? 0) <= probe._idleStart + ms,
+  );
+}
+
 function isWorthWaiting(added: string[], waited: number): boolean {
   if (waited >= GRACE_MS) return false;
   if (added.some((kind) => kind !== 'Timeout' && (kind !== 'TCPServerWrap' || waited < SERVER_GRACE_MS)))
     return true;
-  if (!added.includes('Timeout')) return false;
-  // Only a timer that is due in time is worth it. A new timer shows the clock on which they count.
-  const probe = setTimeout(() => {}, 1) as unknown as NodeJS.Timeout & { _idleStart: number };
-  clearTimeout(probe);
-  const horizon = probe._idleStart + GRACE_MS - waited;
-  return pendingTimers().some(
-    (timer) => timer.hasRef?.() && (timer._idleStart ?? 0) + (timer._idleTimeout ?? 0) <= horizon,
+  return added.includes('Timeout') && timersDueWithin(GRACE_MS - waited).length > 0;
+}
+
+/** For a test that has started beside older timers: one that it has put in the place of such a timer changes no count. */
+export async function awaitNewTimers(older: readonly object[]): Promise<void> {
+  const newer = withOriginals(() =>
+    timersDueWithin(GRACE_MS).filter((timer) => !older.includes(timer) && !timer._repeat),
   );
+  const isPending = (): boolean =>
+    withOriginals(() => pendingTimers().some((timer) => newer.includes(timer)));
+  for (const start = now(); newer.length > 0 && isPending() && now() - start < GRACE_MS; ) await sleep(1);
 }
 
 function describe(added: string[]): string {

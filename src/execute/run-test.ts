@@ -3,13 +3,14 @@
 import type { SelectedTest } from '../define/describe-tests.js';
 import { type Callback, type Hook, type HookType, inherited, type Suite, timeoutOf } from '../define/tree.js';
 import { ownPid } from '../isolate/fork.js';
+import { pendingTimers } from '../isolate/internals.js';
 import { append, nextTurn } from '../isolate/originals.js';
 import { now } from '../protocol/clock.js';
 import type { Activity } from './activity.js';
 import { warnOfExitCode } from './exit-code.js';
 import { exitListeners, runNewExitListeners } from './exit-listeners.js';
 import { catchStrayErrors } from './guards.js';
-import { activeResources, awaitLeftovers } from './leaks.js';
+import { activeResources, awaitLeftovers, awaitNewTimers } from './leaks.js';
 import { runStep } from './step.js';
 
 export function runHook(activity: Activity, phase: HookType, hook: Hook, suite: Suite): Promise<void> {
@@ -53,6 +54,7 @@ export async function runTest(activity: Activity, amongOthers = false): Promise<
   const test = activity.test as SelectedTest;
   const alone = activity.subject.kind === 'test' && activity.subject.alone;
   const resources = activeResources();
+  const timers = resources.length > 0 ? pendingTimers() : undefined;
   const listeners = alone ? exitListeners() : undefined;
   catchStrayErrors(activity.context);
   if (!alone) activity.context.output.repairStdio();
@@ -61,6 +63,7 @@ export async function runTest(activity: Activity, amongOthers = false): Promise<
   if (amongOthers) {
     await nextTurn();
   } else {
+    if (timers?.length) await awaitNewTimers(timers);
     const leaks = await awaitLeftovers(activity, resources, 'the test');
     for (let index = 0; index < leaks.length; index++) append(reportedLeaks, leaks[index] as string);
   }

@@ -1,6 +1,14 @@
 import { printToString } from '../print/print.js';
 import { badArgument, markFactory, requireCount, requireFunction, withoutMapArguments } from './factory.js';
-import { isMatcher, type Matcher, type MatcherOrValue, makeMatcher, toMatcher } from './matcher.js';
+import { refusals } from './futility.js';
+import {
+  isMatcher,
+  type Matcher,
+  type MatcherOrValue,
+  makeMatcher,
+  printExplained,
+  toMatcher,
+} from './matcher.js';
 import { type AssertionResult, notAVerdict, type PredicateResult, reasonOf, verdictOf } from './verdict.js';
 
 function fromPredicate<T>(
@@ -63,9 +71,21 @@ export function defineMatcher<T, Params extends unknown[] = []>(
   });
 }
 
+/** A boolean has no room for a comparison that was refused, and `false` could be turned into a pass. */
+function matchesOrThrows<T>(matcher: Matcher<T>, value: T): boolean {
+  const before = refusals;
+  const verdict = matcher.judge(value);
+  if (verdict === undefined && refusals > before)
+    throw new TypeError(
+      `There is no telling whether this ${matcher.describe()}: ${printExplained(matcher, value)}.`,
+    );
+  return verdict === true;
+}
+
 /** A matcher as a predicate, for `filter` and the like. */
 export function matches<T>(matcher: MatcherOrValue<T>): (value: T) => boolean {
-  return toMatcher(matcher).matches;
+  const made = toMatcher(matcher);
+  return (value) => matchesOrThrows(made, value);
 }
 
 /** The verdict and its explanation, in the form that `defineMatcher`, `truly` and `expect.true` take. */
@@ -78,7 +98,7 @@ export function explainMatchResult<T>(
     throw new TypeError('explainMatchResult takes the matcher first and the value second.');
   }
   const matcher = toMatcher<T>(args[0]);
-  return { ok: matcher.matches(value), message: matcher.explain(value) };
+  return { ok: matchesOrThrows(matcher, value), message: matcher.explain(value) };
 }
 
 export function describeMatcher<T>(matcher: MatcherOrValue<T>, negated = false): string {

@@ -87,7 +87,8 @@ export class Walk {
     if (prototype === arrayPrototype && isArray(a)) return this.compareElements(a, b as unknown[]);
     if (isExternal(a)) return unreadable(a, b, 'it is a pointer of native code');
     if (prototype === null) return this.compareProperties(a, b, false);
-    if (isView(a) || isKeyObject(a) || isCryptoKey(a)) return undefined;
+    if (isKeyObject(a) || isCryptoKey(a)) return undefined;
+    if (isView(a)) return traitsOf(prototype).hasPrivateFields ? this.comparePrivateFields(a, b) : undefined;
     return !isProxy(a) && isOpaque(a) ? differ(a, b) : this.compareInstances(a, b, traitsOf(prototype));
   }
 
@@ -118,6 +119,10 @@ export class Walk {
   }
 
   private compareElements(a: unknown[], b: unknown[]): Finding | undefined {
+    // Names come after indices.
+    const names = keys(a);
+    if (names.length > 0 && names[names.length - 1] !== `${a.length - 1}`)
+      return this.compareProperties(a, b, false);
     return firstOf(a.length, (index) =>
       typeof a[index] === 'object' ? within(index, this.compareHidden(a[index], b[index])) : undefined,
     );

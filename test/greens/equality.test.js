@@ -51,6 +51,16 @@ class Tagged extends Map {
     return this.#tag;
   }
 }
+class Bytes extends Uint8Array {
+  #tag;
+  constructor(tag) {
+    super(1);
+    this.#tag = tag;
+  }
+  tag() {
+    return this.#tag;
+  }
+}
 const stored = new WeakMap();
 class Compiled {
   constructor(n) {
@@ -70,6 +80,8 @@ const HOLDERS = {
   'a property with a symbol for its key': (value) => ({ [KEY]: value }),
   'an object without a prototype': (value) => ({ __proto__: null, value }),
   'an array': (value) => [0, value],
+  "an array's named property": (value) => Object.assign([0], { value }),
+  "a typed array's private field": (value) => new Bytes(value),
   "a Set's member": (value) => new Set([new Money('other'), [value]]),
   "a Map's key": (value) => new Map([[[value], 1]]),
   "a Map's value": (value) => new Map([['key', value]]),
@@ -206,6 +218,11 @@ for (const [value, matcher, advice] of FUTILE) {
   test(`"${matcher.describe()}" fails on ${value}, and names what was meant`, () =>
     assert.throws(() => expect.that(value, matcher), advice));
 }
+
+test('a refused comparison does not become a boolean that could be turned round', () => {
+  assert.throws(() => ['error'].filter(m.matches(/error/)), /use containsRegex/);
+  assert.throws(() => m.explainMatchResult(new Blob([]), new Blob([])), /cannot be compared/);
+});
 
 test('a RegExp, a class or a function is still a value where it can be one', () => {
   const handler = () => {};

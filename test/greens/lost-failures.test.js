@@ -52,7 +52,23 @@ const before = "const zlib = require('zlib'), crypto = require('crypto'), net = 
 verdictTable('late work', LATE_WORK, { before });
 verdictTable('late work without the addon', LATE_WORK, { before, modes: [[]], home: withoutAddon() });
 
-test('work in the thread pool that never ends is reported', async () => {
+verdictTable(
+  'a timer that takes the place of one from the set-up',
+  { Fails: [`() => { clearTimeout(timer); timer = setTimeout(${fails}, 20); }`, 'failed', /late/] },
+  { modes: WAYS, before: 'let timer = setTimeout(() => {}, 60000); afterAll(() => clearTimeout(timer));' },
+);
+
+test('work in the thread pool that outlasts the wait is reported', async () => {
+  const run = await recordedProject({
+    'T.test.cjs': testFile(
+      "test('slow', () => void require('crypto').pbkdf2('a', 'b', 2e9, 32, 'sha256', () => {}));",
+    ),
+  }).run([]);
+  assert.match(run.of('T.slow').warnings.join(), /1 × task in the thread pool/);
+  assert.equal(run.code, 0, run.output);
+});
+
+test('a request that never ends is waited for only once', async () => {
   const run = await recordedProject({
     'T.test.cjs':
       testFile(`test('stuck', () => { require('child_process').execSync('mkfifo pipe'); fs.open('pipe', () => {}); });
