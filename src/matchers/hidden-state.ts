@@ -1,7 +1,7 @@
 // Node's deep equality finds any two promises equal, or two objects that differ only in #private fields. This goes over
 // two values that it has passed, and looks at what it left out.
 import { isDeepStrictEqual as nodeIsDeepStrictEqual, types } from 'node:util';
-import { type ClassTraits, traitsOf } from './class-traits.js';
+import { type ClassTraits, type SideTable, traitsOf } from './class-traits.js';
 import { elementsOf } from './iterate.js';
 import { readPrivateFields } from './private-fields.js';
 
@@ -180,7 +180,6 @@ export class Walk {
   }
 
   private comparePrivateFields(a: object, b: object): Finding | undefined {
-    if (isProxy(a) || isProxy(b)) return unreadable(a, b, 'a proxy hides its #private fields');
     const left = readPrivateFields(a);
     const right = readPrivateFields(b);
     if (!left || !right) return unreadable(a, b, NO_INSPECTOR);
@@ -188,6 +187,13 @@ export class Walk {
     return firstOf(left.names.length, (index) =>
       within(left.names[index] as string, this.compare(left.values[index], right.values[index])),
     );
+  }
+
+  private compareSideTables(a: object, b: object, { sideTables }: ClassTraits): Finding | undefined {
+    return firstOf(sideTables.length, (index) => {
+      const { name, map } = sideTables[index] as SideTable;
+      return within(name, this.compare(map.get(a), map.get(b)));
+    });
   }
 
   /** For an instance that has no property to show, and may keep its state in a place that we know nothing of. */
@@ -208,6 +214,9 @@ export class Walk {
   private compareInstances(a: object, b: object, traits: ClassTraits): Finding | undefined {
     const { view, hasPrivateFields, whyUnreadable } = traits;
     if (view) return this.compare(view(a as never), view(b as never));
+    const keepsSecrets = hasPrivateFields || traits.sideTables.length > 0;
+    if (keepsSecrets && (isProxy(a) || isProxy(b)))
+      return unreadable(a, b, 'a proxy hides its private state');
     const isCollection = isMap(a) || isSet(a);
     const tellsMore = !isCollection && !isProxy(a) && keys(a).length === 0;
     const looks = [
@@ -215,6 +224,7 @@ export class Walk {
       () => this.compareProperties(a, b, !(a instanceof OriginalError)),
       () => (isCollection ? this.compareCollections(a as never, b as never) : undefined),
       () => (hasPrivateFields ? this.comparePrivateFields(a, b) : undefined),
+      () => this.compareSideTables(a, b, traits),
       () => (tellsMore ? this.compareWhatTheyTell(a, b, traits) : undefined),
       () => (whyUnreadable ? unreadable(a, b, whyUnreadable) : undefined),
     ];

@@ -1,20 +1,26 @@
-// Reads an object's #private fields. JavaScript has no way to, but V8's inspector does, and answers at once when it is
+// Reads what a class keeps to itself. JavaScript has no way to, but V8's inspector does, and answers at once when it is
 // asked from the same thread.
 import type { Runtime, Session } from 'node:inspector';
 
 const { getBuiltinModule } = process;
 const { defineProperty, deleteProperty } = Reflect;
 const EXCHANGE = 'deathtest: private fields';
-const objectGroup = EXCHANGE;
 
-export interface PrivateFields {
+export interface NamedValues {
   /** A class and its subclass may each have a field of the same name. */
   names: string[];
   values: unknown[];
 }
 
+interface Property {
+  name: string;
+  value?: Runtime.RemoteObject;
+}
+
 interface Properties {
-  privateProperties?: { name: string; value?: Runtime.RemoteObject }[];
+  result: Property[];
+  privateProperties?: Property[];
+  internalProperties?: Property[];
 }
 
 /** The inspector knows objects only by ids of its own, so real ones pass to and fro through this. */
@@ -34,22 +40,17 @@ function ask<Answer>(method: string, parameters: object): Answer {
 
 function idOf(member: string): string | undefined {
   const expression = `this['${EXCHANGE}']${member}`;
-  return ask<Runtime.EvaluateReturnType>('Runtime.evaluate', { expression, objectGroup }).result.objectId;
+  return ask<Runtime.EvaluateReturnType>('Runtime.evaluate', { expression }).result.objectId;
 }
 
-function readThroughInspector(): PrivateFields {
-  const { privateProperties = [] } = ask<Properties>('Runtime.getProperties', {
-    objectId: idOf('.object'),
-    ownProperties: true,
-    nonIndexedPropertiesOnly: true,
-  });
+const propertiesOf = (objectId: string | undefined, nonIndexedPropertiesOnly = false): Properties =>
+  ask('Runtime.getProperties', { objectId, ownProperties: true, nonIndexedPropertiesOnly });
+
+function toRealValues(properties: Property[]): NamedValues {
   const names: string[] = [];
   const given: Runtime.CallArgument[] = [];
-  for (let index = 0; index < privateProperties.length; index++) {
-    const { name, value: remote } = privateProperties[index] as {
-      name: string;
-      value?: Runtime.RemoteObject;
-    };
+  for (let index = 0; index < properties.length; index++) {
+    const { name, value: remote } = properties[index] as Property;
     // An accessor has no value, and no state of its own.
     if (!remote) continue;
     const { objectId, unserializableValue, value } = remote;
@@ -62,7 +63,7 @@ function readThroughInspector(): PrivateFields {
 }
 
 /** Undefined where Node has no inspector, or is not allowed to use it. */
-export function readPrivateFields(object: object): PrivateFields | undefined {
+function inspect(object: object, choose: (properties: Properties) => Property[]): NamedValues | undefined {
   try {
     session ??= new (getBuiltinModule('node:inspector').Session)();
     session.connect();
@@ -72,7 +73,7 @@ export function readPrivateFields(object: object): PrivateFields | undefined {
   exchange.object = object;
   defineProperty(globalThis, EXCHANGE, { value: exchange, configurable: true });
   try {
-    return readThroughInspector();
+    return toRealValues(choose(propertiesOf(idOf('.object'), true)));
   } catch {
     return undefined;
   } finally {
@@ -81,4 +82,18 @@ export function readPrivateFields(object: object): PrivateFields | undefined {
     exchange.values = [];
     session.disconnect();
   }
+}
+
+export function readPrivateFields(object: object): NamedValues | undefined {
+  return inspect(object, ({ privateProperties = [] }) => privateProperties);
+}
+
+/** The Maps and WeakMaps among the variables that the class's code can see, innermost first. */
+export function readMapsInScope(Class: object): NamedValues | undefined {
+  return inspect(Class, ({ internalProperties = [] }) =>
+    propertiesOf(internalProperties.find(({ name }) => name === '[[Scopes]]')?.value?.objectId)
+      .result.filter(({ value }) => value?.objectId && value.description !== 'Global')
+      .flatMap(({ value }) => propertiesOf(value?.objectId).result)
+      .filter(({ value }) => value?.subtype === 'weakmap' || value?.subtype === 'map'),
+  );
 }

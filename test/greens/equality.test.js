@@ -7,6 +7,7 @@ import { test } from 'node:test';
 import { runInNewContext } from 'node:vm';
 import { expect } from 'deathtest';
 import * as m from 'deathtest/matchers';
+import { transformSync } from 'esbuild';
 import fc from 'fast-check';
 
 class Money {
@@ -67,6 +68,15 @@ class Compiled {
     stored.set(this, n);
   }
 }
+const shelf = { store: new WeakMap() };
+class OutOfReach {
+  constructor(n) {
+    shelf.store.set(this, n);
+  }
+}
+const downlevelled = (compile) =>
+  new Function(`${compile('class Old { unit = 1; #n; constructor(n) { this.#n = n; } }')}; return Old;`)();
+const ByEsbuild = downlevelled((source) => transformSync(source, { target: 'es2020' }).code);
 const KEY = Symbol('key');
 
 /** Each holds a value in a place of its own kind. */
@@ -75,6 +85,8 @@ const HOLDERS = {
   "a base class's private field of the same name": (value) => new Coin(value),
   "an error's private field": (value) => new Failure(value),
   "a Map's private field": (value) => new Tagged(value),
+  'a WeakMap of its class': (value) => new Compiled(value),
+  'a private field, compiled for an old target': (value) => new ByEsbuild(value),
   "an error's cause": (value) => new Error('failed', { cause: value }),
   'a property that is not enumerable': (value) => Object.defineProperty({}, 'hidden', { value }),
   'a property with a symbol for its key': (value) => ({ [KEY]: value }),
@@ -167,7 +179,7 @@ test('members of a Set are paired off by all of their state', () => {
 
 const UNREADABLE = {
   Blob: [() => new Blob(['a']), /native code/],
-  'a class that uses a WeakMap': [() => new Compiled(1), /Compiled keeps its state in a WeakMap/],
+  'a class whose WeakMap is out of reach': [() => new OutOfReach(1), /OutOfReach keeps its state in store/],
   'WebAssembly.Table': [
     () => new WebAssembly.Table({ element: 'anyfunc', initial: 1 }),
     /Table keeps its state in native code/,
