@@ -78,8 +78,9 @@ async function verdictsOf(suites, mode) {
   ).run(mode);
   const resultsIn = (n) => run.results.filter(({ file }) => file === `${n}.test.cjs`);
   const verdicts = suites.map((_, n) => resultsIn(n).map(({ name, status }) => `${name} ${status}`));
+  // A late error may cut a hook short, and the test that it has failed then rightly hears of what that hook left open.
   const warnings = [
-    ...run.results.flatMap((result) => result.warnings),
+    ...run.results.filter(({ status }) => status !== 'failed').flatMap((result) => result.warnings),
     ...run.notices.filter(({ level }) => level !== 'note'),
   ];
   return { verdicts, warnings, code: run.code };
