@@ -9,13 +9,15 @@ export const looksEqual: (a: unknown, b: unknown) => boolean = nodeIsDeepStrictE
 
 const { isCryptoKey, isExternal, isKeyObject, isMap, isPromise, isProxy, isSet, isWeakMap, isWeakSet } =
   types;
-const { getOwnPropertyDescriptor, getPrototypeOf, is, keys } = Object;
+const { getOwnPropertyDescriptor, getOwnPropertyNames, getOwnPropertySymbols, getPrototypeOf, is, keys } =
+  Object;
 const { ownKeys } = Reflect;
 const { isArray } = Array;
 const { isView } = ArrayBuffer;
 const OriginalError = Error;
 const objectPrototype = Object.prototype;
 const arrayPrototype = Array.prototype;
+const datePrototype = Date.prototype;
 
 /** Small values, which are most, end before it starts to pay to keep a record of where the walk has been. */
 const VISITS_WITHOUT_RECORD = 200;
@@ -85,6 +87,7 @@ export class Walk {
     const prototype = getPrototypeOf(a);
     if (prototype === objectPrototype) return this.compareProperties(a, b, false);
     if (prototype === arrayPrototype && isArray(a)) return this.compareElements(a, b as unknown[]);
+    if (prototype === datePrototype && ownKeys(a).length === 0) return undefined;
     if (isExternal(a)) return unreadable(a, b, 'it is a pointer of native code');
     if (prototype === null) return this.compareProperties(a, b, false);
     if (isKeyObject(a) || isCryptoKey(a)) return undefined;
@@ -130,8 +133,10 @@ export class Walk {
 
   /** A literal has no way to give a property that is not enumerable, so only instances need to have the same ones. */
   private compareProperties(a: object, b: object, isInstance: boolean): Finding | undefined {
-    const names = ownKeys(a);
-    const areAllEnumerable = names.length === keys(a).length;
+    const visible = keys(a);
+    const areAllEnumerable =
+      visible.length === getOwnPropertyNames(a).length && getOwnPropertySymbols(a).length === 0;
+    const names = areAllEnumerable ? visible : ownKeys(a);
     const finding = firstOf(names.length, (index) => {
       const name = names[index] as string;
       const own = areAllEnumerable ? undefined : getOwnPropertyDescriptor(a, name);
