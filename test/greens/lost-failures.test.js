@@ -29,7 +29,7 @@ const LATE_WORK = {
   Dns: [
     `(done) => { const server = require('dgram').createSocket('udp4').unref().bind(0, '127.0.0.1', () => {
       // The query comes back as its own answer, with the bit set that makes it one.
-      server.on('message', (query, from) => setTimeout(() => server.send(query.fill(0x81, 2, 3), from.port, '127.0.0.1'), 30).unref());
+      server.on('message', (query, from) => setTimeout(() => server.send(query.fill(0x81, 2, 3), from.port, '127.0.0.1'), 15).unref());
       const resolver = new (require('dns').Resolver)(); resolver.setServers(['127.0.0.1:' + server.address().port]);
       resolver.resolve4('a.test', () => { server.close(); (${fails})(); }); done(); }); }`,
     'failed',

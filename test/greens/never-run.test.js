@@ -9,7 +9,8 @@ const warningsOf = (run) =>
 
 for (const way of WAYS) {
   test(`a test that is defined too late, or in a generator, fails its file (${way.join(' ')})`, async () => {
-    const late = "fs.promises.readFile(__filename).then(() => test('late', () => {}))";
+    // A read alone can end before the load does, and the test is then in time.
+    const late = "fs.promises.readFile(__filename).then(() => sleep(30)).then(() => test('late', () => {}))";
     const run = await recordedProject({
       ...PASSING,
       'alone.test.cjs': testFile(`${late};`),
