@@ -18,10 +18,11 @@ let builtins: BuiltinModules | undefined;
 
 /** From now on Node's own modules are reached through its list of them, and need no longer be open to `require`. */
 export function takeOverInternals(): BuiltinModules {
+  if (builtins) return builtins;
   const helpers = nodeInternal('modules/helpers') as {
     loadBuiltinModule(id: string, request: string): BuiltinModule;
   };
-  builtins ??= helpers.loadBuiltinModule('path', 'path').constructor;
+  builtins = helpers.loadBuiltinModule('path', 'path').constructor;
   return builtins;
 }
 

@@ -4,6 +4,8 @@ import { runFailure } from '../run-failure.js';
 import { caseOf, type Report, SuiteCollector } from './report.js';
 import { isStream, writeReport } from './write.js';
 
+const reader = (): typeof import('./read.js') => require('./read.js');
+
 /** Replaces the report with one that fails. With `keepsCases` its tests stay in it, to serve as timings. */
 export function markUnfinished(
   output: ReportOutput,
@@ -14,8 +16,7 @@ export function markUnfinished(
   try {
     if (isStream(output.path)) return;
     const collector = new SuiteCollector();
-    const { readReport } = require('./read.js') as typeof import('./read.js');
-    for (const suite of keepsCases ? readReport(output.path).suites : []) {
+    for (const suite of keepsCases ? reader().readReport(output.path).suites : []) {
       collector.addSuiteFacts(suite);
       for (const kept of suite.cases.values()) if (kept.result.kind !== 'run') collector.addCase(kept);
     }
