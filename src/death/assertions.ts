@@ -12,7 +12,7 @@ import {
 import { withOriginals } from '../isolate/originals.js';
 import { printToString, truncate } from '../print/print.js';
 import { isFailure } from '../protocol/results.js';
-import { AssertionFailure, appendTraces, atLocation, deliver } from '../record/failure.js';
+import { AssertionFailure, appendTraces, at, deliver } from '../record/failure.js';
 import { currentScope, type Scope } from '../record/scope.js';
 import { Command, type Statement } from './command.js';
 import type { Ending } from './ending.js';
@@ -73,9 +73,7 @@ function warnOfUndefinedPattern(output: unknown, label: string, scope: Scope | u
   const what = output === undefined ? 'the output' : (['stderr', 'stdout'] as const).find(isGivenAsUndefined);
   if (!what || !scope) return;
   const advice = 'Is a name misspelt? To accept any output, leave it out.';
-  scope.warn(
-    atLocation(originOf().location, `${label} was given undefined for ${what}, so any passes. ${advice}`),
-  );
+  scope.warn(`${at(originOf().location)}${label} was given undefined for ${what}, so any passes. ${advice}`);
 }
 
 function readRequest(call: Call, scope: Scope | undefined): Request {

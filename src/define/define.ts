@@ -1,7 +1,7 @@
 // Reads the arguments of suite, test and the hooks. `compat` makes the functions that users call out of these.
 import { inspect } from 'node:util';
 import { apply } from '../isolate/originals.js';
-import { atLocation } from '../record/failure.js';
+import { at } from '../record/failure.js';
 import { currentScope } from '../record/scope.js';
 import { callerLocation } from '../record/stack.js';
 import { readOptions } from './options.js';
@@ -60,7 +60,7 @@ export function withModifiers<Definer>(
       // A misspelt `helpers.checkAll` is undefined.
       if (isMeantToRun && !callback && args.length > 1 && args[args.length - 1] === undefined) {
         const message = `The test "${title}" was given undefined for its body, so it is a todo. Is a name misspelt? If not, write test.todo.`;
-        currentScope()?.warn(atLocation(location, message));
+        currentScope()?.warn(at(location) + message);
       }
       return add({ title, options, callback, modifier, location });
     };

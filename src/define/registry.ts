@@ -1,8 +1,7 @@
 // The suites and tests that the loading file has defined.
 import { inspect, types } from 'node:util';
 import { append } from '../isolate/originals.js';
-import type { SuiteTemplate } from '../protocol/job.js';
-import type { Location } from '../protocol/results.js';
+import type { Location, SuiteTemplate } from '../protocol/results.js';
 import { reportFailure } from '../record/failure.js';
 import { currentScope } from '../record/scope.js';
 import type { Hook, HookType, Suite, Test, TreeNode } from './tree.js';

@@ -2,8 +2,7 @@
 import { inspect } from 'node:util';
 import { printToString, truncate } from '../print/print.js';
 import { toName } from '../protocol/ids.js';
-import type { SuiteTemplate } from '../protocol/job.js';
-import type { Location } from '../protocol/results.js';
+import type { Location, SuiteTemplate } from '../protocol/results.js';
 import { reportFailure } from '../record/failure.js';
 import { callerLocation } from '../record/stack.js';
 import { defineTest } from './define.js';

@@ -2,10 +2,14 @@
 import { sep } from 'node:path';
 import type { Notice } from '../config/listener.js';
 import type { Settings } from '../config/settings.js';
-import { compileFilter, positivePatterns } from '../plan/filter.js';
+import { compileFilter, isFiltered, positivePatterns } from '../plan/filter.js';
 import { relativePath } from '../plan/glob.js';
-import type { SuiteTemplate } from '../protocol/job.js';
-import type { ShardIdentity, TestResult } from '../protocol/results.js';
+import {
+  keyOfTemplate,
+  type ShardIdentity,
+  type SuiteTemplate,
+  type TestResult,
+} from '../protocol/results.js';
 import { uninstantiatedCase } from '../report/failed-case.js';
 import type { Plan } from './file-results.js';
 
@@ -35,9 +39,9 @@ export class PlanTotals {
     if (this.counted.has(file)) return;
     this.counted.add(file);
     this.defined += defined;
-    const { list, filter, grep, failIfNoTestSelected } = this.settings;
+    const { list, failIfNoTestSelected } = this.settings;
     // To ask for tests, and get only disabled ones, is to run nothing.
-    const countsDisabled = list || (filter === undefined && grep === undefined && !failIfNoTestSelected);
+    const countsDisabled = list || (!isFiltered(this.settings) && !failIfNoTestSelected);
     const counted = countsDisabled ? tests : tests.filter(({ mode }) => mode !== 'disabled');
     this.selected += counted.length;
     this.disabled += tests.length - counted.length;
@@ -46,7 +50,7 @@ export class PlanTotals {
     );
     if (defined === 0 && templates.length === 0) this.withoutTests.push(file);
     for (const template of templates) {
-      const key = `${template.file}:${template.line}:${template.name}`;
+      const key = keyOfTemplate(template);
       if (!this.templates.get(key)?.instantiated) this.templates.set(key, { ...template, testFile: file });
     }
   }
@@ -85,8 +89,8 @@ export class PlanTotals {
 
   /** With only some of the files seen, a suite from another module may be instantiated by one of the rest. */
   uninstantiated(files: number): TestResult[] {
-    const { root, filter, grep } = this.settings;
-    if (filter !== undefined || grep !== undefined) return [];
+    const { root } = this.settings;
+    if (isFiltered(this.settings)) return [];
     return [...this.templates.values()].flatMap(({ name, file, line, instantiated, testFile }) => {
       const isOwn = relativePath(root, file) === testFile;
       if (instantiated || (!isOwn && this.counted.size < files)) return [];
@@ -96,20 +100,14 @@ export class PlanTotals {
 
   /** What a shard that has seen only its own files cannot decide. */
   leftToMerge(files: number): Pick<ShardIdentity, 'lacksTests' | 'templates'> {
-    const { root, filter, grep, passWithNoTests, passWithEmptySelection } = this.settings;
+    const { root, passWithNoTests, passWithEmptySelection } = this.settings;
     if (this.counted.size >= files) return {};
-    const isFiltered = filter !== undefined || grep !== undefined;
-    const isAllowed = this.defined === 0 && !isFiltered ? passWithNoTests : passWithEmptySelection;
-    const templates = [...this.templates.values()]
-      .map(({ name, file, line, instantiated, testFile }) => ({
-        name,
-        file: relativePath(root, file),
-        line,
-        instantiated,
-        testFile,
-      }))
-      .filter(({ file, testFile }) => !isFiltered && file !== testFile)
-      .map(({ testFile, ...template }) => template);
+    const filtered = isFiltered(this.settings);
+    const isAllowed = this.defined === 0 && !filtered ? passWithNoTests : passWithEmptySelection;
+    const templates = [...this.templates.values()].flatMap(({ testFile, ...template }) => {
+      const file = relativePath(root, template.file);
+      return filtered || file === testFile ? [] : { ...template, file };
+    });
     return {
       ...(this.selected === 0 && !isAllowed && { lacksTests: true }),
       ...(templates.length > 0 && { templates }),

@@ -1,6 +1,7 @@
 // Decides what this process runs, loading the files beforehand only where that cannot be avoided.
 
 import type { Settings } from '../config/settings.js';
+import { isFiltered } from '../plan/filter.js';
 import type { TestResult } from '../protocol/results.js';
 import type { LoadedPlans } from './load-plans.js';
 import type { PlanTotals } from './plan-totals.js';
@@ -33,8 +34,6 @@ function runnableIn({ plans }: LoadedPlans, files: Iterable<string>): number {
   }
   return count;
 }
-
-const isFiltered = ({ filter, grep }: Settings): boolean => filter !== undefined || grep !== undefined;
 
 function count(totals: PlanTotals, { plans }: LoadedPlans): void {
   for (const [file, plan] of plans) totals.add(file, plan);

@@ -1,6 +1,7 @@
 // This shard's part of the run.
 
 import type { Settings } from '../config/settings.js';
+import { isFiltered } from '../plan/filter.js';
 import { medianOf, splitIntoShards } from '../plan/shard.js';
 import type { ShardIdentity } from '../protocol/results.js';
 import { type LoadedPlans, testsOf } from './load-plans.js';
@@ -41,7 +42,7 @@ export function shareOfFiles(
     total,
     totals && (({ file }) => totals.get(file) ?? 0),
     // The files alone do not say which of their tests run.
-    filter === undefined && grep === undefined && !alsoRunDisabled ? [] : [filter, grep, alsoRunDisabled],
+    isFiltered({ filter, grep }) || alsoRunDisabled ? [filter, grep, alsoRunDisabled] : [],
   );
   const { files: own } = wholeRun(files.filter((_, position) => shardOf[position] === index - 1));
   return { files: own, identity: { index, total, by: 'file', selection } };

@@ -3,7 +3,7 @@
 import type { Hook, Suite } from '../define/tree.js';
 import { inherited } from '../define/tree.js';
 import { defineProperty, withOriginals } from '../isolate/originals.js';
-import { atLocation } from '../record/failure.js';
+import { at } from '../record/failure.js';
 import { assertionsMade } from '../record/scope.js';
 import type { Activity } from './activity.js';
 
@@ -70,7 +70,7 @@ export function watchForBlindAssertions(activity: Activity, { callback, location
     activity.atPhaseEnd(() =>
       withOriginals(() => {
         for (const stop of watches) stop();
-        if (asserts || assertionsMade > madeBefore) activity.warn(atLocation(location, BLIND));
+        if (asserts || assertionsMade > madeBefore) activity.warn(at(location) + BLIND);
       }),
     );
   });

@@ -1,8 +1,8 @@
 import { printToString } from '../print/print.js';
 import { badArgument, markFactory, requireCount, requireFunction, withoutMapArguments } from './factory.js';
-import { refusals } from './futility.js';
 import {
   isMatcher,
+  judgeOrRefuse,
   type Matcher,
   type MatcherOrValue,
   makeMatcher,
@@ -73,9 +73,8 @@ export function defineMatcher<T, Params extends unknown[] = []>(
 
 /** A boolean has no room for a comparison that was refused, and `false` could be turned into a pass. */
 function matchesOrThrows<T>(matcher: Matcher<T>, value: T): boolean {
-  const before = refusals;
-  const verdict = matcher.judge(value);
-  if (verdict === undefined && refusals > before)
+  const verdict = judgeOrRefuse(matcher, value);
+  if (verdict === 'refused')
     throw new TypeError(
       `There is no telling whether this ${matcher.describe()}: ${printExplained(matcher, value)}.`,
     );

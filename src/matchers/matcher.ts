@@ -1,6 +1,6 @@
 import { printToString } from '../print/print.js';
 import { compareDeeply, explainHiddenState, isPromise } from './equality.js';
-import { countRefusal, holdsPattern, namesInLiteral, ownValue, whyFutile } from './futility.js';
+import { countRefusal, holdsPattern, namesInLiteral, ownValue, refusals, whyFutile } from './futility.js';
 
 const MATCHER = Symbol.for('deathtest.matcher');
 export const FACTORY = Symbol.for('deathtest.matcherFactory');
@@ -103,6 +103,12 @@ export function judgeEquality(actual: unknown, expected: unknown): Verdict {
   const verdict = compareDeeply(actual, expected);
   if (verdict === undefined) return countRefusal();
   return verdict || (whyIncomparable(actual, expected) ? undefined : false);
+}
+
+/** The matcher's verdict, or `refused` where it has none because a comparison was refused. */
+export function judgeOrRefuse<T>(matcher: Matcher<T>, value: T): Verdict | 'refused' {
+  const before = refusals;
+  return matcher.judge(value) ?? (refusals > before ? 'refused' : undefined);
 }
 
 function explainInequality(actual: unknown, expected: unknown): string {

@@ -1,5 +1,4 @@
-import { refusals } from '../matchers/futility.js';
-import { because, type Matcher, printExplained, toMatcher } from '../matchers/matcher.js';
+import { because, judgeOrRefuse, type Matcher, printExplained, toMatcher } from '../matchers/matcher.js';
 import { countOf, hang, printToString } from '../print/print.js';
 
 const LABEL_WIDTH = 17;
@@ -44,17 +43,13 @@ export class CallPattern {
     const { matchers = [], whole } = this;
     if (this.matchers && hasMoreThan(args, matchers.length)) return false;
     let isRefused = false;
-    const mayMatch = (matcher: Matcher<unknown>, value: unknown): boolean => {
-      const before = refusals;
-      const verdict = matcher.judge(value);
-      isRefused ||= verdict === undefined && refusals > before;
-      return verdict ?? refusals > before;
-    };
-    for (let index = 0; index < matchers.length; index++)
-      if (!mayMatch(matchers[index] as Matcher<unknown>, args[index])) return false;
+    for (let index = 0; index < matchers.length; index++) {
+      const verdict = judgeOrRefuse(matchers[index] as Matcher<unknown>, args[index]);
+      if (!verdict) return false;
+      isRefused ||= verdict === 'refused';
+    }
     // The matcher of the whole may rely on the others having passed.
-    if (whole && !isRefused) mayMatch(whole, args);
-    return isRefused;
+    return isRefused || (whole !== undefined && judgeOrRefuse(whole, args) === 'refused');
   }
 
   describe(): string[] {

@@ -2,7 +2,7 @@
 
 import { refusals } from '../matchers/futility.js';
 import { printToString } from '../print/print.js';
-import { AssertionFailure } from '../record/failure.js';
+import { AssertionFailure, at } from '../record/failure.js';
 import { callerLocation } from '../record/stack.js';
 import { row } from './call-pattern.js';
 import { ownerOf } from './lifetime.js';
@@ -112,7 +112,7 @@ function reportUninteresting(call: Call): void {
   const { strictness } = call.method.mock;
   if (strictness === 'nice' && verbosity(call.caller) !== 'info') return;
   const describe = (): string => messages.uninteresting(call, outcomeOf(call));
-  const locate = (): string => messages.at(callerLocation()) + describe();
+  const locate = (): string => at(callerLocation()) + describe();
   if (strictness === 'strict')
     fail(call, () => `${describe()}\nThe mock is strict: each call needs an expectCall.`);
   else if (strictness === 'nice') inform(locate());
@@ -156,7 +156,7 @@ function performExpected(call: Call, expectation: Expectation): unknown {
 }
 
 function performAloud(call: Call, expectation: Expectation): unknown {
-  const place = messages.at(expectation.location);
+  const place = at(expectation.location);
   inform(`${place}Mock function call matches ${messages.quote(expectation)}...\n${messages.callRow(call)}`);
   const result = performExpected(call, expectation);
   if (result !== undefined) inform(row('Returns', printToString(result)));

@@ -1,14 +1,9 @@
 import { countOf, printToString } from '../print/print.js';
-import type { Location } from '../protocol/results.js';
-import { formatLocation } from '../record/failure.js';
+import { at, formatLocation } from '../record/failure.js';
 import { row } from './call-pattern.js';
 import { describeCount } from './cardinality.js';
 import type { Call, Default, Expectation } from './model.js';
 import { sourceText } from './source-text.js';
-
-export function at(location: Location | undefined): string {
-  return location ? `${formatLocation(location)}: ` : '';
-}
 
 export function quote({ location, method }: Expectation): string {
   return (location && sourceText(location)) ?? `the expectation on ${method.label}`;

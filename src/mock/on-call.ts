@@ -1,8 +1,8 @@
 import { requireCount } from '../matchers/factory.js';
 import { toMatcher } from '../matchers/matcher.js';
+import { at } from '../record/failure.js';
 import { toAction } from './action-input.js';
 import { stepOf, takeDefault } from './dispatch.js';
-import { at } from './messages.js';
 import type { AnyFunction } from './model.js';
 import { addFor } from './owner.js';
 import { inform, verbosity } from './report.js';

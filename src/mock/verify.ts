@@ -1,7 +1,7 @@
 import type { Location } from '../protocol/results.js';
-import { reportFailure } from '../record/failure.js';
+import { at, reportFailure } from '../record/failure.js';
 import type { Scope } from '../record/scope.js';
-import { at, cite, unmet } from './messages.js';
+import { cite, unmet } from './messages.js';
 import type { Expectation, Mock, Owner } from './model.js';
 import { addFor, anyAppliesTo, appliesTo, remove } from './owner.js';
 import { checkActionCount, warn } from './report.js';

@@ -1,3 +1,5 @@
+import type { TestSettings } from '../protocol/settings.js';
+
 /** GoogleTest's `POS[-NEG]`: two `:` lists of patterns, in which only `*` and `?` are special. */
 export function compileFilter(filter: string): (id: string) => boolean {
   const dash = filter.indexOf('-');
@@ -6,6 +8,9 @@ export function compileFilter(filter: string): (id: string) => boolean {
   const isUnwanted = compileList(filter.slice(dash + 1));
   return (id) => isWanted(id) && !isUnwanted(id);
 }
+
+export const isFiltered = ({ filter, grep }: Pick<TestSettings, 'filter' | 'grep'>): boolean =>
+  filter !== undefined || grep !== undefined;
 
 /** The patterns before the dash. */
 export function positivePatterns(filter: string): string[] {

@@ -58,11 +58,3 @@ export interface PlannedTest {
   /** The suite whose process it shares; 0 is the whole file. Absent for a test with a process of its own. */
   sharedWith?: number;
 }
-
-/** A parameterised or typed suite, and whether this file instantiated it. */
-export interface SuiteTemplate {
-  name: string;
-  file: string;
-  line: number;
-  instantiated: boolean;
-}

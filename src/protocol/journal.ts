@@ -1,5 +1,5 @@
-import type { PlannedTest, SuiteTemplate } from './job.js';
-import type { Location, Part } from './results.js';
+import type { PlannedTest } from './job.js';
+import type { Location, Part, SuiteTemplate } from './results.js';
 
 /** How a process ended: exactly one of the two is null. */
 export interface ExitStatus {

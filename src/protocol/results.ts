@@ -98,15 +98,18 @@ export interface ShardIdentity {
   /** Split by file: its files have no test to run, which fails the run if no shard's have. */
   lacksTests?: boolean | undefined;
   /** Split by file: the parameterised suites that its files import. Some shard has to instantiate each. */
-  templates?: SharedTemplate[] | undefined;
+  templates?: SuiteTemplate[] | undefined;
 }
 
-export interface SharedTemplate {
+/** A parameterised or typed suite, and whether this file instantiated it. */
+export interface SuiteTemplate {
   name: string;
   file: string;
   line: number;
   instantiated: boolean;
 }
+
+export const keyOfTemplate = ({ file, line, name }: SuiteTemplate): string => `${file}:${line}:${name}`;
 
 export interface RunInfo {
   /** The test files, relative to the working folder. */

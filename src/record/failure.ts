@@ -28,9 +28,9 @@ export function formatLocation({ file, line }: Location): string {
   return `${relative(currentScope()?.settings.root ?? process.cwd(), file)}:${line}`;
 }
 
-/** For a warning, which has no place of its own. */
-export function atLocation(location: Location | undefined, message: string): string {
-  return location ? `${formatLocation(location)}: ${message}` : message;
+/** Goes before a message that has no place of its own, such as a warning. */
+export function at(location: Location | undefined): string {
+  return location ? `${formatLocation(location)}: ` : '';
 }
 
 export function appendTraces(message: string): string {

@@ -1,4 +1,4 @@
-import type { ShardIdentity, SharedTemplate, TestResult } from '../protocol/results.js';
+import { keyOfTemplate, type ShardIdentity, type TestResult } from '../protocol/results.js';
 import { uninstantiatedCase } from './failed-case.js';
 import type { Report } from './files/report.js';
 import { runFailure } from './run-failure.js';
@@ -84,10 +84,9 @@ function commitProblems(sources: Source[]): TestResult[] {
 /** What a whole run would have failed for, and no shard of files can see alone. */
 function problemsOfTheWhole(sources: Source[]): TestResult[] {
   const templates = sources.flatMap(({ shard }) => shard?.templates ?? []);
-  const keyOf = ({ file, line, name }: SharedTemplate): string => `${file}:${line}:${name}`;
-  const instantiated = new Set(templates.filter((template) => template.instantiated).map(keyOf));
+  const instantiated = new Set(templates.filter((template) => template.instantiated).map(keyOfTemplate));
   const problems = templates
-    .filter((template) => !instantiated.has(keyOf(template)))
+    .filter((template) => !instantiated.has(keyOfTemplate(template)))
     .map((template) => uninstantiatedCase(template, template.file));
   const message = 'No tests found in any shard. To pass anyway, give the shards --pass-with-no-tests.';
   const isEmpty = sources.every(({ shard }) => shard?.lacksTests);

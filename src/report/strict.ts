@@ -1,7 +1,9 @@
 // --strict: the warnings and flaky passes of a run become one failed case.
+
 import type { Notice } from '../config/listener.js';
 import type { TestResult } from '../protocol/results.js';
 import { runFailure } from './run-failure.js';
+import { noticeText } from './text.js';
 
 const MOST_LISTED = 20;
 
@@ -14,8 +16,8 @@ export class Blemishes {
     for (const warning of warnings) this.add(`${file}: ${id}: ${warning}`);
   }
 
-  addNotice({ level, file, message }: Notice): void {
-    if (level === 'warning') this.add(file && !message.includes(file) ? `${file}: ${message}` : message);
+  addNotice(notice: Notice): void {
+    if (notice.level === 'warning') this.add(noticeText(notice));
   }
 
   failure(): TestResult | undefined {

@@ -1,4 +1,5 @@
 import { sep } from 'node:path';
+import type { Notice } from '../config/listener.js';
 import { isFailure, type Part, type TestInfo, type TestResult } from '../protocol/results.js';
 
 /** Tells apart tests of different files that share an id. */
@@ -52,4 +53,8 @@ export function skipOf(result: TestResult): Part | undefined {
   if (!isSkipped(result)) return undefined;
   const part = result.parts.find(({ type }) => type === 'skip');
   return part ?? { type: 'skip', message: result.status === 'todo' ? 'To do' : '' };
+}
+
+export function noticeText({ file, message }: Notice): string {
+  return file && !message.includes(file) ? `${file}: ${message}` : message;
 }

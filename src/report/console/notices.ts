@@ -1,5 +1,6 @@
 import type { Listener, Notice } from '../../config/listener.js';
 import type { Settings } from '../../config/settings.js';
+import { noticeText } from '../text.js';
 import { inertLines } from './inert.js';
 import { type Paint, painter } from './paint.js';
 
@@ -9,9 +10,9 @@ const LABELS = {
   error: ['red', 'Error:'],
 } as const;
 
-export function noticeLines({ level, message, file }: Notice, paint: Paint = painter(false)): string[] {
-  const [color, label] = LABELS[level];
-  const [first = '', ...rest] = inertLines(file && !message.includes(file) ? `${file}: ${message}` : message);
+export function noticeLines(notice: Notice, paint: Paint = painter(false)): string[] {
+  const [color, label] = LABELS[notice.level];
+  const [first = '', ...rest] = inertLines(noticeText(notice));
   return [`${paint(color, label)} ${first}`, ...rest.map((line) => `  ${line}`)];
 }
 

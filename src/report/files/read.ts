@@ -1,7 +1,7 @@
 import type { Notice } from '../../config/listener.js';
 import { readTextFile } from '../../input/text-file.js';
 import { UsageError } from '../../input/usage-error.js';
-import type { Attempt, Part, ShardIdentity, SharedTemplate, TestResult } from '../../protocol/results.js';
+import type { Attempt, Part, ShardIdentity, SuiteTemplate, TestResult } from '../../protocol/results.js';
 import { Checked, ShapeError } from './checked.js';
 import { type Case, casesOf, type Report, type Suite, totalsOf } from './report.js';
 import { FORMAT_VERSION } from './schema.js';
@@ -85,7 +85,7 @@ function readShard(shard: Checked): ShardIdentity {
   };
 }
 
-function readTemplate(template: Checked): SharedTemplate {
+function readTemplate(template: Checked): SuiteTemplate {
   return {
     name: template.text('name'),
     file: template.text('file'),
