@@ -44,12 +44,19 @@ test('a borrower has its own pid, thread id, random numbers and processors, and 
 });
 
 test("a lender that has used Node's threads still lends, and can use them again", async () => {
+  // A Worker's end starts V8's pool on every Node. That has two threads, beside libuv's three and the main one.
   const work = `await Promise.all([1, 2, 3, 4, 5, 6].map(() => require('util').promisify(require('zlib').gzip)('text')));
-    for (let n = 0; n < 10; n++) Array.from({ length: 1e5 }, (_, k) => new ArrayBuffer(k % 2));`;
+    await require('events').once(new (require('worker_threads').Worker)('', { eval: true }), 'exit');
+    if (fs.readdirSync('/proc/self/task').length < 6) throw new Error('a pool has not started');`;
   const source = `for (const name of ['A', 'B']) suite(name, () => {
     beforeAll(async () => { ${work} }); afterAll(async () => { ${work} });
     ${repeated(2, `assert.true(isBorrowed()); ${work} ${diesBorrowed(true)} ${work}`)} });`;
   assertAllPassed(await runBorrowing(source, { env: { UV_THREADPOOL_SIZE: '3' } }), 4);
+});
+
+test('a lender that has written more than there is room to copy lends with a new twin', async () => {
+  const source = `test('writes', async () => { globalThis.kept = Buffer.alloc(1.1e9, 1); ${diesBorrowed(true)} });`;
+  assertAllPassed(await runBorrowing(source), 1);
 });
 
 test("a borrower that is killed with libuv's signal lock does not hold up the next", async () => {

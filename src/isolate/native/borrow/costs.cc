@@ -58,8 +58,8 @@ Choice Choose(const Ledger& ledger) {
       loan_is_cheaper ? Excess(ledger) : ForkCost(ledger) - std::min(LoanCost(ledger, working_set), ForkCost(ledger));
   // Once the lender has lent, what is left over comes from its borrowers, and a new twin may not be rid of it for long.
   const size_t loans_ahead = working_set == 0 || !loan_is_cheaper ? ledger.terms.expected : 1;
-  if (!ledger.has_new_twin && waste + avoidable * loans_ahead > kForksPerTwin * ForkCost(ledger))
-    return Choice::kRenewTwin;
+  const bool twin_pays = waste + avoidable * loans_ahead > kForksPerTwin * ForkCost(ledger);
+  if (!ledger.has_new_twin && (twin_pays || (is_forced && !fits))) return Choice::kRenewTwin;
   return loan_is_cheaper || (is_forced && fits) ? Choice::kLend : Choice::kFork;
 }
 
