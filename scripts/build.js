@@ -22,6 +22,17 @@ const BUNDLES = {
 const ENTRY_POINTS = { index: 'index', matchers: 'matchers/index', mock: 'mock/index' };
 const REQUIRE_IN_ESM = "process.getBuiltinModule('node:module').createRequire(import.meta.url)";
 
+/**
+ * jest gives a module stand-ins for `process` and `require`: the one cannot fork, and the other hands out the test's
+ * mocks. Only there does `process` come from another realm than `Object`.
+ */
+const REAL_SURROUNDINGS = `'use strict';
+var process = globalThis.process;
+if (!(process instanceof Object)) {
+  process = require('node:vm').runInThisContext('process');
+  require = process.getBuiltinModule('node:module').createRequire(__filename);
+}`;
+
 function bundle() {
   buildSync({
     absWorkingDir: root,
@@ -34,6 +45,7 @@ function bundle() {
     target: 'node20.19',
     format: 'cjs',
     define: { DEATHTEST_VERSION: JSON.stringify(version) },
+    banner: { js: REAL_SURROUNDINGS },
     logLevel: 'warning',
   });
 }

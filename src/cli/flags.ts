@@ -1,7 +1,8 @@
 // Every flag, once. The parser, the GTEST_ variables and --help all read this table.
-import { DEFAULT_INSPECTOR, DEFAULT_TIMEOUT } from '../config/defaults.js';
+import { DEFAULT_INSPECTOR } from '../config/defaults.js';
 import type { OutputRequest, Parser } from '../config/values.js';
 import * as values from '../config/values.js';
+import { DEFAULT_TIMEOUT } from '../protocol/settings.js';
 import { adds, type Flag, implying, sets, toggles } from './flag.js';
 import { parseShardNumber } from './gtest-sharding.js';
 

@@ -1,6 +1,6 @@
 import { availableParallelism, tmpdir } from 'node:os';
 import { resolve } from 'node:path';
-import { DEFAULT_TIMEOUT, MAX_STACK_TRACE_DEPTH } from '../config/defaults.js';
+import { MAX_STACK_TRACE_DEPTH } from '../config/defaults.js';
 import { findConfig, loadConfig } from '../config/load-config.js';
 import type { Options } from '../config/options.js';
 import { resolvePreload } from '../config/preload.js';
@@ -10,6 +10,7 @@ import type { OutputRequest } from '../config/values.js';
 import { existingFile } from '../input/missing-path.js';
 import { DEFAULT_INCLUDE } from '../plan/discover.js';
 import { MAX_SEED } from '../plan/shuffle.js';
+import { DEFAULT_TIMEOUT } from '../protocol/settings.js';
 import type { Given } from './arguments.js';
 import { chooseShard } from './gtest-sharding.js';
 import { chooseColor, isOn, readVariables, variablesForTests } from './variables.js';

@@ -1,4 +1,3 @@
-export const DEFAULT_TIMEOUT = 30_000;
 export const DEFAULT_INSPECTOR = { host: '127.0.0.1', port: 9229 };
 /** GoogleTest's default is also its limit. */
 export const MAX_STACK_TRACE_DEPTH = 100;

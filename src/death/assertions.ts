@@ -1,4 +1,5 @@
 // expect.death, expect.exit and expect.debugDeath, and their fatal twins.
+
 import { types } from 'node:util';
 import {
   type Call,
@@ -11,6 +12,7 @@ import {
 } from '../assert/call.js';
 import { withOriginals } from '../isolate/originals.js';
 import { printToString, truncate } from '../print/print.js';
+import { isUnderOurRunner } from '../protocol/process-kind.js';
 import { isFailure } from '../protocol/results.js';
 import { AssertionFailure, appendTraces, at, deliver } from '../record/failure.js';
 import { currentScope, type Scope } from '../record/scope.js';
@@ -55,9 +57,9 @@ function checkStatement(statement: unknown, label: string, scope: Scope | undefi
       `${label} takes a function or a command(...) as its statement, not ${printToString(statement)}.`,
     );
   }
-  if (!scope?.statements) {
+  if (!scope?.statements && isUnderOurRunner()) {
     throw new TypeError(
-      `${label} can run a function only in a test under the deathtest runner. Elsewhere, give it a command(...).`,
+      `${label} can run a function only in a test file. Elsewhere, give it a command(...).`,
     );
   }
   return statement as Statement;
@@ -71,9 +73,14 @@ function warnOfUndefinedPattern(output: unknown, label: string, scope: Scope | u
     stream in output &&
     (output as DeathOptions)[stream] === undefined;
   const what = output === undefined ? 'the output' : (['stderr', 'stdout'] as const).find(isGivenAsUndefined);
-  if (!what || !scope) return;
+  if (!what) return;
   const advice = 'Is a name misspelt? To accept any output, leave it out.';
-  scope.warn(`${at(originOf().location)}${label} was given undefined for ${what}, so any passes. ${advice}`);
+  warn(scope, `${at(originOf().location)}${label} was given undefined for ${what}, so any passes. ${advice}`);
+}
+
+function warn(scope: Scope | undefined, message: string): void {
+  if (scope) scope.warn(message);
+  else process.stderr.write(`deathtest warning: ${message}\n`);
 }
 
 function readRequest(call: Call, scope: Scope | undefined): Request {
@@ -102,18 +109,27 @@ function readRequest(call: Call, scope: Scope | undefined): Request {
   return { statement, predicate: predicate as ExitPredicate, options };
 }
 
-/** What the statement recorded is the test's. Gives whether any of it was a failure. */
-function adoptRecords(call: Call, { records }: Ending, scope: Scope | undefined): boolean {
+/**
+ * What the statement recorded is the test's. Gives whether any of it was a failure, and those failures that nobody
+ * took, as happens in another runner.
+ */
+function adoptRecords(
+  call: Call,
+  { records }: Ending,
+  scope: Scope | undefined,
+): { failed: boolean; untaken: string[] } {
   let failed = false;
+  const untaken: string[] = [];
   for (const record of records) {
-    if (record.type === 'warning') scope?.warn(record.message);
+    if (record.type === 'warning') warn(scope, record.message);
     if (record.type === 'property') scope?.recordProperty(record.name, record.value);
     if (record.type !== 'part') continue;
     const origin = record.part.location ? undefined : originOf(call.sites);
-    deliver({ ...record.part, ...origin, message: appendTraces(record.part.message) });
-    failed ||= isFailure(record.part);
+    const part = { ...record.part, ...origin, message: appendTraces(record.part.message) };
+    if (!deliver(part) && isFailure(part)) untaken.push(at(part.location) + part.message);
+    failed ||= isFailure(part);
   }
-  return failed;
+  return { failed, untaken };
 }
 
 function judge(
@@ -122,7 +138,9 @@ function judge(
   ending: Ending,
   scope: Scope | undefined,
 ): void {
-  const failedInside = adoptRecords(call, ending, scope);
+  const { failed: failedInside, untaken } = adoptRecords(call, ending, scope);
+  if (untaken.length > 0)
+    complain(call, () => ['An assertion failed in the death statement.', ...untaken].join('\n'));
   const fault = findFault(ending, predicate, options);
   if (fault !== undefined) {
     const text = (sources: Sources): string =>
@@ -137,7 +155,7 @@ function judge(
 
 async function check(call: Call, request: Request, scope: Scope | undefined): Promise<DeathResult> {
   const { statement, options } = request;
-  const justRuns = call.name === 'debugDeath' && process.env.NODE_ENV === 'production';
+  const justRuns = call.name === 'debugDeath' && globalThis.process.env.NODE_ENV === 'production';
   if (justRuns && typeof statement === 'function') {
     await statement();
     return { code: null, signal: null, stdout: '', stderr: '' };

@@ -8,6 +8,8 @@ export type StatementRecord =
   | { type: 'earlierOutput'; bytes: { stdout: number; stderr: number } }
   /** A replay did not come to the statement. */
   | { type: 'missed'; reason: string }
+  /** The child ended itself, as the words after "Result:" say. */
+  | { type: 'stopped'; problem: string }
   | { type: 'part'; part: Part }
   | { type: 'warning'; message: string }
   | { type: 'property'; name: string; value: string }
@@ -25,6 +27,7 @@ export interface Ending extends DeathResult {
   prompted?: boolean;
 }
 
-export function withoutChild(problem: string): Ending {
+export function cannotStart(reason: string): Ending {
+  const problem = `could not be started: ${reason}`;
   return { code: null, signal: null, stdout: '', stderr: '', records: [], problem };
 }

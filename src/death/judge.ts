@@ -57,6 +57,7 @@ export function findFault(
 ): string | undefined {
   if (ending.problem) return ending.problem;
   for (const record of ending.records) {
+    if (record.type === 'stopped') return record.problem;
     if (record.type === 'threw') {
       return record.description === undefined
         ? 'stopped at a failed assertion.'

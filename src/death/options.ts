@@ -19,7 +19,7 @@ const RULES: Record<keyof DeathOptions, Rule> = {
   style: STYLE,
   env: [isRecord, 'an object of variables'],
   cwd: [(value) => typeof value === 'string' || value instanceof URL, 'a path'],
-  stdin: [(value) => typeof value === 'string' || value instanceof Uint8Array, 'a string or bytes'],
+  stdin: [(value) => typeof value === 'string' || types.isUint8Array(value), 'a string or bytes'],
   tty: BOOLEAN,
   uncaught: BOOLEAN,
   interact: [(value) => typeof value === 'function', 'a function'],

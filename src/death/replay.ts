@@ -17,7 +17,7 @@ import { now } from '../protocol/clock.js';
 import type { Scope } from '../record/scope.js';
 import type { Ending } from './ending.js';
 import { type Occurrence, type Recorded, type ScopeHistory, signatureOf } from './history.js';
-import { openStatementJournal, runStatement } from './statement.js';
+import { openStatementJournal, parentOf, runStatement } from './statement.js';
 import { START_MARK } from './terminal.js';
 import type { DeathOptions } from './types.js';
 
@@ -108,7 +108,7 @@ async function arrive({ statement, options, scope }: Encounter, journalPath: str
   const earlier = options.tty ? undefined : { stdout: discardOutput(1), stderr: discardOutput(2) };
   const journal = openStatementJournal(journalPath);
   if (earlier) journal.write({ type: 'earlierOutput', bytes: earlier });
-  return await runStatement(statement as () => unknown, options, scope, journal);
+  return await runStatement(statement as () => unknown, options, parentOf(scope), journal);
 }
 
 export function replayAssertion(encounter: Encounter): Promise<Ending> {

@@ -1,20 +1,18 @@
 // Gets a statement a process, in whichever style fits, and gives how it ended.
-import { mkdtempSync, rmSync } from 'node:fs';
-import { join } from 'node:path';
 import { ownPid, whyForkIsUnavailable } from '../isolate/fork.js';
 import { findHazard, refusal } from '../isolate/hazards.js';
 import { append, nextTurn, unlinkSync, withOriginals } from '../isolate/originals.js';
-import { killChild } from '../isolate/signals.js';
 import { now } from '../protocol/clock.js';
 import { currentScope, type Scope, type StatementHost } from '../record/scope.js';
 import { Capture } from './capture.js';
 import { Command, type Statement } from './command.js';
-import { type Ending, withoutChild } from './ending.js';
+import { cannotStart, type Ending } from './ending.js';
 import { describeHistory, historyOf, signatureOf } from './history.js';
+import { runOutsideTests } from './outside-tests.js';
 import { type Encounter, isReplaying, type ReplayTarget, replayAssertion } from './replay.js';
 import { startFork } from './start-fork.js';
 import { programOf, startProgram, takesInput, workingFolder } from './start-program.js';
-import { openStatementJournal, runStatement } from './statement.js';
+import { openStatementJournal, parentOf, runStatement } from './statement.js';
 import { supervise } from './supervise.js';
 import type { DeathOptions } from './types.js';
 
@@ -23,9 +21,6 @@ function timeToSpare(host: StatementHost): number {
   const remaining = host.remainingTime();
   return remaining > 2500 ? remaining - 250 : remaining * 0.9;
 }
-
-const cannotStart = (error: unknown): Ending =>
-  withoutChild(`could not be started: ${(error as Error).message}`);
 
 const STDIN_READER = 'a reader of process.stdin';
 const READER_MISSES_INPUT =
@@ -87,14 +82,14 @@ async function runInTest(encounter: Encounter, host: StatementHost): Promise<End
     const start = now();
     const child = program
       ? startProgram(program, options, capture)
-      : startFork(options, capture, host.isQuietTest() ? timeLeft : undefined);
+      : startFork(options, capture, { mayParkMs: host.isQuietTest() ? timeLeft : undefined });
     if (!child) {
       // A fork announces itself, since its parent may not run again until it has ended.
       host.track(ownPid, parent);
       return await runStatement(
         statement as () => unknown,
         options,
-        scope,
+        parentOf(scope),
         openStatementJournal(journalPath),
       );
     }
@@ -102,41 +97,11 @@ async function runInTest(encounter: Encounter, host: StatementHost): Promise<End
     if (program && pid) host.track(pid, parent);
     return await supervise({ child, capture, options, isReplay: style === 'threadsafe', start, timeLeft });
   } catch (error) {
-    return cannotStart(error);
+    return cannotStart((error as Error).message);
   } finally {
     if (pid) host.untrack(pid);
     if (instructions) unlinkSync(instructions);
     capture?.close();
-  }
-}
-
-async function runOutsideTests(statement: Command, options: DeathOptions): Promise<Ending> {
-  const folder = mkdtempSync(join((require('node:os') as typeof import('node:os')).tmpdir(), 'deathtest-'));
-  const capture = new Capture(join(folder, 'command'), false);
-  let pid = 0;
-  const cleanUp = (): void => {
-    killChild(pid);
-    rmSync(folder, { recursive: true, force: true });
-  };
-  process.on('exit', cleanUp);
-  try {
-    const child = startProgram(programOf(statement, options), options, capture);
-    pid = child.pid;
-    return await supervise({
-      child,
-      capture,
-      options,
-      isReplay: false,
-      start: now(),
-      timeLeft: Number.POSITIVE_INFINITY,
-    });
-  } catch (error) {
-    return cannotStart(error);
-  } finally {
-    pid = 0;
-    process.off('exit', cleanUp);
-    capture.close();
-    cleanUp();
   }
 }
 
@@ -147,7 +112,7 @@ export async function runToItsEnd(
   scope: Scope | undefined,
   sites: NodeJS.CallSite[],
 ): Promise<Ending> {
-  if (!scope?.statements) return runOutsideTests(statement as Command, options);
+  if (!scope?.statements) return runOutsideTests(statement, options);
   const history = historyOf(scope);
   const ordinal = history.started++;
   const encounter: Encounter = { statement, options, scope, history, ordinal, sites };

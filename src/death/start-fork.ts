@@ -9,6 +9,7 @@ import {
   closeSync,
   defineProperty,
   OriginalPromise,
+  openSync,
   setInterval,
   withOriginals,
 } from '../isolate/originals.js';
@@ -93,7 +94,15 @@ function terminalStdio(capture: Capture): Stdio {
   return { adopt, open: () => input, close };
 }
 
-function fileStdio(capture: Capture, withInput: boolean): Stdio {
+/** Under another runner, stdin may be a terminal, and the streams are made for pipes. Ours has files there already. */
+function adoptFilesAsGuest(input: number | undefined): void {
+  const fd = input ?? openSync('/dev/null', 'r');
+  addon().redirect(fd, 0);
+  if (input === undefined) closeSync(fd);
+  renewStreams(true);
+}
+
+function fileStdio(capture: Capture, withInput: boolean, isGuest: boolean): Stdio {
   const ends = withInput ? addon().pipe() : undefined;
   let input: Socket | undefined;
   function close(): void {
@@ -107,10 +116,12 @@ function fileStdio(capture: Capture, withInput: boolean): Stdio {
     adopt() {
       addon().redirect(capture.stdout.fd, 1);
       addon().redirect(capture.stderr.fd, 2);
-      if (!ends) return;
-      addon().redirect(ends[0], 0);
+      if (isGuest) adoptFilesAsGuest(ends?.[0]);
+      else if (ends) {
+        addon().redirect(ends[0], 0);
+        withOriginals(() => renewStreams(false));
+      }
       close();
-      withOriginals(() => renewStreams(false));
     },
     open() {
       if (!ends) return undefined;
@@ -138,10 +149,10 @@ function parkIfIdle(options: DeathOptions, { stdout, stderr }: Capture, ms: numb
 export function startFork(
   options: DeathOptions,
   capture: Capture,
-  mayParkMs: number | undefined,
+  { mayParkMs, isGuest = false }: { mayParkMs?: number | undefined; isGuest?: boolean },
 ): Child | undefined {
   const parked = mayParkMs === undefined ? undefined : parkIfIdle(options, capture, mayParkMs);
-  const stdio = options.tty ? terminalStdio(capture) : fileStdio(capture, takesInput(options));
+  const stdio = options.tty ? terminalStdio(capture) : fileStdio(capture, takesInput(options), isGuest);
   let pid: number;
   try {
     pid = fork({ flags: STOP_POLLING | (options.tty ? NEW_SESSION : 0), parked });

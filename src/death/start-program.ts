@@ -26,7 +26,8 @@ export function workingFolder({ cwd = '.' }: DeathOptions): string {
 
 export function programOf({ file, args }: Command, options: DeathOptions): Program {
   return withOriginals(() => {
-    const variables = Object.entries({ ...process.env, ...options.env }).filter(
+    // Under jest, the variables that a test sets are in its stand-in for `process`.
+    const variables = Object.entries({ ...globalThis.process.env, ...options.env }).filter(
       ([, value]) => value !== undefined,
     );
     return { file, args, env: Object.fromEntries(variables), cwd: workingFolder(options) };

@@ -1,4 +1,5 @@
 // The child's side: it stops being a test and runs the statement as a program, in either style.
+
 import { leave } from '../isolate/fork.js';
 import { pendingImmediates, pendingTimers } from '../isolate/internals.js';
 import { JournalWriter } from '../isolate/journal-writer.js';
@@ -11,7 +12,9 @@ import {
   never,
   withOriginals,
 } from '../isolate/originals.js';
+import { verbosity } from '../mock/report.js';
 import { describeError } from '../print/error.js';
+import { unfaked } from '../protocol/clock.js';
 import { EXIT_CANNOT_REPORT } from '../protocol/job.js';
 import type { Part } from '../protocol/results.js';
 import { AssertionFailure } from '../record/failure.js';
@@ -24,7 +27,19 @@ import type { DeathOptions } from './types.js';
 
 export type StatementJournal = JournalWriter<StatementRecord>;
 
-const { nextTick, chdir } = process;
+export interface StatementParent {
+  /** That of the death assertion. Another runner's test has none. */
+  scope?: Scope;
+  /** The runner stops handling errors, and the statement's scope takes over. */
+  stepAside(scope: Scope): void;
+}
+
+export const parentOf = (scope: Scope): StatementParent => ({
+  scope,
+  stepAside: (scope.statements as StatementHost).stepAside,
+});
+
+const nextTick = unfaked(process, 'nextTick');
 const internals = process as unknown as {
   _getActiveHandles(): { fd?: number; unref?(): void }[];
   reallyExit(code: number): void;
@@ -43,21 +58,25 @@ export function openStatementJournal(path: string): StatementJournal {
   return journal;
 }
 
-function createScope(parent: Scope, journal: StatementJournal, cleanups: (() => void)[]): Scope {
+/** All that assertions and mocks read of the settings. */
+const guestSettings = (): Scope['settings'] =>
+  ({ root: process.cwd(), mockVerbosity: verbosity(undefined), throwOnFailure: false }) as Scope['settings'];
+
+function createScope(parent: Scope | undefined, journal: StatementJournal, cleanups: (() => void)[]): Scope {
   const recorded: Partial<Record<Part['type'], true>> = {};
   const atEnd = (callback: () => void): void => append(cleanups, callback);
   return {
     kind: 'statement',
     parent,
-    settings: parent.settings,
-    environmentFiles: parent.environmentFiles,
+    settings: parent?.settings ?? guestSettings(),
+    environmentFiles: parent?.environmentFiles ?? {},
     record(part) {
       recorded[part.type] = true;
       journal.write({ type: 'part', part });
     },
     warn: (message) => journal.write({ type: 'warning', message }),
     recordProperty: (name, value) => journal.write({ type: 'property', name, value }),
-    hasRecorded: (type) => recorded[type] === true || parent.hasRecorded(type),
+    hasRecorded: (type) => recorded[type] === true || parent?.hasRecorded(type) === true,
     atPhaseEnd: atEnd,
     atEnd,
     atLifetimeEnd: atEnd,
@@ -80,7 +99,7 @@ function forgetOlderWork(): void {
 }
 
 function applyOptions(options: DeathOptions): void {
-  if (options.cwd !== undefined) chdir(workingFolder(options));
+  if (options.cwd !== undefined) process.chdir(workingFolder(options));
   for (const [name, value] of Object.entries(options.env ?? {})) {
     if (value === undefined) delete process.env[name];
     else process.env[name] = value;
@@ -130,13 +149,13 @@ function describe(error: unknown): string {
 export async function runStatement(
   statement: () => unknown,
   options: DeathOptions,
-  parent: Scope,
+  parent: StatementParent,
   journal: StatementJournal,
 ): Promise<never> {
   const cleanups: (() => void)[] = [];
-  const scope = createScope(parent, journal, cleanups);
+  const scope = createScope(parent.scope, journal, cleanups);
   try {
-    (parent.statements as StatementHost).stepAside(scope);
+    parent.stepAside(scope);
     forgetOlderWork();
     if (options.cwd !== undefined || options.env) withOriginals(() => applyOptions(options));
   } catch (error) {

@@ -23,6 +23,8 @@ export interface Supervision {
   start: number;
   /** Milliseconds from `start` that the test can spare. The statement's own timeout starts when it does. */
   timeLeft: number;
+  /** What the statement has done that it may not, as the words after "Result:". */
+  findMisuse?(): string | undefined;
 }
 
 function whyNotReached({ capture, isReplay }: Supervision, status: ExitStatus): string {
@@ -57,7 +59,8 @@ export async function supervise(supervision: Supervision): Promise<Ending> {
         reachedAt === undefined ? ', and the replay did not reach the statement by then' : waiting;
       giveUp(`timed out after ${ownLimit ? options.timeout : timeLeft | 0} ms${stage}.`);
     }
-    if (capture.flooded) giveUp(FLOODED);
+    const misuse = capture.flooded ? FLOODED : supervision.findMisuse?.();
+    if (misuse) giveUp(misuse);
   }
 
   async function talk(): Promise<void> {
@@ -97,7 +100,7 @@ export async function supervise(supervision: Supervision): Promise<Ending> {
     await talking;
     // While this process was parked, the limits were kept on its behalf.
     if (!watcher && status.signal === 'SIGKILL') watch();
-    if (capture.flooded) problem ??= FLOODED;
+    problem ??= capture.flooded ? FLOODED : supervision.findMisuse?.();
     if (!capture.hasReached) problem ??= whyNotReached(supervision, status);
     const { code, signal } = status;
     const { prompted } = conversation;

@@ -1,6 +1,8 @@
 // The bundle that test processes load. Loading it has no side effect, and each part starts on first use.
+
 import { readFileSync } from 'node:fs';
 import { unpackVariables } from '../isolate/through-shell.js';
+import { RUNTIME_KEY } from '../protocol/process-kind.js';
 import { version } from '../protocol/version.js';
 
 const ENTRY_POINTS = {
@@ -21,7 +23,7 @@ export function entryPoint(name: keyof typeof ENTRY_POINTS, importedVersion: str
 }
 
 function claimProcess(): void {
-  Object.defineProperty(globalThis, Symbol.for('deathtest.runtime'), {
+  Object.defineProperty(globalThis, RUNTIME_KEY, {
     value: { entryPoint },
     configurable: true,
   });

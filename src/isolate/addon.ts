@@ -3,6 +3,8 @@ import { join } from 'node:path';
 
 export const STOP_POLLING = 1;
 export const NEW_SESSION = 2;
+/** For a process in which V8 and others have threads. Throws EBUSY if they never rest. */
+export const AMONG_THREADS = 4;
 
 export type HandleRow = [type: string, descriptorOrPid: number, listening: 0 | 1];
 
@@ -31,8 +33,14 @@ export interface Addon {
   becomeWorker(parent: number): void;
   disableCoreFiles(): void;
   redirect(from: number, to: number): void;
+  /** As `redirect`, for a descriptor that programs are not to inherit. */
+  replace(from: number, to: number): void;
   takeTerminal(fd: number): void;
   pipe(): [read: number, write: number];
+  /** Neither end blocks. */
+  socketPair(): [number, number];
+  /** The name of the script that defines a function, or that a bound function leads to. */
+  fileOfFunction(value: unknown): unknown;
   /** A file with no name that is kept in memory, or -1. */
   memoryFile(): number;
   handles(): HandleRow[];

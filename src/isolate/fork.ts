@@ -1,5 +1,5 @@
 import type { ExitStatus } from '../protocol/journal.js';
-import { addon, findAddon, STOP_POLLING } from './addon.js';
+import { AMONG_THREADS, addon, findAddon, STOP_POLLING } from './addon.js';
 import { prepareLoan } from './borrow.js';
 import { emptyYoungSpace } from './engine.js';
 import { forgetThreadsAfterFork, noteWhatIsNodes } from './hazards.js';
@@ -21,6 +21,7 @@ let forkCount = 0;
 let isFork = false;
 let unavailable: string | undefined = 'this process was not started for it';
 let tried = false;
+let flagsOfEveryFork = 0;
 
 /** Call it before any user code runs, in a process started with --single-threaded. `execArgv` is the user's. */
 export function prepareForForks(execArgv: string[]): void {
@@ -33,6 +34,12 @@ export function prepareForForks(execArgv: string[]): void {
   } catch (error) {
     unavailable = (error as Error).message;
   }
+}
+
+/** In place of `prepareForForks`, in a process of another runner that has the addon and Node's internals. */
+export function prepareGuestForForks(): void {
+  unavailable = undefined;
+  flagsOfEveryFork = AMONG_THREADS;
 }
 
 /** A promise that the caller does nothing but wait until the child has ended, which lets the child borrow its memory. */
@@ -60,7 +67,8 @@ const NO_LIMITS = { ms: 0, bytes: 0, stdout: -1, stderr: -1 };
 
 const clamp = (value: number): number => min(max(value, 1), MAX_INTEGER);
 
-function startChild({ flags = 0, parked }: ForkOptions): number {
+function startChild({ flags: given = 0, parked }: ForkOptions): number {
+  const flags = given | flagsOfEveryFork;
   if (!parked || !prepareLoan(parked.expected)) return addon().fork(flags);
   const { expected, rounds = ONE_ROUND, limits = NO_LIMITS } = parked;
   const { ms, bytes, stdout, stderr } = limits;

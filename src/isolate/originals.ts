@@ -1,9 +1,15 @@
 // Tests replace timers, fs functions, JSON and prototypes. The runner keeps what was there before them.
 import fs from 'node:fs';
 import path from 'node:path';
+import { unfaked } from '../protocol/clock.js';
+import { nodeGlobal } from './realms.js';
 
-export const { clearImmediate, clearInterval, clearTimeout, setImmediate, setInterval, setTimeout } =
-  globalThis;
+export const clearImmediate = unfaked(nodeGlobal, 'clearImmediate');
+export const clearInterval = unfaked(nodeGlobal, 'clearInterval');
+export const clearTimeout = unfaked(nodeGlobal, 'clearTimeout');
+export const setImmediate = unfaked(nodeGlobal, 'setImmediate');
+export const setInterval = unfaked(nodeGlobal, 'setInterval');
+export const setTimeout = unfaked(nodeGlobal, 'setTimeout');
 export const OriginalPromise: PromiseConstructor = Promise;
 export const { parse: parseJson, stringify: quoteJson } = JSON;
 export const { apply, construct } = Reflect;

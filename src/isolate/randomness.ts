@@ -40,14 +40,15 @@ function createRandom(fill: CryptoRandom['randomFillSync']): () => number {
   return random;
 }
 
+function discardStock(draw: (...args: never[]) => unknown, name: keyof typeof STOCK): void {
+  for (let count = 0; count < STOCK[name]; count++) apply(draw, undefined, name === 'randomInt' ? [2] : []);
+}
+
 function discardingStock(draw: (...args: never[]) => unknown, name: keyof typeof STOCK): unknown {
   let stockedAt = forks;
   const wrapper = (...args: unknown[]): unknown => {
-    if (stockedAt !== forks) {
-      stockedAt = forks;
-      for (let count = 0; count < STOCK[name]; count++)
-        apply(draw, undefined, name === 'randomInt' ? [2] : []);
-    }
+    if (stockedAt !== forks) discardStock(draw, name);
+    stockedAt = forks;
     return apply(draw, undefined, args);
   };
   return Object.defineProperties(wrapper, { name: { value: draw.name }, length: { value: draw.length } });
@@ -67,6 +68,14 @@ export function makeRandomnessForkSafe(): void {
     Object.assign(source, replacement);
     if (loaded) Object.assign(require('node:crypto'), replacement);
   }
+}
+
+/** For a fork of another runner, whose process has had no wrappers. A stub of `Math.random` stays. */
+export function renewRandomness(math: Math): void {
+  const source = internalModule<CryptoRandom>('crypto/random');
+  if (`${math.random}`.includes('[native code]')) math.random = createRandom(source.randomFillSync);
+  for (const name of Object.keys(STOCK) as (keyof typeof STOCK)[])
+    if (source[name]) discardStock(source[name], name);
 }
 
 export function reseedAfterFork(): void {

@@ -6,7 +6,7 @@ export interface BuiltinModule {
   constructor: BuiltinModules;
 }
 
-interface BuiltinModules {
+export interface BuiltinModules {
   map: Map<string, BuiltinModule>;
   canBeRequiredByUsers(id: string): boolean;
   setRealmAllowRequireByUsers(ids: string[]): void;
@@ -26,7 +26,12 @@ export function takeOverInternals(): BuiltinModules {
   return builtins;
 }
 
-/** A module of Node's own. Undefined unless the process was started with --expose-internals. */
+/** For a process that has come by Node's list of its modules in another way. */
+export function useInternals(list: BuiltinModules): void {
+  builtins = list;
+}
+
+/** A module of Node's own. Without that list, undefined unless the process was started with --expose-internals. */
 export function nodeInternal<T>(name: string): T | undefined {
   const id = `internal/${name}`;
   return (builtins ? builtins.map.get(id)?.compileForInternalLoader() : getBuiltinModule(id)) as

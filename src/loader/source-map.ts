@@ -16,7 +16,9 @@ export function withSourceMap(file: string, { code, mappings, names, source }: C
   const map = { version: 3, sources: [pathToFileURL(file).href], sourcesContent: [source], names, mappings };
   served.set(file, map);
   const data = Buffer.from(JSON.stringify(map)).toString('base64');
-  return `${code}\n//# sourceMappingURL=data:application/json;base64,${data}\n`;
+  // In one piece, this would pass for the map of our own bundle with tools that search its text, such as vitest.
+  const comment = ['//# sourceMappingURL', 'data:application/json;base64,'].join('=');
+  return `${code}\n${comment}${data}\n`;
 }
 
 /** Adds a line at the top. Only the very first line may be a shebang, so that becomes a comment. */

@@ -1,8 +1,8 @@
 // Where the instances of a class keep their state, as far as the class itself shows.
 import { types } from 'node:util';
+import { readMapsInScope } from '../isolate/hidden-values.js';
 import { apply, withOriginals } from '../isolate/originals.js';
 import { elementsOf } from './iterate.js';
-import { readMapsInScope } from './private-fields.js';
 
 const { getOwnPropertyDescriptor, getOwnPropertyNames, getPrototypeOf } = Object;
 const { isMap, isWeakMap } = types;

@@ -1,6 +1,7 @@
 import { types } from 'node:util';
 import { printToString } from '../print/print.js';
-import { type Finding, looksEqual, Walk } from './hidden-state.js';
+import { looksEqual } from './across-realms.js';
+import { type Finding, Walk } from './hidden-state.js';
 
 const { getPrototypeOf, is } = Object;
 const objectPrototype = Object.prototype;

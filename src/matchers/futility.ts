@@ -1,6 +1,8 @@
 // Where a matcher is wanted, a plain value means equality. Other libraries, and some of our own assertions, take a
 // RegExp or a class there as a pattern. Such a comparison could never match, so its negation could never fail.
+
 import { types } from 'node:util';
+import { isInstance } from '../isolate/realms.js';
 import { printToString } from '../print/print.js';
 
 const { isRegExp, isUint8Array } = types;
@@ -75,7 +77,7 @@ export function whyFutile(actual: unknown, expected: unknown, depth = MAX_DEPTH)
   if (typeof expected === 'function') return whyFunctionIsFutile(actual, expected);
   if (typeof expected === 'string') return depth === MAX_DEPTH ? whyStringIsFutile(actual, expected) : '';
   if (isRegExp(expected)) {
-    const isText = typeof actual === 'string' || isUint8Array(actual) || actual instanceof OriginalError;
+    const isText = typeof actual === 'string' || isUint8Array(actual) || isInstance(actual, OriginalError);
     return isText ? `which is not a RegExp (to search it, use containsRegex(${expected}))` : '';
   }
   const names = depth > 0 && typeof actual === 'object' && actual !== null ? namesInLiteral(expected) : [];

@@ -1,11 +1,11 @@
 // Node's deep equality finds any two promises equal, or two objects that differ only in #private fields. This goes over
 // two values that it has passed, and looks at what it left out.
-import { isDeepStrictEqual as nodeIsDeepStrictEqual, types } from 'node:util';
+import { types } from 'node:util';
+import { readPrivateFields } from '../isolate/hidden-values.js';
+import { isInstance } from '../isolate/realms.js';
+import { looksEqual } from './across-realms.js';
 import { type ClassTraits, type SideTable, traitsOf } from './class-traits.js';
 import { elementsOf } from './iterate.js';
-import { readPrivateFields } from './private-fields.js';
-
-export const looksEqual: (a: unknown, b: unknown) => boolean = nodeIsDeepStrictEqual;
 
 const { isCryptoKey, isExternal, isKeyObject, isMap, isPromise, isProxy, isSet, isWeakMap, isWeakSet } =
   types;
@@ -35,7 +35,7 @@ export interface Finding {
 
 /** Nothing can be learnt of its contents, or not without using it up. It equals only itself. */
 function isOpaque(value: object): boolean {
-  if (isPromise(value) || isWeakMap(value) || isWeakSet(value) || value instanceof WeakRef) return true;
+  if (isPromise(value) || isWeakMap(value) || isWeakSet(value) || isInstance(value, WeakRef)) return true;
   const iterates = Symbol.iterator in value || Symbol.asyncIterator in value;
   return iterates && typeof (value as Members).next === 'function';
 }
@@ -132,7 +132,7 @@ export class Walk {
   }
 
   /** A literal has no way to give a property that is not enumerable, so only instances need to have the same ones. */
-  private compareProperties(a: object, b: object, isInstance: boolean): Finding | undefined {
+  private compareProperties(a: object, b: object, areInstances: boolean): Finding | undefined {
     const visible = keys(a);
     const areAllEnumerable =
       visible.length === getOwnPropertyNames(a).length && getOwnPropertySymbols(a).length === 0;
@@ -145,9 +145,9 @@ export class Walk {
       const other = getOwnPropertyDescriptor(b, name);
       // Neither where an error was made nor a method is part of a value.
       if (name === 'stack' || typeof own.value === 'function') return undefined;
-      return other || isInstance ? within(name, this.compare(own.value, other?.value)) : undefined;
+      return other || areInstances ? within(name, this.compare(own.value, other?.value)) : undefined;
     });
-    return finding ?? (isInstance && ownKeys(b).length !== names.length ? differ(a, b) : undefined);
+    return finding ?? (areInstances && ownKeys(b).length !== names.length ? differ(a, b) : undefined);
   }
 
   /** Node has paired the members off by their looks, and those that look alike may still differ. */
@@ -226,7 +226,7 @@ export class Walk {
     const tellsMore = !isCollection && !isProxy(a) && keys(a).length === 0;
     const looks = [
       // Node adds marks of its own to the errors that it throws.
-      () => this.compareProperties(a, b, !(a instanceof OriginalError)),
+      () => this.compareProperties(a, b, !isInstance(a, OriginalError)),
       () => (isCollection ? this.compareCollections(a as never, b as never) : undefined),
       () => (hasPrivateFields ? this.comparePrivateFields(a, b) : undefined),
       () => this.compareSideTables(a, b, traits),

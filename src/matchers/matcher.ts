@@ -1,3 +1,4 @@
+import { isInstance } from '../isolate/realms.js';
 import { printToString } from '../print/print.js';
 import { compareDeeply, explainHiddenState, isPromise } from './equality.js';
 import { countRefusal, holdsPattern, namesInLiteral, ownValue, refusals, whyFutile } from './futility.js';
@@ -96,7 +97,7 @@ export const UNAWAITED = 'which is a promise (is an await missing?)';
 export function whyIncomparable(actual: unknown, expected: unknown): string {
   if (typeof actual !== 'object') return '';
   if (isPromise(actual) && !isPromise(expected)) return UNAWAITED;
-  return typeof expected === 'string' && actual instanceof Error ? 'which is an error, not a string' : '';
+  return typeof expected === 'string' && isInstance(actual, Error) ? 'which is an error, not a string' : '';
 }
 
 export function judgeEquality(actual: unknown, expected: unknown): Verdict {

@@ -1,3 +1,4 @@
+import { isInstance } from '../isolate/realms.js';
 import { printToString } from '../print/print.js';
 import { isPromise } from './equality.js';
 import { badArgument, requireCount } from './factory.js';
@@ -146,7 +147,7 @@ export function a(Class: unknown): Matcher<unknown> {
   if (!isClass(Class)) throw badArgument('a', 'a class', Class);
   return makeMatcher({
     judge: (value) =>
-      value instanceof Class || (PRIMITIVES as Record<string, unknown>)[typeof value] === Class,
+      isInstance(value, Class) || (PRIMITIVES as Record<string, unknown>)[typeof value] === Class,
     describe: (negated) => `${is(negated)} an instance of ${Class.name || 'an anonymous class'}`,
   });
 }

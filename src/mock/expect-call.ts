@@ -1,5 +1,5 @@
+import { isUnderOurRunner } from '../protocol/process-kind.js';
 import { CLAUSES, ExpectationClauses } from './clauses.js';
-import { isUnderRunner } from './lifetime.js';
 import { cite } from './messages.js';
 import { Expectation, type Owner } from './model.js';
 import { inform, verbosity } from './report.js';
@@ -9,7 +9,7 @@ import type { ExpectCall } from './types.js';
 
 /** An expectation that no test would verify could look like a check on the tests, and never fail. */
 function admit({ scope, verified }: Owner): void {
-  if (scope ? scope.kind === 'load' : isUnderRunner()) {
+  if (scope ? scope.kind === 'load' : isUnderOurRunner()) {
     throw new Error(
       'expectCall was called outside any test or hook, so no test would verify it. ' +
         'Move it into a test or beforeEach, or use onCall for a default.',

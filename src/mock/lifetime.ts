@@ -1,3 +1,4 @@
+import { isUnderOurRunner } from '../protocol/process-kind.js';
 import { currentScope, type Scope } from '../record/scope.js';
 import { Owner } from './model.js';
 import { verifyAtEnd, warnOfUnverified } from './verify.js';
@@ -22,12 +23,9 @@ function makeOwner(scope: Scope): Owner {
 
 function makeOutsideOwner(): Owner {
   const owner = new Owner(undefined);
-  if (!isUnderRunner()) process.on('exit', () => warnOfUnverified(owner));
+  // Under jest this is the file's stand-in, since the real process would gather a listener for each file.
+  if (!isUnderOurRunner()) globalThis.process.on('exit', () => warnOfUnverified(owner));
   return owner;
-}
-
-export function isUnderRunner(): boolean {
-  return Symbol.for('deathtest.runtime') in globalThis;
 }
 
 export function ownerOf(scope: Scope | undefined): Owner {

@@ -1,4 +1,5 @@
 import { inspect } from 'node:util';
+import { isRootPrototype } from '../isolate/realms.js';
 import { dispatch } from './dispatch.js';
 import type { Access, AnyFunction, Method, Mock } from './model.js';
 import { register } from './registry.js';
@@ -41,7 +42,7 @@ export function functionFor(method: Method): AnyFunction {
 
 /** The descriptor of `key`, whether `object` has it or inherits it. What every object has is left out. */
 export function findDescriptor(object: object | undefined, key: PropertyKey): PropertyDescriptor | undefined {
-  for (let holder = object; holder && holder !== Object.prototype; holder = Object.getPrototypeOf(holder)) {
+  for (let holder = object; holder && !isRootPrototype(holder); holder = Object.getPrototypeOf(holder)) {
     const descriptor = Object.getOwnPropertyDescriptor(holder, key);
     if (descriptor) return descriptor;
   }

@@ -1,4 +1,5 @@
 import { didYouMean } from '../input/nearest.js';
+import { isRootPrototype } from '../isolate/realms.js';
 import { badArgument } from '../matchers/factory.js';
 import { dispatch } from './dispatch.js';
 import {
@@ -16,7 +17,7 @@ import { register } from './registry.js';
 type Key = string | symbol;
 
 function namesOf(object: object | null): string[] {
-  if (object === null || object === Object.prototype) return [];
+  if (object === null || isRootPrototype(object)) return [];
   return [...Object.getOwnPropertyNames(object), ...namesOf(Object.getPrototypeOf(object))];
 }
 

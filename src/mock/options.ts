@@ -1,4 +1,5 @@
 import { checkOptions, type Rule, STRING } from '../input/check-options.js';
+import { isRootPrototype } from '../isolate/realms.js';
 import { badArgument } from '../matchers/factory.js';
 import { isObject } from './action-input.js';
 import type { AnyFunction } from './model.js';
@@ -29,7 +30,7 @@ const RULES: Record<keyof Options, Rule> = {
 };
 
 export function isPlain(value: unknown): value is object {
-  return isObject(value) && [Object.prototype, null].includes(Object.getPrototypeOf(value));
+  return isObject(value) && isRootPrototype(Object.getPrototypeOf(value) ?? Object.prototype);
 }
 
 export function readOptions(api: string, given: unknown = {}, ...extra: (keyof Options)[]): Options {

@@ -14,7 +14,8 @@ let verbosityOutside: MockVerbosity | undefined;
 
 export function verbosity(scope: Scope | undefined): MockVerbosity {
   if (scope) return scope.settings.mockVerbosity;
-  verbosityOutside ??= (['info', 'error'] as const).find((v) => v === process.env.GMOCK_VERBOSE) ?? 'warning';
+  verbosityOutside ??=
+    (['info', 'error'] as const).find((v) => v === globalThis.process.env.GMOCK_VERBOSE) ?? 'warning';
   return verbosityOutside;
 }
 

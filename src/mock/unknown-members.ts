@@ -1,6 +1,8 @@
 // A mock takes any name for a method, since an abstract method or a field leaves no trace on a prototype. So an
 // expectation that forbids calls to a misspelt name would always hold.
+
 import { editDistance, nearest } from '../input/nearest.js';
+import { isRootPrototype } from '../isolate/realms.js';
 import { cite } from './messages.js';
 import type { Expectation, Method } from './model.js';
 
@@ -21,7 +23,7 @@ export function markKnown(method: Method): void {
 
 function chainOf(original: object): object[] {
   const chain: object[] = [];
-  for (let at = original; at && at !== Object.prototype; at = Object.getPrototypeOf(at)) chain.push(at);
+  for (let at = original; at && !isRootPrototype(at); at = Object.getPrototypeOf(at)) chain.push(at);
   return chain;
 }
 

@@ -1,4 +1,10 @@
-const { hrtime } = process;
+/** Another runner may have faked time before we were loaded. The library that they all use keeps the original. */
+export function unfaked<Owner, Name extends keyof Owner & string>(owner: Owner, name: Name): Owner[Name] {
+  const { clock } = owner[name] as { clock?: Record<string, Owner[Name]> };
+  return clock?.[`_${name}`] ?? owner[name];
+}
+
+const hrtime = unfaked(process, 'hrtime');
 
 /** Milliseconds on a clock that all processes share, and that faked timers do not touch. */
 export function now(): number {

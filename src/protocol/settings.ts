@@ -1,3 +1,5 @@
+export const DEFAULT_TIMEOUT = 30_000;
+
 export type Isolation = 'test' | 'file';
 export type Style = 'auto' | 'fast' | 'threadsafe';
 export type MockVerbosity = 'info' | 'warning' | 'error';

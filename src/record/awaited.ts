@@ -1,4 +1,5 @@
 import { captureOrigin, type Origin } from './failure.js';
+import { keepVerdict } from './forgotten-await.js';
 import { currentScope } from './scope.js';
 
 const { apply } = Reflect;
@@ -28,8 +29,7 @@ class WatchedPromise<T> extends Promise<T> {
  */
 export function mustBeAwaited<T>(name: string, work: Promise<T>, origin?: () => Origin): Promise<T> {
   const scope = currentScope();
-  if (!scope) return work;
-  const captured = origin ? undefined : captureOrigin();
+  const captured = origin || !scope ? undefined : captureOrigin();
   let settled = false;
   const watched = new WatchedPromise<T>((resolve, reject) => {
     apply(then, work, [
@@ -43,7 +43,8 @@ export function mustBeAwaited<T>(name: string, work: Promise<T>, origin?: () => 
       },
     ]);
   });
-  scope.atPhaseEnd(() => {
+  if (!scope) keepVerdict(work, watched);
+  scope?.atPhaseEnd(() => {
     // An uncaught error or a timeout can end the phase in the middle of an await.
     if (watched.awaited && (settled || scope.hasRecorded('fatalFailure'))) return;
     const message = `${name} was not awaited, so its verdict could be lost. Put await in front of it.`;

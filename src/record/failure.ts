@@ -53,6 +53,13 @@ export function deliver(part: Part): boolean {
   return scope !== undefined;
 }
 
+/** The error is all that such a runner gets, so its stack has to start at the test's line, though that was left long ago. */
+function forAnotherRunner({ message, stack = [] }: Part): AssertionFailure {
+  const error = new AssertionFailure(message);
+  if (stack.length > 0) error.stack = [`${error.name}: ${message}`, ...stack].join('\n    at ');
+  return error;
+}
+
 /** Records a failure. It throws if the failure is fatal, and outside the runner. */
 export function reportFailure(message: string, fatal: boolean, origin: Origin = captureOrigin()): void {
   const part: Part = {
@@ -63,5 +70,6 @@ export function reportFailure(message: string, fatal: boolean, origin: Origin = 
   };
   const recorded = deliver(part);
   const throwOnFailure = currentScope()?.settings.throwOnFailure && activeContext().interceptors.length === 0;
-  if (fatal || !recorded || throwOnFailure) throw new AssertionFailure(part.message);
+  if (!recorded) throw forAnotherRunner(part);
+  if (fatal || throwOnFailure) throw new AssertionFailure(part.message);
 }

@@ -1,6 +1,7 @@
 import { findSourceMap } from 'node:module';
 import { sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { isUnderOurRunner } from '../protocol/process-kind.js';
 import type { Location } from '../protocol/results.js';
 
 const OriginalError = Error;
@@ -35,13 +36,25 @@ function isUserFile(name: string): boolean {
   return !name.startsWith('node:') && !toPath(name).startsWith(ownFolder);
 }
 
+/** jest and vitest compile test files, and apply their maps only when they write out a stack. */
+function mapByRunner(site: NodeJS.CallSite): Location | undefined {
+  const { prepareStackTrace } = OriginalError;
+  if (isUnderOurRunner() || !prepareStackTrace) return undefined;
+  try {
+    return parseStack(prepareStackTrace(new OriginalError(), [site])).locations[0];
+  } catch {
+    return undefined;
+  }
+}
+
 function locate(site: NodeJS.CallSite): Location | undefined {
   const name = site.getFileName();
   if (!name || !isUserFile(name)) return undefined;
   const line = site.getLineNumber() ?? 1;
   const column = site.getColumnNumber() ?? 1;
   const entry = findSourceMap(name)?.findEntry(line - 1, column - 1);
-  if (!entry || !('originalSource' in entry)) return { file: toPath(name), line, column };
+  if (!entry || !('originalSource' in entry))
+    return mapByRunner(site) ?? { file: toPath(name), line, column };
   return {
     file: toPath(entry.originalSource),
     line: entry.originalLine + 1,

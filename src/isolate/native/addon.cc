@@ -9,6 +9,8 @@
 #include <sys/mman.h>
 #include <sys/prctl.h>
 #include <sys/resource.h>
+#include <sys/socket.h>
+#include <sys/syscall.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -22,6 +24,7 @@ namespace {
 
 constexpr int kStopPolling = 1;
 constexpr int kNewSession = 2;
+constexpr int kAmongThreads = 4;
 
 uv_loop_t* loop;
 std::vector<int> seekable_files;
@@ -43,6 +46,13 @@ struct Arguments {
   }
   int operator[](int index) const { return values[index]; }
 };
+
+napi_value FirstArgument(napi_env env, napi_callback_info info) {
+  size_t count = 1;
+  napi_value first;
+  napi_get_cb_info(env, info, &count, &first, nullptr, nullptr);
+  return first;
+}
 
 napi_value Int(napi_env env, int number) {
   napi_value value;
@@ -81,8 +91,8 @@ napi_value Fork(napi_env env, napi_callback_info info) {
   pid_t pid = terms.expected > 0 ? Lend(terms, journal_path, last_round) : -1;
   if (pid > 0) return Int(env, pid);
   if (pid < 0) {
-    ShareHeapWithChildren();
-    pid = fork();
+    if (!(flags & kAmongThreads)) ShareHeapWithChildren();
+    pid = flags & kAmongThreads ? ForkAmongThreads() : fork();
     real_forks++;
     if (pid == 0) ForgetLoansAfterFork();
   }
@@ -98,6 +108,7 @@ napi_value Fork(napi_env env, napi_callback_info info) {
   for (int fd : seekable_files) ReopenFile(fd);
   DisownHandles(loop, flags & kStopPolling);
   if (!ForkLoop(loop)) _exit(125);
+  if (flags & kAmongThreads) SilenceOlderHandles(loop);
   ForgetThreadsInChild();
   AdoptPlatformInChild();
   return Int(env, 0);
@@ -147,6 +158,11 @@ napi_value Redirect(napi_env env, napi_callback_info info) {
   return nullptr;
 }
 
+napi_value Replace(napi_env env, napi_callback_info info) {
+  Arguments arguments(env, info);
+  return dup3(arguments[0], arguments[1], O_CLOEXEC) < 0 ? Fail(env, "dup3") : nullptr;
+}
+
 napi_value TakeTerminal(napi_env env, napi_callback_info info) {
   int fd = Arguments(env, info)[0];
   fcntl(fd, F_SETFL, fcntl(fd, F_GETFL) & ~O_NONBLOCK);
@@ -156,6 +172,12 @@ napi_value TakeTerminal(napi_env env, napi_callback_info info) {
 napi_value Pipe(napi_env env, napi_callback_info) {
   int ends[2];
   if (pipe2(ends, O_CLOEXEC) < 0) return Fail(env, "pipe");
+  return List(env, {Int(env, ends[0]), Int(env, ends[1])});
+}
+
+napi_value SocketPair(napi_env env, napi_callback_info) {
+  int ends[2];
+  if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0, ends) < 0) return Fail(env, "socketpair");
   return List(env, {Int(env, ends[0]), Int(env, ends[1])});
 }
 
@@ -203,10 +225,7 @@ napi_value PrepareLoans(napi_env env, napi_callback_info) {
 }
 
 napi_value ReportSpoiltTo(napi_env env, napi_callback_info info) {
-  size_t count = 1;
-  napi_value path;
-  napi_get_cb_info(env, info, &count, &path, nullptr, nullptr);
-  napi_get_value_string_utf8(env, path, journal_path, sizeof journal_path, nullptr);
+  napi_get_value_string_utf8(env, FirstArgument(env, info), journal_path, sizeof journal_path, nullptr);
   return nullptr;
 }
 
@@ -234,6 +253,7 @@ napi_value Exit(napi_env env, napi_callback_info info) {
   _exit(Arguments(env, info)[0]);
 }
 
+napi_value FileOf(napi_env env, napi_callback_info info) { return FileOfFunction(env, FirstArgument(env, info)); }
 napi_value ActiveRequests(napi_env env, napi_callback_info) { return Int(env, loop->active_reqs.count); }
 napi_value NativeWaits(napi_env env, napi_callback_info) { return Int(env, CountNativeWaits(loop)); }
 napi_value PoolThreads(napi_env env, napi_callback_info) { return Int(env, LibuvThreads()); }
@@ -257,7 +277,8 @@ const char* OwnPath() {
 }
 
 NAPI_MODULE_INIT() {
-  napi_get_uv_event_loop(env, &loop);
+  // A Worker may load the addon too, but only the main thread forks.
+  if (syscall(SYS_gettid) == getpid()) napi_get_uv_event_loop(env, &loop);
   const struct {
     const char* name;
     napi_callback call;
@@ -269,6 +290,7 @@ NAPI_MODULE_INIT() {
       {"discardArrivals", Discard},
       {"dismissTwin", EndTwin},
       {"exit", Exit},
+      {"fileOfFunction", FileOf},
       {"fork", Fork},
       {"handles", Handles},
       {"hasTwin", TwinExists},
@@ -284,9 +306,11 @@ NAPI_MODULE_INIT() {
       {"realForks", RealForks},
       {"reap", Reap},
       {"redirect", Redirect},
+      {"replace", Replace},
       {"reportSpoiltTo", ReportSpoiltTo},
       {"retireThreads", Retire},
       {"round", Round},
+      {"socketPair", SocketPair},
       {"startWorkerPool", StartPool},
       {"takeTerminal", TakeTerminal},
       {"threadCount", ThreadCount},

@@ -1,6 +1,7 @@
 // The addon makes system calls; policy lives in TypeScript. It includes no V8 header, so that one
 // binary loads in every Node major.
 #pragma once
+#include <node_api.h>
 #include <sys/wait.h>
 #include <uv.h>
 
@@ -34,6 +35,12 @@ const char* WhyThreadsCannotRetire();
 bool RetireThreads(uv_loop_t* loop);
 bool IsOnlyThreadAwake();
 
+// fork-among-threads.cc: as fork(), and fails with EBUSY if the other threads never rest.
+pid_t ForkAmongThreads();
+
+// function-origin.cc: null if it has none.
+napi_value FileOfFunction(napi_env env, napi_value function);
+
 // imports.cc
 bool RedirectNodeCalls(const char* name, void* replacement);
 bool RedirectLibuvCalls(const char* name, void* replacement);
@@ -52,6 +59,7 @@ struct Handle {
 };
 std::vector<Handle> ListHandles(uv_loop_t* loop);
 void DisownHandles(uv_loop_t* loop, bool stop_polling);
+void SilenceOlderHandles(uv_loop_t* loop);
 bool ForkLoop(uv_loop_t* loop);
 bool DoWithoutRings(uv_loop_t* loop);
 int CountNativeWaits(uv_loop_t* loop);

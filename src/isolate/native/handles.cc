@@ -42,6 +42,15 @@ void DisownHandle(uv_handle_t* handle, void* stop_polling) {
   if (handle->type == UV_UDP) reinterpret_cast<uv_udp_t*>(handle)->io_watcher.pevents = 0;
 }
 
+void Silence(uv_handle_t* handle, void*) {
+  if (uv_is_closing(handle)) return;
+  if (handle->type == UV_FS_EVENT) uv_fs_event_stop(reinterpret_cast<uv_fs_event_t*>(handle));
+  if (handle->type == UV_FS_POLL) uv_fs_poll_stop(reinterpret_cast<uv_fs_poll_t*>(handle));
+  if (handle->type == UV_POLL) uv_poll_stop(reinterpret_cast<uv_poll_t*>(handle));
+  // The threads that would wake it are gone.
+  if (handle->type == UV_ASYNC) uv_unref(handle);
+}
+
 void AddIfAwake(uv_handle_t* handle, void* list) {
   auto* wake_up = reinterpret_cast<uv_async_t*>(handle);
   if (handle->type != UV_ASYNC || uv_is_closing(handle) || !wake_up->pending) return;
@@ -95,6 +104,9 @@ std::vector<Handle> ListHandles(uv_loop_t* loop) {
 }
 
 void DisownHandles(uv_loop_t* loop, bool stop_polling) { uv_walk(loop, DisownHandle, &stop_polling); }
+
+// Call it once the loop is the child's own. Before that, stopping a watcher would stop the parent's.
+void SilenceOlderHandles(uv_loop_t* loop) { uv_walk(loop, Silence, nullptr); }
 
 int CountNativeWaits(uv_loop_t* loop) {
   int count = 0;

@@ -1,6 +1,7 @@
-// Reads what a class keeps to itself. JavaScript has no way to, but V8's inspector does, and answers at once when it is
+// Reads what a class or a closure keeps to itself. JavaScript has no way to, but V8's inspector does, and answers at once when it is
 // asked from the same thread.
 import type { Runtime, Session } from 'node:inspector';
+import { nodeGlobal } from './realms.js';
 
 const { getBuiltinModule } = process;
 const { defineProperty, deleteProperty } = Reflect;
@@ -71,13 +72,13 @@ function inspect(object: object, choose: (properties: Properties) => Property[])
     return undefined;
   }
   exchange.object = object;
-  defineProperty(globalThis, EXCHANGE, { value: exchange, configurable: true });
+  defineProperty(nodeGlobal, EXCHANGE, { value: exchange, configurable: true });
   try {
     return toRealValues(choose(propertiesOf(idOf('.object'), true)));
   } catch {
     return undefined;
   } finally {
-    deleteProperty(globalThis, EXCHANGE);
+    deleteProperty(nodeGlobal, EXCHANGE);
     exchange.object = undefined;
     exchange.values = [];
     session.disconnect();
@@ -88,12 +89,20 @@ export function readPrivateFields(object: object): NamedValues | undefined {
   return inspect(object, ({ privateProperties = [] }) => privateProperties);
 }
 
-/** The Maps and WeakMaps among the variables that the class's code can see, innermost first. */
-export function readMapsInScope(Class: object): NamedValues | undefined {
-  return inspect(Class, ({ internalProperties = [] }) =>
+/** The variables that a function's code can see, innermost first. */
+function readScopes(code: object, isWanted: (variable: Property) => boolean): NamedValues | undefined {
+  return inspect(code, ({ internalProperties = [] }) =>
     propertiesOf(internalProperties.find(({ name }) => name === '[[Scopes]]')?.value?.objectId)
       .result.filter(({ value }) => value?.objectId && value.description !== 'Global')
       .flatMap(({ value }) => propertiesOf(value?.objectId).result)
-      .filter(({ value }) => value?.subtype === 'weakmap' || value?.subtype === 'map'),
+      .filter(isWanted),
   );
+}
+
+export function readMapsInScope(Class: object): NamedValues | undefined {
+  return readScopes(Class, ({ value }) => value?.subtype === 'weakmap' || value?.subtype === 'map');
+}
+
+export function readVariableInScope(code: object, wanted: string): unknown {
+  return readScopes(code, ({ name }) => name === wanted)?.values[0];
 }
