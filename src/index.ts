@@ -35,6 +35,7 @@ export type {
   Part,
   RunInfo,
   RunResult,
+  Subtest,
   SuiteInfo,
   SuiteResult,
   TestInfo,

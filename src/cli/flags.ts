@@ -36,6 +36,7 @@ export const FLAG_GROUPS: FlagGroup[] = [
     flag('list', toggles('list'), 'List the tests and run none'),
     flag('also-run-disabled', toggles('alsoRunDisabled'), 'Run DISABLED_ tests too', rerun),
     flag('allow-only', toggles('allowOnly'), 'Accept .only although CI is set', rerun),
+    flag('test-only', toggles('testOnly'), 'In node:test files, run only what is marked with only', rerun),
     flag('pass-with-no-tests', toggles('passWithNoTests'), 'Pass when no test is found or selected'),
   ] },
   { title: 'Running', flags: [

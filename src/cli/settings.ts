@@ -59,6 +59,7 @@ export async function readSettings(
     grep: options.grep,
     alsoRunDisabled: options.alsoRunDisabled ?? false,
     forbidOnly: isOn(env.CI) && !options.allowOnly,
+    testOnly: options.testOnly ?? false,
     ...emptyRunRules(layers, options, speaksGtest),
     failIfNoTestSelected: options.failIfNoTestSelected ?? false,
     strict: options.strict ?? false,

@@ -92,6 +92,8 @@ export function describeTests(root: Suite, job: Job): Map<Test, SelectedTest> {
       style:
         around.sharedWith === undefined ? (inherited(node, 'style') ?? settings.style) : around.sharedStyle,
       concurrentIn: inherited(node, 'concurrent') ? concurrencyGroup(node.parent) : undefined,
+      atOnce: inherited(node, 'atOnce'),
+      reason: node.reason ?? node.parent.reason,
       sharedWith: around.sharedWith,
       node,
       failedAttempts: job.attempts[info.id] ?? 0,

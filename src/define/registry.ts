@@ -45,7 +45,9 @@ export function definingSuite(what: string): Suite {
       `${what} needs the deathtest runner. Run this file with: npx deathtest ${process.argv[1] ?? 'FILE'}`,
     );
   }
-  if (closed) {
+  // A file that awaits a test is still loading while that runs.
+  const kind = currentScope()?.kind;
+  if (closed || (!isRehearsing && (kind === 'test' || kind === 'suite'))) {
     // It is recorded as well as thrown, since a callback that comes late often has a `catch` behind it.
     reportFailure(
       `${what} came after the file had loaded, so it would never run. ` +

@@ -24,6 +24,8 @@ export interface NodeOptions extends SuiteOptions {
   bodyTimeout?: number;
   /** In a shared process, a retry follows at once and there, and not in a new process. */
   retryInPlace?: boolean;
+  /** How many `concurrent` tests run at a time, if fewer than usual. */
+  atOnce?: number;
 }
 
 export type Modifier = 'skip' | 'todo' | 'only';
@@ -44,6 +46,8 @@ export interface TreeNode {
   title: string;
   options: NodeOptions;
   modifier: Modifier | undefined;
+  /** Why it is skipped. */
+  reason?: string | undefined;
   location: Location | undefined;
 }
 

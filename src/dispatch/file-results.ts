@@ -112,7 +112,7 @@ export class FileResults {
     if (subject.kind === 'beforeAll' && keepsTestsFromRunning)
       this.passOn(outcome, subject.ids, 'The beforeAll hook failed, so the test did not run.');
     else if (!hasFailed(outcome)) return;
-    else if (subject.kind === 'load' && ids)
+    else if (subject.kind === 'load' && ids && this.verdicts.pending(ids).length > 0)
       this.passOn(outcome, ids, 'The file failed to load in the process for this test.');
     else if (subject.kind === 'afterAll') this.reportCase('hook', 'afterAll', outcome, suite);
     else if (subject.kind === 'load' || !this.verdicts.isPlanned) this.reportCase('load', 'load', outcome);

@@ -20,6 +20,7 @@ interface SuiteProgress {
 
 function statusOf(outcome: Outcome): TestResult['status'] {
   if (hasFailed(outcome)) return 'failed';
+  if (outcome.isTodo) return 'todo';
   return outcome.parts.some(({ type }) => type === 'skip') ? 'skipped' : 'passed';
 }
 
@@ -90,7 +91,7 @@ export class Verdicts {
     this.start(id);
     const status = statusOf(outcome);
     // Only a pass makes up for an earlier failure.
-    if (status === 'skipped' && test.retried.length > 0)
+    if ((status === 'skipped' || status === 'todo') && test.retried.length > 0)
       return this.giveVerdict(test, 'failed', { ...outcome, ...test.retried.pop() });
     test.retries = outcome.retries ?? test.retries;
     if (status !== 'failed' || !mayRetry || !countFailedAttempt(test))
@@ -149,7 +150,7 @@ export class Verdicts {
       if (test.mode === 'run') continue;
       const outcome = emptyOutcome(
         { kind: 'exit' },
-        test.mode === 'skip' ? [{ type: 'skip', message: '' }] : [],
+        test.mode === 'skip' ? [{ type: 'skip', message: test.reason ?? '' }] : [],
       );
       if (test.mode === 'disabled') {
         this.events.emit('onTestDisabled', this.resultOf(test, 'disabled', outcome));
@@ -161,10 +162,18 @@ export class Verdicts {
   }
 
   private resultOf(test: PendingTest, status: TestResult['status'], outcome: Outcome): TestResult {
-    const { parts, warnings, properties, output, startedAt, durationMs, slow } = outcome;
+    const { parts, warnings, properties, output, startedAt, durationMs, slow, subtests } = outcome;
     const { info, retried } = test;
     const flaky = status === 'passed' && retried.length > 0;
-    const verdict = { kind: 'test' as const, status, iteration: this.iteration, retried, flaky, slow };
+    const verdict = {
+      kind: 'test' as const,
+      status,
+      iteration: this.iteration,
+      retried,
+      flaky,
+      slow,
+      subtests,
+    };
     // In V8 a spread that gains this many members takes longer than running a small test.
     return Object.assign({ parts, warnings, properties, output, startedAt, durationMs }, verdict, info);
   }

@@ -29,9 +29,11 @@ export class Activity implements Scope {
   /** Which of its suite's hooks it is. */
   hookIndex = 0;
   phase: Phase | undefined;
+  /** Where the hook of this phase is. */
+  location: Location | undefined;
   phaseStart = 0;
   timeout = 0;
-  failed = false;
+  failureCount = 0;
   ended = false;
   thrown: unknown;
   private tmpDirPath: string | undefined;
@@ -41,7 +43,6 @@ export class Activity implements Scope {
   lifetimeCleanups: Cleanup[] | undefined;
   private alarm: NodeJS.Timeout | undefined;
   private alarmRang = false;
-  private location: Location | undefined;
   private recorded: Partial<Record<Part['type'], true>> | undefined;
   private phaseCleanups: Cleanup[] | undefined;
   private cleanups: Cleanup[] | undefined;
@@ -74,6 +75,10 @@ export class Activity implements Scope {
     this.tmpDirPath = path;
   }
 
+  get failed(): boolean {
+    return this.failureCount > 0;
+  }
+
   /** Whether its remaining set-up and its body should be left out. */
   get halted(): boolean {
     return this.hasRecorded('fatalFailure') || this.hasRecorded('skip');
@@ -102,9 +107,13 @@ export class Activity implements Scope {
     );
   }
 
-  restartClock(timeout: number): void {
+  restartClock(
+    timeout: number,
+    phase = this.phase as Phase,
+    location = phase === this.phase ? this.location : undefined,
+  ): void {
     if (this.ended) return;
-    this.startPhase(this.phase as Phase, timeout, this.location);
+    this.startPhase(phase, timeout, location);
     if (this.alarm) this.setAlarm();
   }
 
@@ -166,7 +175,7 @@ export class Activity implements Scope {
     this.recorded ??= { __proto__: null } as object;
     this.recorded[part.type] = true;
     const isFailure = part.type === 'fatalFailure' || part.type === 'nonFatalFailure';
-    this.failed ||= isFailure;
+    if (isFailure) this.failureCount++;
     this.context.journal.write({ type: 'part', pid: ownPid, key: this.key, part });
     // biome-ignore lint/suspicious/noDebugger: this is what the flag asks for
     if (isFailure && this.settings.breakOnFailure) debugger;

@@ -19,3 +19,8 @@ export function runConcurrently<T>(activity: Activity, action: () => T): T {
   concurrentActivities ??= new (process.getBuiltinModule('node:async_hooks').AsyncLocalStorage)();
   return concurrentActivities.run(activity, action);
 }
+
+/** As `runConcurrently`, but at no cost in a process whose tests take turns. */
+export function keepCurrent<T>(activity: Activity, action: () => T): T {
+  return concurrentActivities ? concurrentActivities.run(activity, action) : action();
+}

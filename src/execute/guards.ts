@@ -11,16 +11,28 @@ import type { JobContext } from './job-context.js';
 const { nextTick } = process;
 const HOUR_MS = 3_600_000;
 
-function failWith(lead: string): (error: unknown) => void {
+type StrayEvent = 'uncaughtException' | 'unhandledRejection';
+/** Gives whether it has failed a test with the error. */
+type Claimant = (event: StrayEvent, error: unknown) => boolean;
+
+let claimant: Claimant | undefined;
+
+/** For another runner's interface that can tell better whose error it is. */
+export function offerStrayErrorsTo(given: Claimant): void {
+  claimant = given;
+}
+
+function failWith(event: StrayEvent, lead: string): (error: unknown) => void {
   return (error) => {
+    if (claimant?.(event, error)) return;
     const activity = currentActivity();
     activity?.recordThrown(error, lead);
     activity?.abort?.();
   };
 }
 
-const onException = failWith('Uncaught exception: ');
-const failWithRejection = failWith('Unhandled rejection: ');
+const onException = failWith('uncaughtException', 'Uncaught exception: ');
+const failWithRejection = failWith('unhandledRejection', 'Unhandled rejection: ');
 
 /** Node's own flag is the way out for a suite that leaves rejections unhandled on purpose. */
 function onRejection(reason: unknown): void {

@@ -15,6 +15,8 @@ export interface JobContext {
   isStatement?: boolean;
   /** A body or hook that timed out may still be running, so no further test starts in this process. */
   hasRunaway?: boolean;
+  /** The file is node:test's, whose own process would live on until its timers had fired. */
+  outwaitsTimers?: boolean;
 }
 
 export function openJournal(job: Job): JournalWriter<JournalRecord> {

@@ -10,6 +10,8 @@ import { awaitPoolWork, mayHavePoolWork, nativeWaits, POOL_LIMIT_MS } from './pe
 
 /** How long a timer, a socket or the like is waited for. Time that the thread pool takes does not count. */
 const GRACE_MS = 100;
+/** For a timer that fires once, in a process that `outwaitsTimers`. */
+const LONG_GRACE_MS = 1000;
 /** A server that nothing is connected to is either closing or here to stay. */
 const SERVER_GRACE_MS = 5;
 /** Turns of the event loop that are always waited, since on a busy machine the time can pass without any. */
@@ -69,7 +71,13 @@ function timersDueWithin(ms: number): ReturnType<typeof pendingTimers> {
   );
 }
 
-function isWorthWaiting(added: string[], waited: number): boolean {
+function isWorthWaiting(added: string[], waited: number, outwaitsTimers: boolean): boolean {
+  if (
+    outwaitsTimers &&
+    added.includes('Timeout') &&
+    timersDueWithin(LONG_GRACE_MS - waited).some(({ _repeat }) => !_repeat)
+  )
+    return true;
   if (waited >= GRACE_MS) return false;
   if (added.some((kind) => kind !== 'Timeout' && (kind !== 'TCPServerWrap' || waited < SERVER_GRACE_MS)))
     return true;
@@ -94,12 +102,15 @@ function describe(added: string[]): string {
     .join(', ');
 }
 
-/** Waits briefly for what was opened since `before`, and gives what stayed open. `culprit` is named in the warning. */
-export async function awaitLeftovers(
+/** Waits briefly for what was opened since `before`, and gives what stayed open. `isOver` can end the wait. */
+export async function awaitOpenWork(
   activity: Activity,
   before: readonly string[],
-  culprit: string,
+  isOver?: () => boolean,
 ): Promise<string[]> {
+  const { subject, context } = activity;
+  // In a shared process, what one test leaves behind goes on during the next.
+  const outwaitsTimers = context.outwaitsTimers === true && (subject.kind !== 'test' || subject.alone);
   stopKeepingAlive();
   await nextTurn();
   let added = addedSince(before);
@@ -113,11 +124,25 @@ export async function awaitLeftovers(
     poolMs += now() - poolStart;
     added = addedSince(before);
     if (!isPoolDone && added.length === 0) append(added, POOL_WORK);
-    if (!isPoolDone || added.length === 0) break;
-    if (turn >= MIN_TURNS && !withOriginals(() => isWorthWaiting(added, now() - start - poolMs))) break;
+    if (!isPoolDone || added.length === 0 || isOver?.()) break;
+    if (
+      turn >= MIN_TURNS &&
+      !withOriginals(() => isWorthWaiting(added, now() - start - poolMs, outwaitsTimers))
+    )
+      break;
     if (turn > 0) await sleep(1);
     await nextTurn();
   }
+  return added;
+}
+
+/** As `awaitOpenWork`, with a warning that names `culprit`. */
+export async function awaitLeftovers(
+  activity: Activity,
+  before: readonly string[],
+  culprit: string,
+): Promise<string[]> {
+  const added = await awaitOpenWork(activity, before);
   if (added.length > 0)
     activity.warn(
       `Leak: ${culprit} left open ${withOriginals(() => describe(added))}. Nothing waited for what that would still do.`,

@@ -91,8 +91,8 @@ export async function runStep(activity: Activity, step: Step): Promise<void> {
   // The coordinator looks at the clock only now and then. This makes the verdict exact.
   if (alarmRang || (activity.timeout > 0 && now() - activity.phaseStart > activity.timeout)) {
     activity.context.hasRunaway ||= alarmRang;
-    const message = describeTimeout(step.phase, activity.timeout, alarmRang && hasIdled());
-    activity.record({ type: 'fatalFailure', message, location: step.location });
+    const message = describeTimeout(activity.phase as Phase, activity.timeout, alarmRang && hasIdled());
+    activity.record({ type: 'fatalFailure', message, location: activity.location ?? step.location });
   }
   activity.endPhase();
 }

@@ -16,6 +16,8 @@ interface Entered {
   suite: Suite;
   /** Its set-up failed or skipped, which is also the verdict of its tests. */
   blocked: boolean;
+  /** How many of its beforeAll hooks have run. A file that pauses in its load can add more. */
+  hooksRun: number;
   cleanups: (() => void)[];
 }
 
@@ -45,11 +47,16 @@ export class SuiteStack {
   /** Whether the suite's tests may run. `idsIn` gives the tests that a suite's set-up is for. */
   async enter(suite: Suite, idsIn: (suite: Suite) => string[]): Promise<boolean> {
     await this.leaveOutside(suite);
-    while (!this.entered[this.depth - 1]?.blocked && this.depth < suite.lineage.length) {
-      const entry: Entered = { suite: suite.lineage[this.depth] as Suite, blocked: false, cleanups: [] };
-      append(this.entered, entry);
-      const { beforeAll } = entry.suite.hooks;
-      for (let index = 0; index < beforeAll.length && !entry.blocked; index++) {
+    for (let depth = 0; depth < suite.lineage.length; depth++) {
+      if (depth === this.depth)
+        append(this.entered, {
+          suite: suite.lineage[depth] as Suite,
+          blocked: false,
+          hooksRun: 0,
+          cleanups: [],
+        });
+      const entry = this.entered[depth] as Entered;
+      while (entry.hooksRun < entry.suite.hooks.beforeAll.length && !entry.blocked) {
         const subject = withOriginals(
           (): Subject => ({
             kind: 'beforeAll',
@@ -57,17 +64,18 @@ export class SuiteStack {
             ids: idsIn(entry.suite),
           }),
         );
-        const activity = await this.runHook(subject, entry, index);
+        const activity = await this.runHook(subject, entry, entry.hooksRun++);
         entry.blocked = activity.failed || activity.halted;
       }
+      if (entry.blocked) return false;
     }
-    return !this.entered[this.depth - 1]?.blocked;
+    return true;
   }
 
   /** Whether `suite` is the innermost one entered, and its tests may run. */
   isReady(suite: Suite): boolean {
     const top = this.entered[this.depth - 1];
-    return top?.suite === suite && !top.blocked;
+    return top?.suite === suite && !top.blocked && top.hooksRun === suite.hooks.beforeAll.length;
   }
 
   async leaveOutside(suite: Suite): Promise<void> {

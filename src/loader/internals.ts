@@ -1,6 +1,11 @@
 // Reaches the modules that Node keeps for itself.
 
-export interface BuiltinModule {
+export interface LoadedBuiltin<Exports> {
+  exports: Exports;
+}
+
+export interface BuiltinModule extends LoadedBuiltin<unknown> {
+  loaded: boolean;
   module?: { setExport(name: string, value: unknown): void };
   compileForInternalLoader(): unknown;
   constructor: BuiltinModules;
@@ -37,4 +42,23 @@ export function nodeInternal<T>(name: string): T | undefined {
   return (builtins ? builtins.map.get(id)?.compileForInternalLoader() : getBuiltinModule(id)) as
     | T
     | undefined;
+}
+
+/** Calls `amend` once one of Node's modules has loaded, before whoever asked for it gets it. */
+export function afterBuiltinLoads<Exports>(
+  id: string,
+  amend: (module: LoadedBuiltin<Exports>) => void,
+): void {
+  const module = takeOverInternals().map.get(id) as BuiltinModule & LoadedBuiltin<Exports>;
+  if (module.loaded) {
+    amend(module);
+    getBuiltinModule('node:module').syncBuiltinESMExports();
+    return;
+  }
+  module.compileForInternalLoader = () => {
+    Reflect.deleteProperty(module, 'compileForInternalLoader');
+    module.compileForInternalLoader();
+    amend(module);
+    return module.exports;
+  };
 }

@@ -5,7 +5,8 @@ import { MAX_CONCURRENT_TESTS, type PlannedTest } from '../protocol/job.js';
 import type { Style } from '../protocol/settings.js';
 import type { ForkObstacle } from '../protocol/tasks.js';
 
-export interface WaitingTest extends Pick<PlannedTest, 'style' | 'retries' | 'concurrentIn' | 'sharedWith'> {
+export interface WaitingTest
+  extends Pick<PlannedTest, 'style' | 'retries' | 'concurrentIn' | 'atOnce' | 'sharedWith'> {
   failedAttempts: number;
   /** An earlier host found that the test's set-up leaves something open that a fork would break. */
   forkIsUnsafe?: boolean;
@@ -50,6 +51,10 @@ export function countFailedAttempt(test: WaitingTest): boolean {
   return test.failedAttempts++ < test.retries;
 }
 
+/** How many of a group of concurrent tests run at a time. */
+export const mostAtOnce = (tests: WaitingTest[], from = 0): number =>
+  tests[from]?.atOnce ?? MAX_CONCURRENT_TESTS;
+
 const wantsFork = ({ style, forkIsUnsafe }: WaitingTest): boolean =>
   style === 'fast' || (style === 'auto' && !forkIsUnsafe);
 
@@ -70,7 +75,7 @@ function nextGroup<Test extends WaitingTest>(tests: Test[], from: number, facts:
     return takeWhile(tests, from, (_, index) => index <= last);
   }
   const allLeave = sharedWith === undefined && facts.hasRunTests;
-  const end = facts.asker === 'coordinator' ? from + MAX_CONCURRENT_TESTS : tests.length;
+  const end = facts.asker === 'coordinator' ? from + mostAtOnce(tests, from) : tests.length;
   const isNeighbour = (test: Test): boolean =>
     concurrentIn !== undefined && test.concurrentIn === concurrentIn && test.style === style;
   return takeWhile(

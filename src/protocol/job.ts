@@ -55,6 +55,10 @@ export interface PlannedTest {
   style: Style;
   /** Neighbours with the same number run side by side. */
   concurrentIn?: number;
+  /** How many of those run at a time, if not `MAX_CONCURRENT_TESTS`. */
+  atOnce?: number;
+  /** Why it is skipped. */
+  reason?: string;
   /** The suite whose process it shares; 0 is the whole file. Absent for a test with a process of its own. */
   sharedWith?: number;
 }

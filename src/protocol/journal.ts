@@ -1,5 +1,5 @@
 import type { PlannedTest } from './job.js';
-import type { Location, Part, SuiteTemplate } from './results.js';
+import type { Location, Part, Subtest, SuiteTemplate } from './results.js';
 
 /** How a process ended: exactly one of the two is null. */
 export interface ExitStatus {
@@ -56,6 +56,9 @@ export type JournalRecord =
   | { type: 'property'; pid: number; key: number; name: string; value: string }
   | { type: 'retries'; pid: number; key: number; count: number }
   | { type: 'slow'; pid: number; key: number }
+  /** The test's skip stands for a todo. */
+  | { type: 'todo'; pid: number; key: number }
+  | { type: 'subtest'; pid: number; key: number; index: number; hasEnded: boolean; subtest: Subtest }
   | { type: 'tmpDir'; pid: number; key: number; path: string }
   | { type: 'end'; pid: number; key: number; at: number; offset: number }
   | ({ type: 'exitCalled'; pid: number; key: number } & Pick<Part, 'location' | 'stack'>)

@@ -47,6 +47,14 @@ export interface Attempt {
   durationMs: number;
 }
 
+/** A test that a node:test test has run within itself. If it failed, the reason is among its parent's parts. */
+export interface Subtest {
+  /** Its own comes last, after those of the subtests around it. */
+  titles: string[];
+  status: 'passed' | 'failed' | 'skipped' | 'todo';
+  durationMs: number;
+}
+
 /**
  * The verdict on a test, or on something outside any test that failed. The latter has an id of its own,
  * so that every reader of a report sees it as a failed case.
@@ -68,6 +76,8 @@ export interface TestResult extends TestInfo, Attempt {
   flaky: boolean;
   /** It took longer than the test asked for with `this.slow`. */
   slow?: boolean;
+  /** In the order in which they began. */
+  subtests?: Subtest[];
 }
 
 export interface SuiteInfo {

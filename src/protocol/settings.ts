@@ -26,6 +26,8 @@ export interface TestSettings {
   alsoRunDisabled: boolean;
   /** `CI` is set, and `--allow-only` is not. */
   forbidOnly: boolean;
+  /** node:test's flag of the same name. */
+  testOnly: boolean;
   isolation: Isolation;
   style: Style;
   /** The style of death statements alone, from `--gtest_death_test_style`. */

@@ -14,10 +14,12 @@ import { OutputFile } from './job-output.js';
 import type { JobProcess, JobProcesses } from './job-processes.js';
 import {
   addPart,
+  addSubtest,
   addWarning,
   emptyOutcome,
   fatal,
   hasFailed,
+  nameRunningSubtest,
   type OpenActivity,
   type Outcome,
   wellFormed,
@@ -96,7 +98,9 @@ export class JobLedger {
   }
 
   update(
-    record: Record<'phase' | 'part' | 'warning' | 'property' | 'retries' | 'slow' | 'tmpDir' | 'end'>,
+    record: Record<
+      'phase' | 'part' | 'warning' | 'property' | 'retries' | 'slow' | 'todo' | 'subtest' | 'tmpDir' | 'end'
+    >,
   ): void {
     const target = this.processes.find(record.pid);
     const activity = target?.open.get(record.key);
@@ -110,6 +114,8 @@ export class JobLedger {
       Object.defineProperty(activity.properties, record.name, { ...ORDINARY, value: record.value });
     else if (record.type === 'retries') activity.retries = record.count;
     else if (record.type === 'slow') activity.slow = true;
+    else if (record.type === 'todo') activity.isTodo = true;
+    else if (record.type === 'subtest') addSubtest(activity, record.index, record.subtest, record.hasEnded);
     else activity.tmpDir = record.path;
   }
 
@@ -198,6 +204,7 @@ export class JobLedger {
     offset = this.outputOf(activity).size(),
   ): void {
     target.open.delete(activity.key);
+    if (activity.runningSubtests?.size) nameRunningSubtest(activity);
     activity.durationMs = at - activity.began;
     activity.output = this.outputOf(activity).excerpt(activity.offset, offset);
     if (activity !== target.killedFor && offset - activity.offset > OUTPUT_LIMIT_BYTES)

@@ -1,5 +1,5 @@
 import type { Deadline, Subject } from '../protocol/journal.js';
-import { isFailure, type Location, type Part, type Properties } from '../protocol/results.js';
+import { isFailure, type Location, type Part, type Properties, type Subtest } from '../protocol/results.js';
 
 /** More than this from one test is a loop that has gone wrong. */
 const MAX_PARTS = 1000;
@@ -19,6 +19,8 @@ export interface Outcome {
   /** As `this.retries` set it. */
   retries?: number;
   slow?: boolean;
+  isTodo?: boolean;
+  subtests?: Subtest[];
   /** Its process ended while it ran beside other tests, any of which may have been the cause. */
   uncertain?: boolean;
 }
@@ -30,6 +32,8 @@ export interface OpenActivity extends Outcome {
   began: number;
   offset: number;
   tmpDir?: string;
+  /** The positions of the subtests that have not ended. */
+  runningSubtests?: Set<number>;
 }
 
 export const fatal = (message: string, location?: Location): Part => ({
@@ -71,4 +75,18 @@ export function addWarning({ warnings }: Outcome, message: string): void {
   if (warnings.length < MAX_WARNINGS) warnings.push(message);
   else if (warnings.length === MAX_WARNINGS)
     warnings.push(`Warnings after the first ${MAX_WARNINGS} are left out.`);
+}
+
+export function addSubtest(activity: OpenActivity, index: number, subtest: Subtest, hasEnded: boolean): void {
+  activity.subtests ??= [];
+  activity.subtests[index] = subtest;
+  activity.runningSubtests ??= new Set();
+  activity.runningSubtests[hasEnded ? 'delete' : 'add'](index);
+}
+
+/** A crash or a timeout is the last failure, and says nothing yet of the subtest that it cut short. */
+export function nameRunningSubtest({ parts, subtests, runningSubtests = new Set() }: OpenActivity): void {
+  const subtest = subtests?.[[...runningSubtests].at(-1) ?? -1];
+  const last = parts.findLast(isFailure);
+  if (subtest && last) last.message += `\nThe subtest "${subtest.titles.join(' › ')}" was running.`;
 }

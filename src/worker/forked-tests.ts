@@ -11,8 +11,7 @@ import { startTest } from '../execute/start-activity.js';
 import { emptyYoungSpace } from '../isolate/engine.js';
 import { fork, lastRound, leave, ownPid, type Parked, type Reaped, waitForAny } from '../isolate/fork.js';
 import { append, withOriginals } from '../isolate/originals.js';
-import { countFailedAttempt } from '../plan/next-step.js';
-import { MAX_CONCURRENT_TESTS } from '../protocol/job.js';
+import { countFailedAttempt, mostAtOnce } from '../plan/next-step.js';
 import { expectRealForks, wantsHugePages } from './huge-pages.js';
 import { learnFromTests, markModulesKnown, noteLoadedModules } from './shared-modules.js';
 
@@ -118,7 +117,7 @@ export function runInForks(
   let runningCount = 0;
   let allPassed = true;
   for (let next = 0; next < waiting.length || runningCount > 0; ) {
-    if (next < waiting.length && runningCount < MAX_CONCURRENT_TESTS) {
+    if (next < waiting.length && runningCount < mostAtOnce(waiting)) {
       const test = waiting[next++] as SelectedTest;
       if (!mayStart() || (!allPassed && context.job.settings.failFast)) continue;
       const pid = forkFor(context, [test]);

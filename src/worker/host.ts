@@ -21,7 +21,10 @@ const HAND_BACK_POLL_MS = 5;
 
 export class Host {
   private readonly facts: Facts;
+  private readonly outerDepth: number;
+  private tests: SelectedTest[] = [];
   private next = 0;
+  private isLastBatch = true;
   private stopped = false;
   /** The last look for hazards holds until a hook runs, since no other code of the user's runs in a host. */
   private lastLook: { hooksRun: number; concurrent: boolean; hazard: string | undefined } | undefined;
@@ -29,15 +32,19 @@ export class Host {
   /** `sharedWith` is the suite whose tests share this process, if any do. */
   constructor(
     private readonly context: JobContext,
-    private readonly tests: SelectedTest[],
     sharedWith: number | undefined,
     private readonly suites = new SuiteStack(context),
   ) {
     this.facts = { asker: context.job.role === 'host' ? 'host' : 'own', sharedWith };
+    this.outerDepth = suites.depth;
   }
 
-  async run(): Promise<void> {
-    const { depth } = this.suites;
+  /** `isLastBatch` is false while the file's load is only paused. The file's own afterAll hooks then wait. */
+  async run(tests: SelectedTest[], isLastBatch = true): Promise<void> {
+    this.tests = tests;
+    this.next = 0;
+    this.isLastBatch = isLastBatch;
+    this.lastLook = undefined;
     while (this.next < this.tests.length && this.mayStart()) {
       const step = nextStep(this.tests, this.facts, this.next);
       const { length } = step.tests;
@@ -45,7 +52,11 @@ export class Host {
       if (!passed && this.context.job.settings.failFast) this.stopped = true;
       this.next += length;
     }
-    await this.suites.leaveTo(depth);
+    await this.suites.leaveTo(this.outerDepth + (isLastBatch ? 0 : 1));
+  }
+
+  private get isFreeAfterwards(): boolean {
+    return this.isLastBatch && !this.suites.hasTearDown;
   }
 
   private readonly mayStart = (): boolean => {
@@ -83,7 +94,7 @@ export class Host {
       return true;
     } else if (step.kind === 'fork') {
       const obstacle = await this.findObstacle(!movingSuite && step.tests.length > 1);
-      learned = { obstacle, isFreeAfterwards: !suites.hasTearDown };
+      learned = { obstacle, isFreeAfterwards: this.isFreeAfterwards };
     }
     return await this.carryOut(
       learned ? nextStep(this.tests, { ...facts, ...learned }, this.next) : step,
@@ -122,7 +133,7 @@ export class Host {
     const row = [first];
     // Under --fail-fast the host looks before each test whether the run has been stopped.
     const most = this.context.job.settings.failFast ? 1 : testsInARow();
-    const facts = { ...this.facts, isFreeAfterwards: !this.suites.hasTearDown };
+    const facts = { ...this.facts, isFreeAfterwards: this.isFreeAfterwards };
     while (row.length < most && this.next + row.length < this.tests.length) {
       const { kind, tests } = nextStep(this.tests, facts, this.next + row.length);
       const test = tests[0] as SelectedTest;
@@ -177,7 +188,7 @@ export class Host {
     const pid = forkFor(context, tests);
     if (pid === undefined) return false;
     if (pid === 0) {
-      await new Host(context, tests, suite.key, this.suites).run();
+      await new Host(context, suite.key, this.suites).run(tests);
       await finishProcess(context, resources);
       leaveFork(context, true);
     }

@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { defineGlobals } from '../compat/mocha/globals.js';
 import { lendGlobalsToMocha } from '../compat/mocha/package-exports.js';
+import { adoptNodeTest } from '../compat/node-test/install.js';
 import { currentActivity } from '../execute/current-activity.js';
 import { leave, prepareForForks } from '../isolate/fork.js';
 import { hideRunnerFlags } from '../isolate/hide-flags.js';
@@ -20,6 +21,7 @@ export function prepareProcess(job: Pick<Job, 'execArgv' | 'settings'>): NodeJS.
   prepareForForks(job.execArgv);
   installLoader(job.settings.root, lendGlobalsToMocha);
   provideScopes(currentActivity);
+  adoptNodeTest(job.settings.testOnly);
   if (job.settings.globals) defineGlobals();
   return { ...process.env };
 }

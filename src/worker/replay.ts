@@ -1,6 +1,8 @@
 // A replay: the death child of the threadsafe style. It is a new process, which loads the file and runs the hooks
 // and the test again, until the death statement takes over.
+
 import { armReplay, missStatement } from '../death/replay.js';
+import type { SelectedTest } from '../define/describe-tests.js';
 import { rootSuite } from '../define/registry.js';
 import { selectTests } from '../define/select.js';
 import type { Suite } from '../define/tree.js';
@@ -12,6 +14,7 @@ import { startTest } from '../execute/start-activity.js';
 import type { ReplayInstructions } from '../execute/statement-host.js';
 import { SuiteStack } from '../execute/suite-stack.js';
 import { withOriginals, writeSync } from '../isolate/originals.js';
+import type { Job } from '../protocol/job.js';
 import type { JournalRecord } from '../protocol/journal.js';
 import { isFailure } from '../protocol/results.js';
 import { loadPreloads, loadTestFile } from './load.js';
@@ -26,17 +29,34 @@ function printFailure(record: JournalRecord): void {
 
 function findSuite(suite: Suite, key: number): Suite | undefined {
   if (suite.key === key) return suite;
-  const child = suite.children.findLast((node) => node.kind === 'suite' && node.key <= key);
-  return child && findSuite(child as Suite, key);
+  return suite.children
+    .map((child) => child.kind === 'suite' && findSuite(child, key))
+    .find((found) => found !== false && found !== undefined);
 }
 
+const findTest = (job: Job): SelectedTest | undefined =>
+  withOriginals(() => selectTests(rootSuite, job).selected[0]);
+
 /** Returns, with the reason, only if the statement does not take over. */
-async function replay(
+async function replay(context: JobContext, instructions: ReplayInstructions): Promise<string> {
+  const { job, owner, suiteKey } = instructions;
+  async function whilePaused(): Promise<void> {
+    const isSuiteDue =
+      suiteKey === rootSuite.key ? owner === 'beforeAll' : findSuite(rootSuite, suiteKey) !== undefined;
+    if (owner === 'test' ? findTest(job) : isSuiteDue)
+      await missStatement(await runOwner(context, instructions));
+  }
+  if (!(await loadPreloads(context)) || !(await loadTestFile(context, whilePaused)))
+    return 'the file failed to load';
+  return await runOwner(context, instructions);
+}
+
+/** Runs the test or hook that holds the statement. */
+async function runOwner(
   context: JobContext,
   { job, owner, suiteKey, tmpDir }: ReplayInstructions,
 ): Promise<string> {
-  if (!(await loadPreloads(context)) || !(await loadTestFile(context))) return 'the file failed to load';
-  const test = withOriginals(() => selectTests(rootSuite, job).selected[0]);
+  const test = findTest(job);
   const suite = test?.node.parent ?? withOriginals(() => findSuite(rootSuite, suiteKey));
   const suites = new SuiteStack(context);
   if (!suite) return 'the suite was not defined';

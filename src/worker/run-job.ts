@@ -3,6 +3,7 @@
 import type { SelectedTest } from '../define/describe-tests.js';
 import { firstOnly, rootSuite, templates } from '../define/registry.js';
 import { selectTests } from '../define/select.js';
+import type { Test } from '../define/tree.js';
 import { guardProcess } from '../execute/guards.js';
 import { closeInspector } from '../execute/inspector.js';
 import { type JobContext, openJournal } from '../execute/job-context.js';
@@ -51,14 +52,41 @@ function sharedSuite({ role, settings }: Job, tests: SelectedTest[]): number | u
   return settings.isolation === 'file' ? 0 : undefined;
 }
 
+/** Runs each test that it is given once, since a file that pauses in its load gives the earlier ones again. */
+function createBatchRunner(context: JobContext): (tests: SelectedTest[], isLast: boolean) => Promise<void> {
+  const given = new Set<Test>();
+  let host: Host | undefined;
+  return async (tests, isLast) => {
+    const batch =
+      given.size === 0 ? tests : withOriginals(() => tests.filter(({ node }) => !given.has(node)));
+    if (!isLast) for (const { node } of batch) given.add(node);
+    if (batch.length > 0) host ??= new Host(context, sharedSuite(context.job, batch));
+    await host?.run(batch, isLast);
+  };
+}
+
 export async function runFile(context: JobContext): Promise<never> {
   const { job, journal } = context;
   const resources = activeResources();
-  compileEagerly(isWorthCompilingEagerly(job));
-  const loaded = await loadTestFile(context);
+  const runBatch = createBatchRunner(context);
+  const isEager = isWorthCompilingEagerly(job);
+  let hasPaused = false;
+  compileEagerly(isEager);
+  const loaded = await loadTestFile(context, async () => {
+    hasPaused = true;
+    // No test runs before the plan is out, so the file's first process only reads on, and leaves them all to the next.
+    if (job.announce) return;
+    compileEagerly(false);
+    await runBatch(
+      withOriginals(() => selectTests(rootSuite, job).selected.filter(({ mode }) => mode === 'run')),
+      false,
+    );
+    compileEagerly(isEager);
+  });
   compileEagerly(false);
-  const tests = loaded ? withOriginals(() => planTests(context)) : [];
-  await new Host(context, tests, sharedSuite(job, tests)).run();
+  const planned = loaded ? withOriginals(() => planTests(context)) : [];
+  const tests = hasPaused && job.announce ? [] : planned;
+  await runBatch(tests, true);
   // A file that has defined nothing may be about to, too late.
   const mayDefineLate = loaded && job.role !== 'list' && rootSuite.children.length === 0;
   await finishProcess(context, tests.length > 0 || mayDefineLate ? resources : undefined);

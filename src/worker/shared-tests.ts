@@ -7,8 +7,7 @@ import type { JobContext } from '../execute/job-context.js';
 import { runTest } from '../execute/run-test.js';
 import { startTest } from '../execute/start-activity.js';
 import { append } from '../isolate/originals.js';
-import { countFailedAttempt } from '../plan/next-step.js';
-import { MAX_CONCURRENT_TESTS } from '../protocol/job.js';
+import { countFailedAttempt, mostAtOnce } from '../plan/next-step.js';
 
 /** False once the test has failed for good. A retry in a new process is the coordinator's to start. */
 async function runWithRetries(
@@ -40,7 +39,7 @@ async function runSideBySide(
     }
   };
   const takers: Promise<void>[] = [];
-  while (takers.length < MAX_CONCURRENT_TESTS) append(takers, takeTurns());
+  while (takers.length < mostAtOnce(tests)) append(takers, takeTurns());
   for (let index = 0; index < takers.length; index++) await takers[index];
   return allPassed;
 }

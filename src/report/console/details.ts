@@ -62,6 +62,14 @@ export function headline(result: TestResult, paint: Paint): string {
   return `${paint(color, mark)} ${fullTitleOf(result, paint)} ${remark}`;
 }
 
+export function subtestLines({ subtests = [] }: TestResult, paint: Paint): string[] {
+  return subtests.map(({ titles, status, durationMs }) => {
+    const { color, mark } = OUTCOMES[status];
+    const remark = status === 'passed' || status === 'failed' ? formatDuration(durationMs) : status;
+    return `  ${paint(color, mark)} ${inertLine(titles.join(' › '))} ${paint('dim', `(${remark})`)}`;
+  });
+}
+
 const DIFF_HEADING = /^\s*(@@ |(with )?diff\b.*:$|[+-] (actual|expected) [+-] (actual|expected)$)/i;
 
 /** A sign marks a changed line only after a diff's heading. Elsewhere it may start a negative number. */

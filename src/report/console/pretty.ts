@@ -3,7 +3,7 @@ import type { Settings } from '../../config/settings.js';
 import { countOf } from '../../print/print.js';
 import type { RunResult, TestResult } from '../../protocol/results.js';
 import { detailPlacer } from './detail-placer.js';
-import { failureDetails, fullTitleOf, headline, type View, warningLines } from './details.js';
+import { failureDetails, fullTitleOf, headline, subtestLines, type View, warningLines } from './details.js';
 import { noticeLines } from './notices.js';
 import { flush, printLines } from './output.js';
 import { painter } from './paint.js';
@@ -62,7 +62,12 @@ export function prettyReporter(settings: Settings): Listener {
     if (!notable && (settings.brief || result.iteration > 0 || abandoned)) return;
     const iteration = repeats && notable ? paint('dim', ` in iteration ${result.iteration + 1}`) : '';
     const details = detailsNow(result, failureDetails(result, view));
-    show([headline(result, paint) + iteration, ...warningLines(result, paint), ...details]);
+    show([
+      headline(result, paint) + iteration,
+      ...subtestLines(result, paint),
+      ...warningLines(result, paint),
+      ...details,
+    ]);
   }
 
   function advice(run: RunResult): string[] {
@@ -115,7 +120,10 @@ export function prettyReporter(settings: Settings): Listener {
         repeats,
         rerunFlags: settings.rerunFlags,
         durationMs: run.durationMs,
-        remarks: remarksOn(run, settings),
+        remarks: [
+          ...(tally.subtests > 0 ? [`with ${countOf(tally.subtests, 'subtest')}`] : []),
+          ...remarksOn(run, settings),
+        ],
         advice: advice(run),
       };
       show([...(atParagraphStart ? [] : ['']), ...summaryLines(summary, paint)]);

@@ -34,6 +34,7 @@ export class Tally {
   readonly counts = noCounts();
   readonly failed = new Map<string, Trouble>();
   readonly flaky = new Map<string, Trouble>();
+  subtests = 0;
   /** A rate counts the runs before a test's first failure too. */
   readonly #runs: Map<string, number> | undefined;
 
@@ -44,6 +45,7 @@ export class Tally {
   add(result: TestResult, seed?: number): void {
     const outcome = outcomeOf(result);
     this.counts[outcome]++;
+    this.subtests += result.subtests?.length ?? 0;
     if (result.status !== 'passed' && result.status !== 'failed') return;
     if (outcome === 'passed' && !this.#runs) return;
     const key = keyOf(result.file, result.id);

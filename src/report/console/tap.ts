@@ -49,6 +49,18 @@ function directive(result: TestResult): string {
   return reason === undefined ? '' : ` # SKIP ${escapeDescription(reason)}`.trimEnd();
 }
 
+/** A stream of their own, which TAP puts before their parent's point. */
+function subtestLines({ id, subtests = [] }: TestResult): string[] {
+  const directives = { passed: '', failed: '', skipped: ' # SKIP', todo: ' # TODO' };
+  const points = subtests.map(
+    ({ titles, status }, index) =>
+      `    ${status === 'failed' ? 'not ok' : 'ok'} ${index + 1} - ${escapeDescription(titles.join(' › '))}${directives[status]}`,
+  );
+  return points.length > 0
+    ? [`# Subtest: ${escapeDescription(id)}`, ...points, `    1..${points.length}`]
+    : [];
+}
+
 export function tapReporter(settings: Settings): Listener {
   const tally = new Tally(settings.repeat !== 1);
   const errors: Notice[] = [];
@@ -73,7 +85,7 @@ export function tapReporter(settings: Settings): Listener {
     tally.add(result);
     const verdict = result.status === 'failed' ? 'not ok' : 'ok';
     const point = `${verdict} ${++points} - ${escapeDescription(result.id)}${directive(result)}`;
-    show([point, ...diagnostics(result, settings)]);
+    show([...subtestLines(result), point, ...diagnostics(result, settings)]);
   }
 
   return {

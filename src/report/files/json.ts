@@ -49,6 +49,11 @@ function caseJson({ result, seed, runs, failedRuns, durationMs }: Case): object 
       failedRuns,
       flaky: result.flaky,
       slow: result.slow,
+      subtests: result.subtests?.map(({ titles, status, durationMs }) => ({
+        titles,
+        status,
+        time: duration(durationMs),
+      })),
       parts: result.parts.map(partJson),
       output: result.output,
       warnings: result.warnings,

@@ -1,7 +1,14 @@
 import type { Notice } from '../../config/listener.js';
 import { readTextFile } from '../../input/text-file.js';
 import { UsageError } from '../../input/usage-error.js';
-import type { Attempt, Part, ShardIdentity, SuiteTemplate, TestResult } from '../../protocol/results.js';
+import type {
+  Attempt,
+  Part,
+  ShardIdentity,
+  Subtest,
+  SuiteTemplate,
+  TestResult,
+} from '../../protocol/results.js';
 import { Checked, ShapeError } from './checked.js';
 import { type Case, casesOf, type Report, type Suite, totalsOf } from './report.js';
 import { FORMAT_VERSION } from './schema.js';
@@ -23,6 +30,11 @@ function readPart(part: Checked): Part {
 function readAttempt(attempt: Checked): Attempt {
   const parts = attempt.list('parts', readPart);
   return { parts, output: attempt.text('output'), durationMs: attempt.duration('time') };
+}
+
+function readSubtest(subtest: Checked): Subtest {
+  const status = subtest.oneOf('status', ['passed', 'failed', 'skipped', 'todo']);
+  return { titles: subtest.texts('titles'), status, durationMs: subtest.duration('time') };
 }
 
 function readCase(entry: Checked, file: string): Case {
@@ -51,6 +63,7 @@ function readCase(entry: Checked, file: string): Case {
     retried: own.list('retried', readAttempt),
     flaky: own.flag('flaky'),
     slow: own.has('slow') ? own.flag('slow') : undefined,
+    subtests: own.has('subtests') ? own.list('subtests', readSubtest) : undefined,
   };
   const seed = own.optionalInteger('seed');
   const { durationMs } = result;

@@ -1,0 +1,55 @@
+// Node makes its root when the first test or hook is defined, and puts listeners on the process then.
+import { join } from 'node:path';
+import { currentActivity } from '../../execute/current-activity.js';
+import { offerStrayErrorsTo } from '../../execute/guards.js';
+import { stopScheduling } from './registry.js';
+import type { NodeTest } from './shapes.js';
+
+type ErrorListener = (error: unknown) => void;
+
+let root: NodeTest | undefined;
+
+export const usesNodeTest = (): boolean => root !== undefined;
+
+/** If a later Node hides it better, both its listener and ours hear an error, and the test still fails. */
+function takeListener(event: string): ErrorListener | undefined {
+  const listeners = (process as NodeJS.EventEmitter).listeners(event) as ErrorListener[];
+  const found = listeners.find((listener) => `${listener}`.includes('rootTest.diagnostic'));
+  if (found) process.off(event, found);
+  return found;
+}
+
+/** Node knows which subtest an error comes from, and fails that one. Where it knows none, it only writes a remark. */
+function isClaimedBy(listener: ErrorListener, error: unknown, remarker: NodeTest): boolean {
+  const { exitCode } = process;
+  let isClaimed = true;
+  remarker.diagnostic = () => {
+    isClaimed = false;
+  };
+  try {
+    listener(error);
+  } catch {
+    isClaimed = false;
+  }
+  Reflect.deleteProperty(remarker, 'diagnostic');
+  process.exitCode = exitCode;
+  return isClaimed;
+}
+
+export function takeOverRoot(found: NodeTest): void {
+  const job = currentActivity()?.context.job;
+  // Snapshots are found by it. A preload module makes the root before the file is known.
+  if (job) found.entryFile = join(job.settings.root, job.file);
+  if (root === found) return;
+  root = found;
+  stopScheduling(found);
+  found.reporter.unpipe().removeAllListeners('test:fail');
+  process.off('beforeExit', found.harness.teardown);
+  const listeners = {
+    uncaughtException: takeListener('uncaughtException'),
+    unhandledRejection: takeListener('unhandledRejection'),
+  };
+  offerStrayErrorsTo(
+    (event, error) => listeners[event] !== undefined && isClaimedBy(listeners[event], error, found),
+  );
+}
