@@ -18,6 +18,9 @@ const { getBuiltinModule } = process;
 
 let isDue = false;
 
+export const flagsRunUserCode = ({ execArgv }: Job): boolean =>
+  RUNS_USER_CODE.test(`${execArgv.join(' ')} ${process.env.NODE_OPTIONS}`);
+
 async function rehearse(): Promise<void> {
   const wasEager = compileEagerly(true);
   const http = getBuiltinModule('node:http');
@@ -67,8 +70,9 @@ function mentionsHttp(path: string): boolean {
  * Users' code must not see the requests, and could through anything that it has replaced. So a worker that has preload
  * modules guesses before it loads them whether the requests will pay, and makes none later.
  */
-export async function rehearseHttpBeforePreloads({ file, settings, execArgv }: Job): Promise<void> {
-  isDue = !RUNS_USER_CODE.test(`${execArgv.join(' ')} ${process.env.NODE_OPTIONS}`);
+export async function rehearseHttpBeforePreloads(job: Job): Promise<void> {
+  const { file, settings } = job;
+  isDue = !flagsRunUserCode(job);
   if (settings.preload.length === 0) return;
   if (isDue && [file, 'package.json'].some((name) => mentionsHttp(join(settings.root, name))))
     await rehearse();

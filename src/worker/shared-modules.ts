@@ -11,7 +11,7 @@ import { expectRealForks, wantsHugePages } from './huge-pages.js';
 
 /** Loading these has no effect that a test could see. */
 const HARMLESS =
-  /^(assert(\/strict)?|child_process|crypto|dns|fs\/promises|https?|http2|net|os|perf_hooks|readline|stream(\/promises|\/web)?|timers\/promises|tls|tty|v8|worker_threads|zlib|internal\/(deps\/undici\/undici|fs\/(streams|rimraf)|assert\/assertion_error|util\/(colors|comparisons)))$/;
+  /^(assert(\/strict)?|child_process|crypto|dns|fs\/promises|https?|http2|net|os|perf_hooks|readline|stream(\/promises|\/web)?|timers\/promises|tls|tty|v8|worker_threads|zlib|internal\/(deps\/undici\/undici|fs\/(streams|rimraf)|assert\/assertion_error|util\/(colors|comparisons)|test_runner\/(harness|runner|assert|snapshot|mock\/mock)))$/;
 const PLAIN_JAVASCRIPT = /^\/.*\.c?js$/;
 /** Not a module: the note of a process whose children cannot borrow. */
 const HUGE_PAGES = 'huge pages';

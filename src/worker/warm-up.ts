@@ -22,7 +22,8 @@ import type { JournalRecord } from '../protocol/journal.js';
 import { useCompiledFiles } from './compiled-ahead.js';
 import { expectRealForks } from './huge-pages.js';
 import { crash } from './prepare.js';
-import { rehearseHttpBeforePreloads } from './rehearse-http.js';
+import { flagsRunUserCode, rehearseHttpBeforePreloads } from './rehearse-http.js';
+import { rehearseNodeTest } from './rehearse-node-test.js';
 
 /** V8 gives a function its feedback vector, a write that each fork would repeat, only after some calls. */
 const ROUNDS = 12;
@@ -33,6 +34,14 @@ const FORKS_WORTH_A_REHEARSAL = 15;
 const FORKS_WORTH_EAGER_COMPILING = 8;
 const LOOP = /\b(for \(|forEach\(|paramSuite\()/;
 const TURNS_OF_A_LOOP = 8;
+
+function textOf({ file, settings }: Job): string {
+  try {
+    return readFileSync(join(settings.root, file), 'latin1');
+  } catch {
+    return '';
+  }
+}
 
 /** Runs process.exit with its last step, the one that really ends the process, taken out. */
 function rehearseExit(): void {
@@ -59,6 +68,11 @@ async function rehearseLoad(job: Job, round: number): Promise<SelectedTest[]> {
   return selectTests(rehearseDefinitions(define), job).selected;
 }
 
+/** A flag that runs the user's code may have defined hooks already, which must not see the rehearsal. */
+function mentionsNodeTest(job: Job): boolean {
+  return !flagsRunUserCode(job) && /["']node:test["']/.test(textOf(job));
+}
+
 /** Runs a file of our own as a host and its tests would, with nobody listening. */
 async function rehearse({ job, initialEnv }: JobContext): Promise<void> {
   const journal = new JournalWriter<JournalRecord>('/dev/null', crash);
@@ -80,6 +94,7 @@ async function rehearse({ job, initialEnv }: JobContext): Promise<void> {
     for (const test of tests.slice(1)) await runTest(startTest(context, test, true));
     rehearseExit();
   }
+  if (mentionsNodeTest(job)) await rehearseNodeTest(context);
   const [death] = tests;
   if (death && !(await findHazard())) await runTest(startTest(context, death, true));
   journal.close();
@@ -87,15 +102,11 @@ async function rehearse({ job, initialEnv }: JobContext): Promise<void> {
 }
 
 /** A guess from a file's text, which decides only how much warming up is worth. */
-function guessForksPerFile({ file, settings }: Job): number {
-  try {
-    const text = readFileSync(join(settings.root, file), 'latin1');
-    const tests = settings.isolation === 'test' ? text.match(/\b(test|it)\(/g) : undefined;
-    const written = (tests?.length ?? 0) + (text.match(/\b(expect|assert)\.(exit|death)\(/g)?.length ?? 0);
-    return 1 + written * (LOOP.test(text) ? TURNS_OF_A_LOOP : 1);
-  } catch {
-    return 1;
-  }
+function guessForksPerFile(job: Job): number {
+  const text = textOf(job);
+  const tests = job.settings.isolation === 'test' ? text.match(/\b(test|it)\(/g) : undefined;
+  const written = (tests?.length ?? 0) + (text.match(/\b(expect|assert)\.(exit|death)\(/g)?.length ?? 0);
+  return 1 + written * (LOOP.test(text) ? TURNS_OF_A_LOOP : 1);
 }
 
 /** Whether so many children will run a file's code that it is cheaper to compile all of it once, as it loads. */

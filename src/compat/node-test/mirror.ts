@@ -131,6 +131,10 @@ function warnOfIdleHooks(holder: NodeTest, suite: Suite): void {
   );
 }
 
+export function forgetDefinitions(): void {
+  counterparts.clear();
+}
+
 /** Waits for async suites, and then applies what Node has made of each definition. */
 export async function completeDefinitions(): Promise<void> {
   for (let index = 0; index < fresh.length; index++) await fresh[index]?.buildSuite;

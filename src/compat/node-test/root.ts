@@ -7,9 +7,24 @@ import type { NodeTest } from './shapes.js';
 
 type ErrorListener = (error: unknown) => void;
 
-let root: NodeTest | undefined;
+export interface Switch {
+  enable(): void;
+  disable(): void;
+}
 
-export const usesNodeTest = (): boolean => root !== undefined;
+let root: NodeTest | undefined;
+let isInUse = false;
+let idleHooks: Switch[] = [];
+
+export const usesNodeTest = (): boolean => isInUse;
+
+/** After a worker's rehearsal. `hooks` follow every promise for node:test, which would slow other files down. */
+export function setRootAside(hooks: Switch[]): void {
+  isInUse = false;
+  idleHooks = hooks;
+  for (const hook of hooks) hook.disable();
+  if (root) root.subtests = [];
+}
 
 /** If a later Node hides it better, both its listener and ours hear an error, and the test still fails. */
 function takeListener(event: string): ErrorListener | undefined {
@@ -40,6 +55,8 @@ export function takeOverRoot(found: NodeTest): void {
   const job = currentActivity()?.context.job;
   // Snapshots are found by it. A preload module makes the root before the file is known.
   if (job) found.entryFile = join(job.settings.root, job.file);
+  isInUse = true;
+  for (const hook of idleHooks.splice(0)) hook.enable();
   if (root === found) return;
   root = found;
   stopScheduling(found);
