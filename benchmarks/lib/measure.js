@@ -9,7 +9,6 @@ const SELDOM_MS = 300;
 
 // NODE_EXTRA_CA_CERTS adds tens of milliseconds to every Node start, which would flatter fork.
 const { NODE_EXTRA_CA_CERTS, CI, ...inherited } = process.env;
-const env = { ...inherited, NO_COLOR: '1' };
 
 function readProc(path) {
   try {
@@ -44,12 +43,19 @@ function sampleMemory(pid, peak) {
 }
 
 /** A contender is `{ name, cwd, argv, tests, passed(output) }`. */
-export async function runOnce({ name, cwd, argv, tests, passed }, sampleMs = 0) {
+export async function runOnce(
+  { name, cwd, argv, tests, passed, variables = { NO_COLOR: '1' } },
+  sampleMs = 0,
+) {
   const log = join(tmpdir(), `bench-${process.pid}.log`);
   const fd = openSync(log, 'w');
   const peak = { totalMb: 0, mainMb: 0 };
   const start = performance.now();
-  const child = spawn(argv[0], argv.slice(1), { cwd, env, stdio: ['ignore', fd, fd] });
+  const child = spawn(argv[0], argv.slice(1), {
+    cwd,
+    env: { ...inherited, ...variables },
+    stdio: ['ignore', fd, fd],
+  });
   const sampler = sampleMs ? setInterval(sampleMemory, sampleMs, child.pid, peak) : undefined;
   const code = await new Promise((resolve, reject) => child.on('exit', resolve).on('error', reject));
   const ms = performance.now() - start;

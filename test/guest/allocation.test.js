@@ -1,15 +1,16 @@
 // V8's other threads are busy here, which is when a careless fork hangs or crashes. It takes too long for `npm test`.
 import assert from 'node:assert/strict';
-import { test } from 'node:test';
+import { describe, test } from 'node:test';
 import { RUNNERS, runUnder } from './support.js';
 
-for (const runner of RUNNERS) {
-  test(`500 deaths under heavy allocation (${runner})`, {
-    skip: !process.env.RUNNERS && 'RUNNERS is not set',
-  }, async () => {
-    const run = await runUnder(
-      runner,
-      `let kept = [];
+describe('forks among threads', { concurrency: 2 }, () => {
+  for (const runner of RUNNERS) {
+    test(`500 deaths under heavy allocation (${runner})`, {
+      skip: !process.env.RUNNERS && 'RUNNERS is not set',
+    }, async () => {
+      const run = await runUnder(
+        runner,
+        `let kept = [];
       // Fresh code for V8's compiler threads, and objects that live long enough for its collector's.
       const churn = (round) => {
         const make = new Function('n', 'let sum = ' + round + '; for (let k = 0; k < 200; k++) sum += k * n; return { sum, list: [n], text: "t" + n };');
@@ -24,8 +25,9 @@ for (const runner of RUNNERS) {
           log(round);
         }
       });`,
-    );
-    assert.deepEqual([...run.failures.values()].filter(Boolean), []);
-    assert.equal(run.log.length, 500);
-  });
-}
+      );
+      assert.deepEqual([...run.failures.values()].filter(Boolean), []);
+      assert.equal(run.log.length, 500);
+    });
+  }
+});
