@@ -129,5 +129,8 @@ test('outside the runner, a command works and a wrong verdict throws', async () 
   const exitsWithThree = command('sh', ['-c', 'echo bad >&2; exit 3']);
   assert.equal((await expect.exit(exitsWithThree, exitedWithCode(3), /bad/)).code, 3);
   await assert.rejects(expect.exit(exitsWithThree, exitedWithCode(4)), /not with expected exit code/);
-  assert.throws(() => expect.death(() => {}), /only in a test under the deathtest runner/);
+  await assert.rejects(
+    expect.death(() => {}),
+    /failed to die/,
+  );
 });
