@@ -1,5 +1,7 @@
 // Builds dist/. Each process loads one CommonJS bundle, which starts several times faster than many modules.
+
 import { execFileSync } from 'node:child_process';
+import { createHash } from 'node:crypto';
 import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
@@ -19,6 +21,14 @@ const BUNDLES = {
   cli: 'src/entry/cli.ts',
   hooks: 'src/loader/thread-hooks.ts',
 };
+const ESBUILD = {
+  absWorkingDir: root,
+  bundle: true,
+  platform: 'node',
+  target: 'node20.19',
+  format: 'cjs',
+  logLevel: 'warning',
+};
 const ENTRY_POINTS = { index: 'index', matchers: 'matchers/index', mock: 'mock/index' };
 const REQUIRE_IN_ESM = "process.getBuiltinModule('node:module').createRequire(import.meta.url)";
 
@@ -33,20 +43,38 @@ if (!(process instanceof Object)) {
   require = process.getBuiltinModule('node:module').createRequire(__filename);
 }`;
 
-function bundle() {
+/**
+ * As a dependency, TypeScript would put its own `tsc` among the user's commands, in place of theirs. Gives a digest,
+ * which keeps the caches of different compilers apart.
+ */
+function bundleCompiler() {
+  const outfile = join(dist, 'compiler.cjs');
+  buildSync({ ...ESBUILD, entryPoints: ['src/loader/compiler/index.ts'], outfile, minify: true });
+  const licences = [
+    'typescript6/LICENSE.txt',
+    'typescript6/ThirdPartyNoticeText.txt',
+    'cjs-module-lexer/LICENSE',
+  ];
+  const texts = licences.map((path) => readFileSync(join(root, 'node_modules', path), 'utf8'));
+  writeFileSync(
+    join(dist, 'compiler.LICENSE.txt'),
+    ['compiler.cjs holds TypeScript and cjs-module-lexer.', ...texts].join('\n\n'),
+  );
+  return createHash('sha256').update(readFileSync(outfile)).digest('hex').slice(0, 16);
+}
+
+function bundle(compilerDigest) {
   buildSync({
-    absWorkingDir: root,
+    ...ESBUILD,
     entryPoints: BUNDLES,
     outdir: dist,
     outExtension: { '.js': '.cjs' },
-    bundle: true,
     packages: 'external',
-    platform: 'node',
-    target: 'node20.19',
-    format: 'cjs',
-    define: { DEATHTEST_VERSION: JSON.stringify(version) },
+    define: {
+      DEATHTEST_VERSION: JSON.stringify(version),
+      DEATHTEST_COMPILER: JSON.stringify(compilerDigest),
+    },
     banner: { js: REAL_SURROUNDINGS },
-    logLevel: 'warning',
   });
 }
 
@@ -83,7 +111,7 @@ function writeTypes() {
 
 rmSync(dist, { recursive: true, force: true });
 mkdirSync(dist);
-bundle();
+bundle(bundleCompiler());
 for (const [name, source] of Object.entries(ENTRY_POINTS)) writeEntryPoint(name, source);
 writeProcessEntry();
 writeTypes();

@@ -1,6 +1,9 @@
 // What tests run on: the environments, and the workers that were started with their variables.
 
+import { writeFileSync } from 'node:fs';
 import type { Settings } from '../config/settings.js';
+import { isTypeScript } from '../loader/kinds.js';
+import { fileListPath } from '../protocol/job.js';
 import type { Part } from '../protocol/results.js';
 import type { TestSettings } from '../protocol/settings.js';
 import { JobRunner } from '../supervise/job-runner.js';
@@ -60,7 +63,13 @@ export class RunResources {
     return this.environments?.skipped;
   }
 
+  /** Lets the first worker that has to compile one of the files compile them all. */
+  expectFiles(files: string[]): void {
+    if (files.some(isTypeScript)) writeFileSync(fileListPath(this.folder.path), JSON.stringify(files));
+  }
+
   loadPlans(files: string[]): Promise<LoadedPlans> {
+    this.expectFiles(files);
     return loadPlans(files, this.settings.jobs, this.runner, this.testSettings);
   }
 

@@ -88,6 +88,7 @@ async function run(
   const totals = new PlanTotals(settings);
   const selection = await select({ settings, files, resources, totals, durationOf });
   const info = { files: [...selection.files.keys()], startedAt };
+  resources.expectFiles(info.files);
   const iterations = new Iterations({
     settings,
     resources,

@@ -51,11 +51,8 @@ export function explainLoadError(error: unknown, file: string): unknown {
   const place = locateLoadError(error, file);
   if (!place) return error;
   try {
-    const line = readSource(place.file).split('\n')[place.line - 1];
-    if (sourceMapOf(place.file) && line?.[(place.column ?? 1) - 1] === '@') {
-      const message = 'Only legacy decorators are supported. Set "experimentalDecorators" in tsconfig.json.';
-      return syntaxErrorAt(message, place);
-    }
+    // It throws if the file is not UTF-8.
+    readSource(place.file);
     // Node's excerpt would show compiled code.
     if (sourceMapOf(place.file) && EXCERPT.test(error.stack ?? ''))
       return syntaxErrorAt(error.message, place);

@@ -2,13 +2,11 @@
 // unless it could not work that way.
 
 import { isBuiltin } from 'node:module';
+import { compiledAs, NOT_CACHED, sourceOf } from './compile.js';
 import { codeOf, declaredFormat, type Format, isInstalled, isTypeScript } from './kinds.js';
 import { untilChanged } from './memo.js';
-import { outlineOf, staticSpecifiers } from './outline.js';
 import { resolveRequire } from './resolve.js';
-import { hasTopLevelAwait, stripped } from './strip.js';
 
-const REDECLARES_COMMONJS = /^(?:const|let) (?:require|module|exports|__dirname|__filename) =/m;
 const ASSIGNS_EXPORTS = /^(?:module\.exports|exports\.\w+)\b/m;
 const ONLY_IMPORT_RESOLVES = ['ERR_PACKAGE_PATH_NOT_EXPORTED', 'ERR_PACKAGE_IMPORT_NOT_DEFINED'];
 
@@ -18,11 +16,10 @@ const decided = untilChanged(new Map<string, Format>());
 function ownFormat(file: string): Format | undefined {
   const known = decided.get(file) ?? declaredFormat(file);
   if (known) return known;
-  const { code } = stripped(file);
-  const { hasModuleSyntax, importMetas } = outlineOf(file);
-  if (importMetas.length > 0 || hasTopLevelAwait(code)) return 'module';
-  if (!hasModuleSyntax || ASSIGNS_EXPORTS.test(code)) return 'commonjs';
-  return REDECLARES_COMMONJS.test(code) ? 'module' : undefined;
+  const outline = compiledAs.commonjs(file);
+  if (outline.needsModule) return 'module';
+  if (!outline.hasModuleSyntax || ASSIGNS_EXPORTS.test(sourceOf(file))) return 'commonjs';
+  return outline.clashesWithCommonJs ? 'module' : undefined;
 }
 
 function importNeedsModule(specifier: string, importer: string, seen: Set<string>): boolean {
@@ -33,6 +30,7 @@ function importNeedsModule(specifier: string, importer: string, seen: Set<string
     if (isTypeScript(target)) return needsModule(target, seen);
     return !isInstalled(target) && declaredFormat(target) === 'module';
   } catch (error) {
+    if (error === NOT_CACHED) throw error;
     // Any other error comes again when the import runs, and then it has its place.
     return ONLY_IMPORT_RESOLVES.includes(codeOf(error) ?? '');
   }
@@ -45,7 +43,7 @@ function needsModule(file: string, seen: Set<string>): boolean {
   const own = ownFormat(file);
   const needed = own
     ? own === 'module'
-    : staticSpecifiers(outlineOf(file)).some((specifier) => importNeedsModule(specifier, file, seen));
+    : compiledAs.commonjs(file).specifiers.some((specifier) => importNeedsModule(specifier, file, seen));
   if (own || needed) decided.set(file, needed ? 'module' : 'commonjs');
   return needed;
 }

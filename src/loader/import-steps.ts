@@ -7,7 +7,7 @@ import { isNotFound, isRelative, resolveFirst, resolveLast, tryResolveRequire } 
 /** JSON that TypeScript imported without `with { type: 'json' }`, which Node would refuse. */
 const plainJson = new Set<string>();
 
-const TYPESCRIPT_URL = /^file:[^?#]*\.(?:[cm]?ts|tsx)(?:$|[?#])/;
+const TYPESCRIPT_URL = /^file:[^?#]*\.(?:[cm]?ts|[jt]sx)(?:$|[?#])/;
 
 export function isTypeScriptUrl(url: string | undefined): boolean {
   return url !== undefined && TYPESCRIPT_URL.test(url);
@@ -25,7 +25,8 @@ function redirect(specifier: string, parentUrl: string, find: (request: string) 
 export function firstChoice(specifier: string, parentUrl: string | undefined): string {
   if (!parentUrl || !isTypeScriptUrl(parentUrl)) return specifier;
   return (
-    redirect(specifier, parentUrl, (request) => resolveFirst(request, fileURLToPath(parentUrl))) ?? specifier
+    redirect(specifier, parentUrl, (request) => resolveFirst(request, fileURLToPath(parentUrl), false)) ??
+    specifier
   );
 }
 

@@ -2,4 +2,4 @@ export { locateLoadError } from './errors.js';
 export { hasForeignLoaderThread } from './import-hooks.js';
 export { installLoader } from './install.js';
 export { loadFile, loadPreload } from './load.js';
-export { warmLoader } from './warm.js';
+export { compileWithImports, warmLoader } from './warm.js';

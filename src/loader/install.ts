@@ -2,6 +2,7 @@ import Module from 'node:module';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { useCacheOf } from './cache.js';
+import { useConditionsOf } from './conditions.js';
 import { hasForeignLoaderThread, installPublicHooks } from './import-hooks.js';
 import { installLegacyHooks, keepRealRequire } from './legacy-hooks.js';
 import { hasForeignCompiler, installRequireHooks, type OnResolved } from './require-hooks.js';
@@ -23,10 +24,11 @@ function installImportHooks(): void {
 }
 
 /** Call it before any user code runs. `root` is the working folder. A second call does nothing. */
-export function installLoader(root: string, onResolved?: OnResolved): void {
+export function installLoader(root: string, onResolved?: OnResolved, runFolder?: string): void {
   if (INSTALLED in globalThis) return;
   Object.defineProperty(globalThis, INSTALLED, { value: true });
-  useCacheOf(root);
+  useCacheOf(root, runFolder);
+  useConditionsOf(root);
   installRequireHooks(onResolved);
   installImportHooks();
 }

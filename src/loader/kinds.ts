@@ -9,11 +9,23 @@ export interface LoadingModule extends NodeJS.Module {
   _compile(source: string, file: string, format?: Format): void;
 }
 
-export const TYPESCRIPT_EXTENSIONS = ['.ts', '.tsx', '.mts', '.cts'];
+export const TYPESCRIPT_EXTENSIONS = ['.ts', '.tsx', '.mts', '.cts', '.jsx'];
 
+/** The key of a function on `module` that says whether an import() is better served by require(). */
+export const PREFERS_REQUIRE = 'deathtest.prefersRequire';
+
+/** JSX needs the compiler too, and so counts as TypeScript. */
 export function isTypeScript(path: string): boolean {
-  return path.endsWith('.ts') || path.endsWith('.mts') || path.endsWith('.cts') || path.endsWith('.tsx');
+  return (
+    path.endsWith('.ts') ||
+    path.endsWith('.mts') ||
+    path.endsWith('.cts') ||
+    path.endsWith('.tsx') ||
+    path.endsWith('.jsx')
+  );
 }
+
+export const isDeclarationFile = (path: string): boolean => /\.d\.[cm]?ts$/.test(path);
 
 export function isInstalled(path: string): boolean {
   return path.includes(`${sep}node_modules${sep}`);

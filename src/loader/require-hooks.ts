@@ -3,18 +3,20 @@
 import { readFileSync } from 'node:fs';
 import Module from 'node:module';
 import { callerLocation } from '../record/stack.js';
+import { compiledAs, prepareToLoad } from './compile.js';
 import { formatOf } from './format.js';
 import {
   declaredFormat,
   isInstalled,
   isTypeScript,
   type LoadingModule,
+  PREFERS_REQUIRE,
   TYPESCRIPT_EXTENSIONS,
 } from './kinds.js';
+import { perContents } from './memo.js';
 import { rememberPlace } from './places.js';
 import { resolveFirst, resolveLast, tryResolveRequire } from './resolve.js';
-import { prepareToLoad } from './strip.js';
-import { compileCommonJs, PREFERS_REQUIRE } from './to-commonjs.js';
+import { withSourceMap } from './source-map.js';
 import { compileModule } from './to-module.js';
 import { projectOf } from './tsconfig.js';
 
@@ -49,6 +51,10 @@ function prefersRequire(specifier: string, importer: string): boolean {
   return projectOf(importer).options?.module === 'commonjs' && declaredFormat(target) !== 'module';
 }
 
+export const commonJsSource: (file: string) => string = perContents((file) =>
+  withSourceMap(file, compiledAs.commonjs(file)),
+);
+
 function loadTypeScript(module: LoadingModule, file: string): void {
   if (hasForeignCompiler() && Object.hasOwn(module, '_compile')) {
     // The other compiler calls the handler that it replaced only to have the file read.
@@ -61,7 +67,7 @@ function loadTypeScript(module: LoadingModule, file: string): void {
   } else {
     const value = (specifier: string) => prefersRequire(specifier, file);
     Object.defineProperty(module, Symbol.for(PREFERS_REQUIRE), { value, configurable: true });
-    module._compile(compileCommonJs(file), file, 'commonjs');
+    module._compile(commonJsSource(file), file, 'commonjs');
   }
 }
 
@@ -71,7 +77,7 @@ export type OnResolved = (request: string, importer: string | undefined, file: s
 export function installRequireHooks(onResolved?: OnResolved): void {
   for (const extension of TYPESCRIPT_EXTENSIONS) {
     if (isForeign(extension)) continue;
-    // Not enumerable, or every require() without an extension would look for four more files.
+    // Not enumerable, or every require() without an extension would look for five more files.
     Object.defineProperty(CommonJs._extensions, extension, {
       value: loadTypeScript,
       enumerable: false,
@@ -82,7 +88,7 @@ export function installRequireHooks(onResolved?: OnResolved): void {
   const plain = CommonJs._resolveFilename;
   CommonJs._resolveFilename = function (this: unknown, request, parent, isMain, options) {
     const importer = options?.paths ? undefined : parent?.filename;
-    const first = importer && isTypeScript(importer) ? resolveFirst(request, importer) : undefined;
+    const first = importer && isTypeScript(importer) ? resolveFirst(request, importer, true) : undefined;
     let file: string;
     try {
       file = plain.call(this, first ?? request, parent, isMain, options);

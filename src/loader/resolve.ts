@@ -3,7 +3,8 @@
 import { statSync } from 'node:fs';
 import { createRequire, isBuiltin } from 'node:module';
 import { dirname, extname, isAbsolute, join, resolve } from 'node:path';
-import { codeOf, isInstalled, isTypeScript } from './kinds.js';
+import { pathByConditions } from './conditions.js';
+import { codeOf, isDeclarationFile, isInstalled, isTypeScript } from './kinds.js';
 import { perPath } from './memo.js';
 import { projectOf } from './tsconfig.js';
 
@@ -13,7 +14,7 @@ const SOURCES_OF: Record<string, string[]> = {
   '.mjs': ['.mts'],
   '.cjs': ['.cts'],
 };
-const IMPLIED_EXTENSIONS = ['.ts', '.tsx', '.js', '.json', '.mts', '.cts', '.mjs', '.cjs'];
+const IMPLIED_EXTENSIONS = ['.ts', '.tsx', '.js', '.jsx', '.json', '.mts', '.cts', '.mjs', '.cjs'];
 const NOT_FOUND = ['MODULE_NOT_FOUND', 'ERR_MODULE_NOT_FOUND', 'ERR_UNSUPPORTED_DIR_IMPORT'];
 
 function isFile(path: string): boolean {
@@ -25,11 +26,18 @@ function isFile(path: string): boolean {
 }
 
 /** A source comes before its compiled neighbour, which may be stale. */
-function fileAt(path: string): string | undefined {
+function fileAt(path: string, isWanted: (file: string) => boolean = isFile): string | undefined {
   const extension = extname(path);
   const stem = path.slice(0, path.length - extension.length);
   const sources = SOURCES_OF[extension]?.map((source) => stem + source) ?? [];
-  return [...sources, path, ...IMPLIED_EXTENSIONS.map((implied) => path + implied)].find(isFile);
+  return [...sources, path, ...IMPLIED_EXTENSIONS.map((implied) => path + implied)].find(isWanted);
+}
+
+/** Declarations only describe a package, and tsc takes JSON only by its full name. Neither may hide the package. */
+function codeAt(path: string): string | undefined {
+  const isCode = (file: string): boolean =>
+    (file === path ? extname(file) !== '' : !file.endsWith('.json')) && !isDeclarationFile(file);
+  return fileAt(path, (file) => isCode(file) && isFile(file));
 }
 
 export function isRelative(specifier: string): boolean {
@@ -39,8 +47,6 @@ export function isRelative(specifier: string): boolean {
 type Finder = (path: string) => string | undefined;
 
 const indexIn: Finder = (folder) => fileAt(join(folder, 'index'));
-const indexOutsidePackage: Finder = (folder) =>
-  isFile(join(folder, 'package.json')) ? undefined : indexIn(folder);
 const declarationsAt: Finder = (path) => [`${path.replace(/\.js$/, '')}.d.ts`].find(isFile);
 const declarationsIn: Finder = (folder) => declarationsAt(join(folder, 'index'));
 
@@ -63,11 +69,21 @@ function search(specifier: string, importer: string, asFile: Finder, asFolder: F
 /** Only what was found: a test may yet write the file that was not. */
 const found = new Map<string, string>();
 
-/** Tried before Node's resolution when the importer is TypeScript. A package's folder is left to Node. */
-export function resolveFirst(specifier: string, importer: string): string | undefined {
+function findFirst(specifier: string, importer: string, isRequire: boolean): string | undefined {
+  const asFile: Finder = isPath(specifier) ? fileAt : codeAt;
+  // A package's folder is left to Node.
+  const asFolder: Finder = (folder) =>
+    isFile(join(folder, 'package.json')) ? undefined : asFile(join(folder, 'index'));
+  const file = search(specifier, importer, asFile, asFolder);
+  const path = file || isPath(specifier) ? undefined : pathByConditions(specifier, importer, isRequire);
+  return path ? codeAt(path) : file;
+}
+
+/** Tried before Node's resolution when the importer is TypeScript. */
+export function resolveFirst(specifier: string, importer: string, isRequire: boolean): string | undefined {
   if (isBuiltin(specifier)) return undefined;
-  const key = `${isPath(specifier) ? dirname(importer) : importer}\0${specifier}`;
-  const file = found.get(key) ?? search(specifier, importer, fileAt, indexOutsidePackage);
+  const key = `${isPath(specifier) ? dirname(importer) : `${importer} ${isRequire}`}\0${specifier}`;
+  const file = found.get(key) ?? findFirst(specifier, importer, isRequire);
   if (file) found.set(key, file);
   return file;
 }
@@ -104,7 +120,7 @@ export const requireFrom = perPath((file) => createRequire(file));
 export function resolveRequire(specifier: string, importer: string): string {
   const plain = requireFrom(importer).resolve;
   try {
-    return plain(resolveFirst(specifier, importer) ?? specifier);
+    return plain(resolveFirst(specifier, importer, true) ?? specifier);
   } catch (error) {
     const file = resolveLast(specifier, importer, error);
     if (!file) throw error;

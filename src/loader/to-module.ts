@@ -1,31 +1,40 @@
 // The source that Node's ES module loader gets for a TypeScript file.
-import { pathToFileURL } from 'node:url';
+
+import { compiledAs, prepareToLoad } from './compile.js';
+import type { Compiled } from './compiler/types.js';
 import { eraseTypeNames } from './erase-types.js';
 import { exportNames } from './exports.js';
 import { formatOf } from './format.js';
 import { declaredFormat } from './kinds.js';
 import { requireFrom } from './resolve.js';
-import { withPrelude, withSourceMap } from './source-map.js';
-import { type Compiled, prepareToLoad, strip, stripped, withOwnHelpers } from './strip.js';
+import { withSourceMap } from './source-map.js';
 
 const REQUIRE = "process.getBuiltinModule('node:module').createRequire(import.meta.url)";
 
+const COMMONJS_VARIABLES = {
+  require: REQUIRE,
+  __dirname: 'import.meta.dirname',
+  __filename: 'import.meta.filename',
+};
+
 /** A file that never asked to be an ES module keeps CommonJS's variables. `import x = require()` works anywhere. */
-function withCommonJsVariables(file: string, compiled: Compiled): Compiled {
-  const { source } = compiled;
+function declareCommonJsVariables(file: string, { code, redeclared, hasImportEquals }: Compiled): string {
   const asked = declaredFormat(file) === 'module';
-  const wanted = asked ? /\bimport\s+[\w$]+\s*=\s*require\s*\(/ : /\b(?:require|__dirname|__filename)\b/;
-  if (!wanted.test(source)) return compiled;
-  const paths = { __dirname: 'import.meta.dirname', __filename: 'import.meta.filename' };
-  const redefined = strip(file, source, { define: { require: '__require', ...(asked ? {} : paths) } });
-  return withPrelude(`const __require = ${REQUIRE};`, redefined);
+  return Object.entries(COMMONJS_VARIABLES)
+    .filter(
+      ([name]) =>
+        (!asked || (hasImportEquals && name === 'require')) &&
+        code.includes(name) &&
+        !redeclared.includes(name),
+    )
+    .map(([name, value]) => `const ${name} = ${value};`)
+    .join('');
 }
 
 export function compileModule(file: string): string {
-  const compiled = withCommonJsVariables(file, stripped(file));
-  const { code, prelude } = eraseTypeNames(file, compiled.code);
-  const linked = withOwnHelpers(code, (path) => pathToFileURL(path).href);
-  return withSourceMap(file, withPrelude(prelude, { ...compiled, code: linked }));
+  const compiled = compiledAs.module(file);
+  const { code, prelude } = eraseTypeNames(file, compiled);
+  return withSourceMap(file, { ...compiled, code }, declareCommonJsVariables(file, compiled) + prelude);
 }
 
 /**

@@ -10,9 +10,11 @@ export interface Project {
   /** Where `paths` and `baseUrl` say that a bare specifier may be. */
   aliases(specifier: string): string[];
   definesClassFields: boolean;
+  /** It changes decorators' metadata. */
+  checksNull: boolean;
 }
 
-const NO_PROJECT: Project = { aliases: () => [], definesClassFields: true };
+const NO_PROJECT: Project = { aliases: () => [], definesClassFields: true, checksNull: true };
 
 const library = (): typeof import('get-tsconfig') => require('get-tsconfig');
 
@@ -27,8 +29,8 @@ const read = perPath((path): TsConfigResult => {
 const nearest = perPath((folder) => library().findTsconfig(folder));
 const filesMatcher = perPath((path) => library().createFilesMatcher(read(path)));
 
-/** The default target was ES5 until TypeScript 6, and ES5 assigns fields. */
-function defaultTargetDefinesFields(tsconfig: string): boolean {
+/** Until TypeScript 6 the default target was ES5, which assigns fields, and `strict` was off. */
+function hasNewDefaults(tsconfig: string): boolean {
   try {
     return Number.parseInt(createRequire(tsconfig)('typescript/package.json').version, 10) >= 6;
   } catch {
@@ -44,8 +46,8 @@ const projectAt = perPath((path): Project => {
     options,
     aliases: library().createPathsMatcher(tsconfig) ?? NO_PROJECT.aliases,
     definesClassFields:
-      useDefineForClassFields ??
-      (target ? !/^es(\d|201\d|202[01])$/i.test(target) : defaultTargetDefinesFields(path)),
+      useDefineForClassFields ?? (target ? !/^es(\d|201\d|202[01])$/i.test(target) : hasNewDefaults(path)),
+    checksNull: options.strictNullChecks ?? options.strict ?? hasNewDefaults(path),
   };
 });
 

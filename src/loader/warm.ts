@@ -1,49 +1,59 @@
+// Test files share most of what they import, so a worker readies it once instead of each of its forks.
+import { compiledAs, fromCacheOnly, NOT_CACHED } from './compile.js';
 import { formatOf } from './format.js';
 import { nodeInternal } from './internals.js';
 import { declaredFormat, isTypeScript } from './kinds.js';
 import { forget } from './memo.js';
-import { outlineOf, staticSpecifiers } from './outline.js';
-import { hasForeignCompiler } from './require-hooks.js';
+import { commonJsSource, hasForeignCompiler } from './require-hooks.js';
 import { tryResolveRequire } from './resolve.js';
-import { compileCommonJs } from './to-commonjs.js';
 
 const ESM_MACHINERY = ['resolve', 'load', 'module_job', 'translators', 'get_format'];
 
-const compiled = new Set<string>();
+const readied = new Set<string>();
 let lastFiles: string[] = [];
 
-/** Test files share most of what they import, so it is compiled here once instead of in every fork. */
-function compileWithImports(file: string): void {
-  const queue = [file];
-  for (const next of queue) {
-    if (compiled.has(next)) continue;
-    compiled.add(next);
+/**
+ * Compiles the files and all that they import, and gives false if that needed a compiler that it may not load. The
+ * order is random, so that processes that do the same side by side find each other's work in the cache.
+ */
+export function compileWithImports(files: string[]): boolean {
+  const queue = files.filter(isTypeScript);
+  const seen = new Set(queue);
+  while (queue.length > 0) {
+    const [file] = queue.splice(Math.floor(Math.random() * queue.length), 1) as [string];
     try {
-      if (formatOf(next) === 'commonjs') compileCommonJs(next);
-      for (const specifier of staticSpecifiers(outlineOf(next))) {
-        const target = tryResolveRequire(specifier, next);
-        if (target && isTypeScript(target)) queue.push(target);
+      const format = formatOf(file);
+      if (format === 'commonjs') commonJsSource(file);
+      for (const specifier of compiledAs[format](file).specifiers) {
+        const target = tryResolveRequire(specifier, file);
+        if (!target || !isTypeScript(target) || seen.has(target) || readied.has(target)) continue;
+        seen.add(target);
+        queue.push(target);
       }
-    } catch {
-      // The test file meets the same error when it loads, and fails with it.
+    } catch (error) {
+      // The test file meets any other error when it loads, and fails with it.
+      if (error === NOT_CACHED) return false;
     }
   }
+  for (const file of seen) readied.add(file);
+  return true;
 }
 
-/** Readies what `files` will need, so that forks inherit it. It starts no thread and runs no user code. */
-export function warmLoader(files: string[]): void {
+/**
+ * Readies what `files` will need, so that forks inherit it. It starts no thread and runs no user code. Gives false if
+ * something has yet to be compiled.
+ */
+export function warmLoader(files: string[]): boolean {
   // Nothing imports a test file, and all that this process keeps makes its forks dearer.
   for (const file of lastFiles) {
     forget(file);
-    compiled.delete(file);
+    readied.delete(file);
   }
   lastFiles = files;
   if (files.some((file) => declaredFormat(file) === 'module')) {
     for (const name of ESM_MACHINERY) nodeInternal(`modules/esm/${name}`);
   }
-  if (hasForeignCompiler()) return;
-  for (const file of files.filter(isTypeScript)) {
-    nodeInternal('source_map/prepare_stack_trace');
-    compileWithImports(file);
-  }
+  if (hasForeignCompiler() || !files.some(isTypeScript)) return true;
+  nodeInternal('source_map/prepare_stack_trace');
+  return fromCacheOnly(() => compileWithImports(files));
 }

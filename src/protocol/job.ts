@@ -44,6 +44,8 @@ export interface Job {
 export const journalPath = (base: string): string => `${base}.journal`;
 export const outputPath = (base: string): string => `${base}.output`;
 export const tmpPath = (base: string): string => `${base}.tmp`;
+/** The run's test files as JSON, if any of them has to be compiled. */
+export const fileListPath = (runFolder: string): string => `${runFolder}/files.json`;
 /** Appears when the coordinator has run the tests that a host handed to it. */
 export const resumePath = (base: string): string => `${base}.resume`;
 

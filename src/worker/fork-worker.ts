@@ -1,5 +1,5 @@
 // A worker of the fast style. It holds the runner's code and the preload modules, and forks a host for each job.
-import { join } from 'node:path';
+import { isAbsolute, join } from 'node:path';
 import { guardProcess, releaseStrayErrors } from '../execute/guards.js';
 import { type JobContext, openJournal } from '../execute/job-context.js';
 import { ProcessOutput } from '../execute/process-output.js';
@@ -10,9 +10,9 @@ import { fork, ownPid, waitForAny, whyForkIsUnavailable } from '../isolate/fork.
 import { findHazard } from '../isolate/hazards.js';
 import { setLifecycle } from '../isolate/lifecycle.js';
 import { closeSync, nextTurn } from '../isolate/originals.js';
-import { warmLoader } from '../loader/index.js';
 import { type Job, journalPath, outputPath } from '../protocol/job.js';
 import { type ForkOutcome, TASK_CHANNEL } from '../protocol/tasks.js';
+import { readyFiles } from './fill-cache.js';
 import { expectRealForks, wantsHugePages } from './huge-pages.js';
 import { loadPreloads } from './load.js';
 import { crash, prepareProcess } from './prepare.js';
@@ -54,9 +54,10 @@ async function forkHost(worker: Worker, context: JobContext): Promise<ForkOutcom
   if (unavailable) return { kind: 'unavailable', cause: unavailable };
   allowBorrowing(job.settings.borrow ? journalPath(job.base) : undefined);
   worker.descendants ??= await warmUpWorker(context);
+  if (worker.preloaded === undefined) await readyFiles(job, job.settings.preload.filter(isAbsolute));
   worker.preloaded ??= await preload(context);
   if (!worker.preloaded) return { kind: 'preloadFailed' };
-  warmLoader([join(job.settings.root, job.file)]);
+  await readyFiles(job, [join(job.settings.root, job.file)]);
   if (wantsHugePages()) expectRealForks(worker.descendants);
   learnFromJob(worker.descendants);
   await rehearseHttpOnceUsed();

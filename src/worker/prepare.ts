@@ -1,4 +1,4 @@
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { defineGlobals } from '../compat/mocha/globals.js';
 import { lendGlobalsToMocha } from '../compat/mocha/package-exports.js';
 import { adoptNodeTest } from '../compat/node-test/install.js';
@@ -13,13 +13,13 @@ import type { Job } from '../protocol/job.js';
 import { provideScopes } from '../record/scope.js';
 
 /** Sets a new process up for user code, and hides the runner from it. Gives the variables that it started with. */
-export function prepareProcess(job: Pick<Job, 'execArgv' | 'settings'>): NodeJS.ProcessEnv {
+export function prepareProcess(job: Pick<Job, 'execArgv' | 'settings'> & Partial<Job>): NodeJS.ProcessEnv {
   hideRunnerFlags(job.execArgv);
   process.argv = [process.execPath, join(__dirname, '../bin/deathtest.cjs')];
   rememberOriginals(internalBinding('fs'));
   watchLifecycle();
   prepareForForks(job.execArgv);
-  installLoader(job.settings.root, lendGlobalsToMocha);
+  installLoader(job.settings.root, lendGlobalsToMocha, job.base && dirname(job.base));
   provideScopes(currentActivity);
   adoptNodeTest(job.settings.testOnly);
   if (job.settings.globals) defineGlobals();

@@ -51,10 +51,25 @@ test('the cache never serves stale or damaged code', async () => {
   assert.equal(await said(), 'new\n');
 });
 
+test('no test process holds the compiler, even with no cache of the project', async () => {
+  const body = `import { word } from './word'; it('says', () => console.log(word, Object.keys(require.cache).filter((file) => file.endsWith('compiler.cjs'))));`;
+  const folder = project({
+    'a.test.ts': body,
+    'b.test.ts': body,
+    'word.ts': 'export const word: number = 1;',
+    'node_modules/.cache': 'not a folder',
+  });
+  const { cases } = await runCases(folder, ['--style=fast']);
+  assert.deepEqual(
+    cases.map(({ output }) => output),
+    ['1 []\n', '1 []\n'],
+  );
+});
+
 test('plain JavaScript loads no compiler and leaves source maps off', async () => {
   const body = `it('is plain', () => {
     const { cache } = process.getBuiltinModule('module').createRequire('/');
-    console.log(process.sourceMapsEnabled, Object.keys(cache).filter((file) => /oxc|tsconfig|sucrase/.test(file)));
+    console.log(process.sourceMapsEnabled, Object.keys(cache).filter((file) => /compiler|tsconfig/.test(file)));
   });`;
   const { cases } = await runCases(project({ 'a.test.cjs': body, 'b.test.mjs': body, 'tsconfig.json': '{' }));
   assert.deepEqual(

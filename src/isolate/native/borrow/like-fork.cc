@@ -100,10 +100,10 @@ SignalLock SearchForSignalLock() {
 
 bool HasPart(const char* path, const char* part) { return strstr(path, part) != nullptr; }
 
-// Node's own libraries and libc's plug-ins need no more than this file does, and neither does the compiler.
+// Node's own libraries and libc's plug-ins need no more than this file does.
 bool IsForeign(const char* path, size_t position) {
   if (position < libraries_at_start) return HasPart(path, ".node") && strcmp(path, OwnPath()) != 0;
-  return !HasPart(path, "/@oxc-") && !HasPart(path, "/libnss_") && !HasPart(path, "/libresolv.");
+  return !HasPart(path, "/libnss_") && !HasPart(path, "/libresolv.");
 }
 
 template <class Visit>
