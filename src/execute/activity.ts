@@ -117,6 +117,30 @@ export class Activity implements Scope {
     if (this.alarm) this.setAlarm();
   }
 
+  /** The time that `action` takes does not count towards the timeout. */
+  offTheClock<T>(action: () => T): T {
+    const { timeout, phase, location, key } = this;
+    if (this.ended || phase === undefined || timeout === 0 || this.context.isStatement) return action();
+    const spent = now() - this.phaseStart;
+    this.restartClock(0);
+    try {
+      return action();
+    } finally {
+      this.timeout = timeout;
+      this.phaseStart = now() - spent;
+      this.context.journal.write({
+        type: 'phase',
+        pid: ownPid,
+        key,
+        phase,
+        at: this.phaseStart,
+        timeout,
+        location,
+      });
+      if (this.alarm) this.setAlarm();
+    }
+  }
+
   /** A process that still responds stops waiting by itself, so that its tear-down hooks can run. */
   setAlarm(): void {
     if (this.alarm) clearTimeout(this.alarm);

@@ -10,7 +10,15 @@ import { projectOf } from './tsconfig.js';
 /** Thrown in place of loading the compiler, by a process that has chosen to do without it. */
 export const NOT_CACHED: Error = new Error('The file has not been compiled yet.');
 
+type Wrapper = (compile: () => Compiled) => Compiled;
+
 let mayCompile = true;
+let aroundCompiler: Wrapper = (compile) => compile();
+
+/** `wrapper` is called for each file that the cache lacks. */
+export function wrapCompiler(wrapper: Wrapper): void {
+  aroundCompiler = wrapper;
+}
 
 /** The compiler takes half a second to load, and its memory makes every fork dearer. */
 export function fromCacheOnly<T>(action: () => T): T {
@@ -22,10 +30,17 @@ export function fromCacheOnly<T>(action: () => T): T {
   }
 }
 
-function runCompiler(request: Request): Compiled {
-  if (!mayCompile) throw NOT_CACHED;
+function runCompiler(file: string, request: Request): Compiled {
   // scripts/build.js makes this bundle from src/loader/compiler.
-  return (require(`${__dirname}/compiler.cjs`) as typeof import('./compiler/index.js')).compile(request);
+  const compiler = require(`${__dirname}/compiler.cjs`) as typeof import('./compiler/index.js');
+  try {
+    return compiler.compile(request);
+  } catch (error) {
+    throw syntaxErrorAt(`TypeScript's compiler failed on ${file}: ${(error as Error).message}`, {
+      file,
+      line: 1,
+    });
+  }
 }
 
 function optionsOf(file: string): Request['options'] {
@@ -58,7 +73,10 @@ function compile(file: string, format: Format): Compiled {
     options: optionsOf(file),
     hasConfig: projectOf(file).options !== undefined,
   };
-  const compiled = cached(`${file}.${format}`, JSON.stringify(request), () => runCompiler(request));
+  const compiled = cached(`${file}.${format}`, JSON.stringify(request), () => {
+    if (!mayCompile) throw NOT_CACHED;
+    return aroundCompiler(() => runCompiler(file, request));
+  });
   if (!compiled.problem) return compiled;
   throw syntaxErrorAt(compiled.problem.message, placeAfter(source.slice(0, compiled.problem.offset), file));
 }

@@ -1,3 +1,4 @@
+export { wrapCompiler } from './compile.js';
 export { locateLoadError } from './errors.js';
 export { hasForeignLoaderThread } from './import-hooks.js';
 export { installLoader } from './install.js';

@@ -1,5 +1,5 @@
 // Test files share most of what they import, so a worker readies it once instead of each of its forks.
-import { compiledAs, fromCacheOnly, NOT_CACHED } from './compile.js';
+import { compiledAs, fromCacheOnly, NOT_CACHED, sourceOf } from './compile.js';
 import { formatOf } from './format.js';
 import { nodeInternal } from './internals.js';
 import { declaredFormat, isTypeScript } from './kinds.js';
@@ -8,6 +8,8 @@ import { commonJsSource, hasForeignCompiler } from './require-hooks.js';
 import { tryResolveRequire } from './resolve.js';
 
 const ESM_MACHINERY = ['resolve', 'load', 'module_job', 'translators', 'get_format'];
+/** A match in a comment or a type only costs a little time. */
+const LOADS_LATER = /\b(?:import|require)\(\s*['"]([^'"\n]+)['"]/g;
 
 const readied = new Set<string>();
 let lastFiles: string[] = [];
@@ -24,7 +26,11 @@ export function compileWithImports(files: string[]): boolean {
     try {
       const format = formatOf(file);
       if (format === 'commonjs') commonJsSource(file);
-      for (const specifier of compiledAs[format](file).specifiers) {
+      const loadedLater = Array.from(
+        sourceOf(file).matchAll(LOADS_LATER),
+        ([, specifier]) => specifier as string,
+      );
+      for (const specifier of [...compiledAs[format](file).specifiers, ...loadedLater]) {
         const target = tryResolveRequire(specifier, file);
         if (!target || !isTypeScript(target) || seen.has(target) || readied.has(target)) continue;
         seen.add(target);

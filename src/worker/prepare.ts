@@ -3,14 +3,26 @@ import { defineGlobals } from '../compat/mocha/globals.js';
 import { lendGlobalsToMocha } from '../compat/mocha/package-exports.js';
 import { adoptNodeTest } from '../compat/node-test/install.js';
 import { currentActivity } from '../execute/current-activity.js';
+import { compileEagerly } from '../isolate/engine.js';
 import { leave, prepareForForks } from '../isolate/fork.js';
 import { hideRunnerFlags } from '../isolate/hide-flags.js';
 import { internalBinding } from '../isolate/internals.js';
 import { watchLifecycle } from '../isolate/lifecycle.js';
-import { rememberOriginals, writeSync } from '../isolate/originals.js';
-import { installLoader } from '../loader/index.js';
+import { rememberOriginals, withOriginals, writeSync } from '../isolate/originals.js';
+import { installLoader, wrapCompiler } from '../loader/index.js';
 import type { Job } from '../protocol/job.js';
 import { provideScopes } from '../record/scope.js';
+
+/** A test must not time out because the cache was empty. The compiler is too large to compile eagerly itself. */
+function compileInTest<T>(compile: () => T): T {
+  const activity = currentActivity();
+  const wasEager = compileEagerly(false);
+  try {
+    return withOriginals(() => (activity ? activity.offTheClock(compile) : compile()));
+  } finally {
+    compileEagerly(wasEager);
+  }
+}
 
 /** Sets a new process up for user code, and hides the runner from it. Gives the variables that it started with. */
 export function prepareProcess(job: Pick<Job, 'execArgv' | 'settings'> & Partial<Job>): NodeJS.ProcessEnv {
@@ -20,6 +32,7 @@ export function prepareProcess(job: Pick<Job, 'execArgv' | 'settings'> & Partial
   watchLifecycle();
   prepareForForks(job.execArgv);
   installLoader(job.settings.root, lendGlobalsToMocha, job.base && dirname(job.base));
+  wrapCompiler(compileInTest);
   provideScopes(currentActivity);
   adoptNodeTest(job.settings.testOnly);
   if (job.settings.globals) defineGlobals();

@@ -66,6 +66,21 @@ test('no test process holds the compiler, even with no cache of the project', as
   );
 });
 
+test('the time that compiling takes is not held against a test, and the rest still is', async () => {
+  const long = Array.from(
+    { length: 12000 },
+    (_, n) => `export function f${n}(a: number) { return [a, ${n}]; }`,
+  ).join('\n');
+  const folder = project({
+    'a.test.cjs': `it('compiles', { timeout: 1000 }, () => void require('./long.ts'));
+      it('spins', { timeout: 200 }, () => { require('./short.ts'); for (;;); });`,
+    'long.ts': long,
+    'short.ts': 'export {};',
+  });
+  const { cases } = await runCases(folder);
+  assert.deepEqual(problems(cases), ['a.test.cjs: It timed out after 200 ms, during the test body.']);
+});
+
 test('plain JavaScript loads no compiler and leaves source maps off', async () => {
   const body = `it('is plain', () => {
     const { cache } = process.getBuiltinModule('module').createRequire('/');

@@ -31,7 +31,9 @@ export function compile(given: Request): Compiled {
     return file;
   };
   const { outputText, sourceMapText, diagnostics } = ts.transpileModule(source, {
-    fileName: `source.${syntax}`,
+    // An import of the same name would lead back to this file.
+    fileName: `<the one file>.${syntax}`,
+    jsDocParsingMode: ts.JSDocParsingMode.ParseNone,
     compilerOptions: optionsFor(request),
     reportDiagnostics: true,
     transformers: { before: format === 'commonjs' ? [noteSource, keepDynamicImports] : [noteSource] },
