@@ -2,7 +2,7 @@
 
 import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
-import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -43,6 +43,18 @@ if (!(process instanceof Object)) {
   require = process.getBuiltinModule('node:module').createRequire(__filename);
 }`;
 
+function digestOf(files) {
+  const hash = createHash('sha256');
+  for (const file of files) hash.update(readFileSync(file));
+  return hash.digest('hex').slice(0, 16);
+}
+
+function addonDigest() {
+  const folder = join(root, 'src/isolate/native');
+  const names = readdirSync(folder, { recursive: true }).filter((name) => /\.(cc|h)$/.test(name));
+  return digestOf(names.sort().map((name) => join(folder, name)));
+}
+
 /**
  * As a dependency, TypeScript would put its own `tsc` among the user's commands, in place of theirs. Gives a digest,
  * which keeps the caches of different compilers apart.
@@ -60,7 +72,7 @@ function bundleCompiler() {
     join(dist, 'compiler.LICENSE.txt'),
     ['compiler.cjs holds TypeScript and cjs-module-lexer.', ...texts].join('\n\n'),
   );
-  return createHash('sha256').update(readFileSync(outfile)).digest('hex').slice(0, 16);
+  return digestOf([outfile]);
 }
 
 function bundle(compilerDigest) {
@@ -73,6 +85,7 @@ function bundle(compilerDigest) {
     define: {
       DEATHTEST_VERSION: JSON.stringify(version),
       DEATHTEST_COMPILER: JSON.stringify(compilerDigest),
+      DEATHTEST_ADDON: JSON.stringify(addonDigest()),
     },
     banner: { js: REAL_SURROUNDINGS },
   });

@@ -1,8 +1,10 @@
 // `deathtest doctor`: tries each style, the terminal support and borrowing for real, and says what works here.
+
 import { spawnSync } from 'node:child_process';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { buildAddonIfNoneFits } from '../isolate/build-on-first-use.js';
 import { nodeProgram } from '../isolate/spawn.js';
 import { describeStatus } from '../protocol/journal.js';
 import { version } from '../protocol/version.js';
@@ -68,6 +70,7 @@ export function doctor(print: (text: string) => void): number {
   };
   try {
     print(`deathtest ${version}, Node ${process.version}, ${process.platform} ${process.arch}\n\n`);
+    buildAddonIfNoneFits(true);
     const [fast, threadsafe] = CHECKS.map((check) => report(check.name, findProblem(check, folder)));
     report('borrowed memory', findBorrowingProblem());
     return fast || threadsafe ? 0 : 1;

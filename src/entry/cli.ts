@@ -1,8 +1,10 @@
 // The command.
+
 import { type Command, readCommand } from '../cli/command.js';
 import type { Settings } from '../config/settings.js';
 import { runTests } from '../dispatch/run.js';
 import { UsageError } from '../input/usage-error.js';
+import { buildAddonIfNoneFits } from '../isolate/build-on-first-use.js';
 import { discoverFiles } from '../plan/discover.js';
 import { flush, print } from '../report/console/output.js';
 import { createReporters } from '../report/reporters.js';
@@ -15,6 +17,7 @@ const listing = (): typeof import('../report/listing.js') => require('../report/
 function run(settings: Settings): Promise<ExitCode> {
   const watcher = settings.watch && (require('../cli/watch.js') as typeof import('../cli/watch.js'));
   if (watcher && !watcher.isWatched()) return watcher.watch(settings);
+  if (settings.style !== 'threadsafe') buildAddonIfNoneFits();
   // Environments may change the variables that workers start with.
   if (settings.style !== 'threadsafe' && !settings.inspectBrk && settings.environments.length === 0)
     startFirstWorker(settings.testEnv);

@@ -70,25 +70,45 @@ export interface Addon {
 const { dlopen } = process;
 let loaded: Addon | string | undefined;
 
+/** A digest of the addon's sources, from scripts/build.js. */
+declare const DEATHTEST_ADDON: string;
+
+/** Where an addon that was built on this machine may be. The second is for a package whose folder is read-only. */
+export function ownBuilds(): string[] {
+  const { XDG_CACHE_HOME, HOME } = process.env;
+  const name = `${process.arch}-${DEATHTEST_ADDON}.node`;
+  const cache = XDG_CACHE_HOME || (HOME && join(HOME, '.cache'));
+  return [join(__dirname, '.cache', name), ...(cache ? [join(cache, 'deathtest', name)] : [])];
+}
+
 function load(): Addon | string {
   if (process.platform !== 'linux') return `fork is supported on Linux only, not ${process.platform}`;
-  const file = join(__dirname, '../prebuilds', `${process.platform}-${process.arch}.node`);
-  const remedy = 'install a C++ compiler and run `npm rebuild deathtest`';
-  if (!existsSync(file)) return `the native addon is not built (${remedy})`;
-  const module = { exports: {} as Addon };
-  try {
-    dlopen(module, file);
-  } catch (error) {
-    return `the native addon does not load: ${(error as Error).message} (${remedy})`;
+  let problem = `the native addon is not shipped for linux-${process.arch}`;
+  for (const file of [join(__dirname, `../prebuilds/linux-${process.arch}.node`), ...ownBuilds()]) {
+    if (!existsSync(file)) continue;
+    const module = { exports: {} as Addon };
+    try {
+      dlopen(module, file);
+    } catch (error) {
+      problem = `the native addon does not load (${(error as Error).message})`;
+      continue;
+    }
+    const missing = module.exports.missingSymbol();
+    return missing === undefined ? module.exports : `Node ${process.version} does not export ${missing}`;
   }
-  const missing = module.exports.missingSymbol();
-  return missing === undefined ? module.exports : `Node ${process.version} does not export ${missing}`;
+  return problem;
 }
 
 /** The addon, or the reason why there is none. */
 export function findAddon(): Addon | string {
   loaded ??= load();
   return loaded;
+}
+
+/** After a build. If that has failed, `reason` is what is said from now on. */
+export function lookForAddonAgain(reason?: string): Addon | string {
+  loaded = reason;
+  return findAddon();
 }
 
 /** For callers that know it is there. */

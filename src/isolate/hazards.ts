@@ -115,9 +115,14 @@ async function findNow(concurrent: boolean): Promise<string | undefined> {
   return findHandle(concurrent) ?? (addon().activeRequests() > 0 ? PENDING_WORK : findDescriptor());
 }
 
+function describeLoaderThread(): string {
+  if (process.versions.pnp === undefined) return 'a loader thread (module.register, as tsx and ts-node use)';
+  return "the loader thread of Yarn's Plug'n'Play (`nodeLinker: node-modules` in .yarnrc.yml does without it)";
+}
+
 /** Lets passing hazards end, and names one that stays. When there is none, fork before the event loop turns. */
 export async function findHazard(concurrent = false): Promise<string | undefined> {
-  if (hasForeignLoaderThread()) return 'a loader thread (module.register, as tsx and ts-node use)';
+  if (hasForeignLoaderThread()) return describeLoaderThread();
   const start = now();
   for (;;) {
     const hazard = await findNow(concurrent);

@@ -1,5 +1,7 @@
 // Gets another runner's process ready to fork, though it was started with none of our flags.
+
 import { findAddon } from '../../isolate/addon.js';
+import { buildAddonIfNoneFits } from '../../isolate/build-on-first-use.js';
 import { prepareGuestForForks, whyForkIsUnavailable } from '../../isolate/fork.js';
 import { readVariableInScope } from '../../isolate/hidden-values.js';
 import { setImmediate, setTimeout } from '../../isolate/originals.js';
@@ -12,11 +14,14 @@ const IN_THREAD =
   'the test runs in a worker thread, and only a process can be forked. ' +
   "Use vitest's pool 'forks', or turn off jest's workerThreads.";
 
+let hasTriedToBuild = false;
 let isPrepared = false;
 
 /** Gives why a function cannot be a death statement here, with the remedy, if it cannot. */
 export function prepareGuest(): string | undefined {
   if (!process.getBuiltinModule('node:worker_threads').isMainThread) return IN_THREAD;
+  if (!hasTriedToBuild) buildAddonIfNoneFits();
+  hasTriedToBuild = true;
   const found = findAddon();
   if (typeof found === 'string') return `${found}. ${OTHER_WAYS}`;
   if (isRunners(setTimeout) || isRunners(setImmediate))

@@ -8,6 +8,8 @@
 #include <functional>
 #include <vector>
 
+#include "old-glibc.h"
+
 constexpr long kPidfdOpen = 434;  // on every architecture; older headers lack it
 
 inline int CodeOrMinusSignal(int status) { return WIFEXITED(status) ? WEXITSTATUS(status) : -WTERMSIG(status); }

@@ -49,6 +49,9 @@ const auto shut_pool_down = reinterpret_cast<PoolShutdown>(
 const auto drain_pool =
     reinterpret_cast<void (*)(void*)>(dlsym(RTLD_DEFAULT, "_ZN4node23WorkerThreadsTaskRunner13BlockingDrainEv"));
 
+// Only glibc has it. Elsewhere an addon that calls exit(3) in a fork may hang, and its test then times out.
+const auto call_on_exit = reinterpret_cast<int (*)(void (*)(int, void*), void*)>(dlsym(RTLD_DEFAULT, "on_exit"));
+
 // The platform's virtual methods that use its worker pool: Node 20's spelling, then the later one.
 const char* const kPoolMethods[][2] = {
     {"_ZN4node12NodePlatform18CallOnWorkerThreadESt10unique_ptrIN2v84TaskESt14default_deleteIS3_EE",
@@ -114,7 +117,7 @@ void LeaveWithoutJoining() {
   if (exit_is_redirected) return;
   exit_is_redirected = true;
   set_exit_handler(environment, [](void*, int code) { LeaveAtOnce(code, nullptr); });
-  on_exit(LeaveAtOnce, nullptr);
+  if (call_on_exit != nullptr) call_on_exit(LeaveAtOnce, nullptr);
 }
 
 // The pool is a platform's one make_shared member: an object pointer that lies 16 bytes past its control block.

@@ -16,6 +16,12 @@
 
 #include "borrow.h"
 
+// musl declares these and does not have them. It is never asked to lend, but the addon still has to load.
+#pragma weak getcontext
+#pragma weak makecontext
+#pragma weak setcontext
+#pragma weak swapcontext
+
 namespace {
 
 constexpr int kGetMemoryMerge = 68;  // PR_GET_MEMORY_MERGE, which older headers lack
