@@ -8,6 +8,9 @@ import type { Ending } from './ending.js';
 import { describePredicate, exitedWithCode, killedBySignal } from './predicates.js';
 import type { DeathOptions, ExitPredicate, ExitStatus, OutputPattern } from './types.js';
 
+const NO_SIGNALS =
+  '\n            Windows has no signals: an abort exits with 134, and a process that is killed with 1.';
+
 /** The same answer every time: `g` and `y` keep a position between calls. */
 export function withoutPosition(pattern: RegExp): RegExp {
   return new RegExp(pattern.source, pattern.flags.replace(/[gy]/g, ''));
@@ -46,7 +49,8 @@ function judgeStatus(predicate: ExitPredicate, { code, signal }: ExitStatus): st
     return `cannot be judged: the predicate must return a boolean, but returned ${printToString(answer)}.${died}`;
   const expected =
     describePredicate(predicate) ?? `a status that satisfies ${truncate(String(predicate), 200)}`;
-  return `died but not with expected exit code:${died}\n  Expected: ${expected}`;
+  const hint = process.platform === 'win32' && expected.includes('signal') ? NO_SIGNALS : '';
+  return `died but not with expected exit code:${died}\n  Expected: ${expected}${hint}`;
 }
 
 /** The words after "Result:", or undefined when the statement died as it should. */

@@ -10,8 +10,7 @@ import { typeErrors } from '../support/types.js';
 import { EXPORTS } from './exports.js';
 
 const npmEnv = { ...cleanEnv, NODE_EXTRA_CA_CERTS: process.env.NODE_EXTRA_CA_CERTS };
-const npm = (args, cwd, env) =>
-  execFileSync('npm', args, { cwd, env: { ...npmEnv, ...env }, encoding: 'utf8', stdio: 'pipe' });
+const npm = (args, cwd) => execFileSync('npm', args, { cwd, env: npmEnv, encoding: 'utf8', stdio: 'pipe' });
 const tool = (name, ...args) => start(join(repository, 'node_modules/.bin', name), args).ended;
 
 const TESTS = `import { exitedWithCode, expect, test } from 'deathtest';
@@ -22,7 +21,11 @@ test('tty', () => expect.exit(() => process.exit(process.stdout.isTTY ? 3 : 4), 
 let tarball;
 let user;
 const installed = (path) => join(user, 'node_modules', path);
-const deathtest = (...args) => start(installed('.bin/deathtest'), args, { cwd: user }).ended;
+const deathtest = (...args) =>
+  start(installed('.bin/deathtest'), args, {
+    cwd: user,
+    env: { CXX: 'no-such-compiler', XDG_CACHE_HOME: user },
+  }).ended;
 
 before(() => {
   // From a copy, since packing here could rebuild dist/ under the other tests.
@@ -46,10 +49,10 @@ before(() => {
   user = temporaryFolder();
   writeFileSync(join(user, 'package.json'), '{}');
   writeFileSync(join(user, 'a.test.ts'), TESTS);
-  npm(['install', '--ignore-scripts', '--prefer-offline', tarball], user);
+  npm(['install', '--prefer-offline', tarball], user);
 });
 
-test('the tarball runs a death test on the fast style, with no install script', async () => {
+test('the tarball runs a death test on the fast style', async () => {
   const run = await deathtest('--style=fast');
   assert.match(run.output, /PASSED {2}2 passed/);
   assert.equal(run.code, 0);
@@ -70,26 +73,22 @@ test('without node-pty only tty fails, and says what to install', async () => {
   assert.match(run.stdout, /npm install --save-dev @lydell\/node-pty[\s\S]*1 failed, 1 passed/);
 });
 
-test('with no usable addon and no compiler it installs, runs threadsafe, and says so once', async () => {
+test('with no usable addon and no compiler it runs threadsafe, and says once what to do', async () => {
   writeFileSync(installed(`deathtest/prebuilds/${process.platform}-${process.arch}.node`), 'not an addon');
-  npm(['run', 'install'], installed('deathtest'), { CXX: 'no-such-compiler' });
   cpSync(join(user, 'a.test.ts'), join(user, 'b.test.ts'));
   const run = await deathtest('--filter=*.dies');
-  assert.deepEqual(
-    [run.code, run.output.match(/threadsafe style, because the native addon does not load/g).length],
-    [0, 1],
-  );
+  const advice =
+    /threadsafe style, because the native addon does not load .* Install g\+\+, then run `npx deathtest doctor`/g;
+  assert.deepEqual([run.code, run.output.match(advice).length], [0, 1]);
   const fast = await deathtest('--filter=*.dies', '--style=fast');
   assert.deepEqual([fast.code, /fast style is unavailable: the native addon/.test(fast.output)], [1, true]);
+  assert.deepEqual([run.stderr.includes('building'), fast.stderr], [true, '']);
+  const doctor = await deathtest('doctor');
   assert.match(
-    (await deathtest('doctor')).stdout,
+    doctor.stdout,
     /fast style +does not work: .*addon.*\nthreadsafe style +works\nterminal \(tty\) +does not work/,
   );
-});
-
-test('with a compiler, the install step builds the addon from source', async () => {
-  npm(['run', 'install'], installed('deathtest'));
-  assert.equal((await deathtest('--filter=*.dies', '--style=fast')).code, 0);
+  assert.match(doctor.stderr, /building the native addon/);
 });
 
 test('the entry points export what is promised, alike through import and require', async () => {

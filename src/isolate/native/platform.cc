@@ -1,5 +1,6 @@
 // A child has none of its parent's threads. This file keeps Node and V8 from waiting for them.
 #include <dlfcn.h>
+#include <pthread.h>
 #include <unistd.h>
 
 #include <atomic>
@@ -8,7 +9,6 @@
 #include <cstdlib>
 #include <cstring>
 #include <functional>
-#include <mutex>
 
 #include "addon.h"
 
@@ -78,7 +78,7 @@ bool pool_starts_lazily = false;
 bool exit_is_redirected = false;
 int pool_threads = 0;
 std::atomic<bool> pool_is_missing{false};
-std::mutex pool_mutex;
+pthread_mutex_t pool_mutex = PTHREAD_MUTEX_INITIALIZER;
 
 template <int index>
 void StartPoolThenCall(void* self, void* first, void* second, void* third, double delay) {
@@ -123,6 +123,20 @@ void LeaveWithoutJoining() {
 // The pool is a platform's one make_shared member: an object pointer that lies 16 bytes past its control block.
 bool IsPoolMember(const uintptr_t* words) { return words[1] != 0 && words[0] == words[1] + 16; }
 
+// Starts a new platform and moves its pool into the one in use.
+bool TakePoolOfNewPlatform() {
+  uintptr_t* fresh;
+  OnNodesBehalf([&] { fresh = create_platform(1, tracing_controller(), nullptr).words; });
+  pool_threads = 2;  // one worker, and one that schedules delayed tasks
+  for (int k = 1; k < kPlatformWords; k++) {
+    if (!IsPoolMember(fresh + k) || !IsPoolMember(platform + k)) continue;
+    memcpy(platform + k, fresh + k, 2 * sizeof(uintptr_t));
+    pool_is_missing = false;
+    return true;
+  }
+  return false;
+}
+
 }  // namespace
 
 const char* MissingNodeSymbol() { return missing_symbol; }
@@ -143,21 +157,12 @@ void AdoptPlatformInChild() {
   LeaveWithoutJoining();
 }
 
-// Starts a new platform and moves its pool into the one in use.
 bool StartWorkerPool() {
   if (!pool_is_missing) return true;
-  std::lock_guard<std::mutex> lock(pool_mutex);
-  if (!pool_is_missing) return true;
-  uintptr_t* fresh;
-  OnNodesBehalf([&] { fresh = create_platform(1, tracing_controller(), nullptr).words; });
-  pool_threads = 2;  // one worker, and one that schedules delayed tasks
-  for (int k = 1; k < kPlatformWords; k++) {
-    if (!IsPoolMember(fresh + k) || !IsPoolMember(platform + k)) continue;
-    memcpy(platform + k, fresh + k, 2 * sizeof(uintptr_t));
-    pool_is_missing = false;
-    return true;
-  }
-  return false;
+  pthread_mutex_lock(&pool_mutex);
+  const bool has_pool = !pool_is_missing || TakePoolOfNewPlatform();
+  pthread_mutex_unlock(&pool_mutex);
+  return has_pool;
 }
 
 bool CanRetireWorkerPool() { return pool_starts_lazily && shut_pool_down != nullptr && drain_pool != nullptr; }

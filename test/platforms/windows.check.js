@@ -1,0 +1,95 @@
+// Node for Windows, under Wine.
+import assert from 'node:assert/strict';
+import { closeSync, openSync } from 'node:fs';
+import { after, before, test } from 'node:test';
+import { start, temporaryFolder } from '../support/project.js';
+import { casesIn, projectWithTarball, tool } from '../support/tools.js';
+
+const env = { WINEPREFIX: temporaryFolder(), WINEDEBUG: '-all', NODE_SKIP_PLATFORM_CHECK: '1' };
+
+/** Title → [body, status, message]. */
+const ROWS = {
+  passes: ['() => {}', 'passed'],
+  fails: ['() => expect.eq(1, 2)', 'failed', /Expected equality/],
+  exits: ['() => process.exit(0)', 'failed', /exited with code 0 during the test body/],
+  aborts: ['() => process.abort()', 'failed', /exited with code 134/],
+  spins: ['{ timeout: 1500 }, () => { for (;;); }', 'failed', /timed out after 1500 ms/],
+  dies: [
+    "() => expect.exit(() => { console.error('bad'); process.exit(2); }, exitedWithCode(2), /bad/)",
+    'passed',
+  ],
+  survives: ['() => expect.death(() => {})', 'failed', /failed to die/],
+  hangs: ['() => expect.death(() => { for (;;); }, { timeout: 300 })', 'failed', /timed out after 300 ms/],
+  reads: [
+    "() => expect.exit(() => { process.stdin.on('data', (text) => process.exit(+text)); }, exitedWithCode(7), { stdin: '7' })",
+    'passed',
+  ],
+  command: [
+    "() => expect.exit(command(process.execPath, ['-e', 'process.exit(4)']), exitedWithCode(4))",
+    'passed',
+  ],
+  killed: ["() => expect.exit(() => process.kill(process.pid, 'SIGTERM'), exitedWithCode(1))", 'passed'],
+  signal: [
+    "() => expect.exit(() => process.abort(), killedBySignal('SIGABRT'))",
+    'failed',
+    /status 134[\s\S]*Windows has no signals/,
+  ],
+};
+
+const folder = projectWithTarball({
+  'a.test.js': `const { test, expect, command, exitedWithCode, killedBySignal } = require('deathtest');
+    ${Object.entries(ROWS)
+      .map(([title, [body]]) => `test('${title}', ${body});`)
+      .join('\n')}`,
+  'sub/b.test.ts':
+    "import { expect, test } from 'deathtest';\nenum E { A }\ntest('compiled', () => expect.eq(E.A, 1));",
+  'c.test.mjs':
+    "import { test } from 'node:test'; test('from node:test', (t) => t.test('inner', () => process.exit(3)));",
+});
+
+/** Under Wine, Node cannot write to a pipe that it inherits. */
+async function wine(...args) {
+  const output = openSync(folder.path('output'), 'w');
+  const { code } = await start('wine', args, { cwd: folder.root, env, stdio: ['ignore', output, output] })
+    .ended;
+  closeSync(output);
+  return { code, output: folder.read('output') };
+}
+
+const deathtest = (...args) => wine(tool('windows/node.exe'), folder.bin, ...args);
+
+before(async () => assert.equal((await wine('winecfg', '-v', 'win10')).code, 0));
+// Its server stays for a few seconds, and writes to the prefix as it ends.
+after(() => start('wineserver', ['--wait'], { env }).ended);
+
+test('verdicts, in two shards that merge into both kinds of report', async () => {
+  for (const index of [1, 2]) {
+    const { output } = await deathtest(`--shard=${index}/2`, `--output=json:${index}.json`);
+    assert.match(output, /threadsafe style, because fork is supported on Linux only, not win32/);
+  }
+  const merged = await deathtest(
+    'merge',
+    '1.json',
+    '2.json',
+    '--output=json:all.json',
+    '--output=xml:all.xml',
+  );
+  assert.equal(merged.code, 1, merged.output);
+  const cases = casesIn(folder.read('all.json'));
+  const wanted = {
+    ...ROWS,
+    compiled: ['', 'failed', /E\.A/],
+    'from node:test': ['', 'failed', /"inner" was running/],
+  };
+  assert.deepEqual(Object.keys(cases).sort(), Object.keys(wanted).sort());
+  for (const [title, [, status, message = /^$/]] of Object.entries(wanted)) {
+    assert.equal(cases[title].status, status, `${title}: ${cases[title].text}`);
+    assert.match(cases[title].text, message);
+  }
+  assert.match(folder.read('all.xml'), /<testcase name="compiled"[^>]* file="sub\/b.test.ts" line="3"/);
+});
+
+test('a passing run exits with 0', async () => {
+  const { code, output } = await deathtest('--filter=a.passes');
+  assert.equal(code, 0, output);
+});
