@@ -1,6 +1,6 @@
 import { readFileSync } from '../isolate/originals.js';
 import { truncate } from '../print/print.js';
-import { scanCall } from '../print/scan-call.js';
+import { scanCall, startOfCallName } from '../print/scan-call.js';
 import type { Location } from '../protocol/results.js';
 
 const UP_TO_MOCK = /^(?:[\w$]+\.)?expectCall\(/;
@@ -13,7 +13,7 @@ function textFrom({ file, line, column = 1 }: Location): string {
     return lines
       .slice(line - 1, line + 20)
       .join('\n')
-      .slice(column - 1);
+      .slice(startOfCallName(lines[line - 1] ?? '', column - 1));
   } catch {
     return '';
   }

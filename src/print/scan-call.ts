@@ -101,3 +101,13 @@ export function scanCall(text: string, typeArguments: boolean): ScannedCall | un
     code += text.slice(at, scanner.at);
   }
 }
+
+/**
+ * The index in `line` at which the name of the call at `index` starts. Compiled to CommonJS, a call of an imported
+ * function is located at its parenthesis.
+ */
+export function startOfCallName(line: string, index: number): number {
+  if (line[index] !== '(') return index;
+  const before = line.slice(Math.max(0, index - 100), index);
+  return index - (/[\w$]*$/.exec(before)?.[0].length ?? 0);
+}
