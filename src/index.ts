@@ -1,4 +1,5 @@
 import { type Assertions, createAssertions, type Expectations } from './assert/assertions.js';
+import { fail } from './assert/explicit.js';
 import { TestHandle } from './compat/mocha/context.js';
 import { assertDeath, type DeathAssertions } from './death/assertions.js';
 import { type DefineFixtureTest, defineFixture, type FixtureOptions } from './define/fixture.js';
@@ -58,10 +59,18 @@ function deathAssertions(fatal: boolean): DeathAssertions {
   };
 }
 
+/** Other libraries' `expect` and `assert` are called. Ours answer that with what to write. */
+function withAdviceWhenCalled<Members extends object>(members: Members, advice: string): Members {
+  return Object.assign(() => fail(advice), members);
+}
+
 /** Records a failure, and lets the test go on. */
-export const expect: Expectations & DeathAssertions = {
-  ...createAssertions(false),
-  ...deathAssertions(false),
-};
+export const expect: Expectations & DeathAssertions = withAdviceWhenCalled(
+  { ...createAssertions(false), ...deathAssertions(false) },
+  "deathtest's expect is not called. Write expect.eq(actual, expected) or expect.that(actual, matcher), or import jest's expect from the package 'expect'.",
+);
 /** Ends the test at a failure. */
-export const assert: Assertions & DeathAssertions = { ...createAssertions(true), ...deathAssertions(true) };
+export const assert: Assertions & DeathAssertions = withAdviceWhenCalled(
+  { ...createAssertions(true), ...deathAssertions(true) },
+  "deathtest's assert is not called. Write assert.true(condition), or import assert from 'node:assert'.",
+);

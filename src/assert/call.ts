@@ -2,13 +2,17 @@ import { countOf, printToString } from '../print/print.js';
 import { mustBeAwaited } from '../record/awaited.js';
 import {
   AssertionFailure,
+  appendTraces,
   captureOrigin,
   deliver,
   type Origin,
   reportFailure,
   SkipSignal,
+  UnrecordedFailure,
+  withStack,
 } from '../record/failure.js';
 import { callSites, firstUserLocation } from '../record/stack.js';
+import { activeContext } from '../record/trace-context.js';
 import { argumentSources } from './source.js';
 
 const { isArray } = Array;
@@ -56,6 +60,8 @@ export function originOf(sites: NodeJS.CallSite[] = callSites(100)): Origin {
 
 /** `reportFailure`, which still records when the test has broken what traces are printed with. */
 export function recordFailure(message: string, fatal: boolean, origin: Origin): void {
+  if (activeContext().throwing?.isOpen)
+    throw withStack(new UnrecordedFailure(appendTraces(message)), origin.stack);
   try {
     reportFailure(message, fatal, origin);
   } catch (error) {

@@ -1,4 +1,4 @@
-import { explainDifference } from '../matchers/difference.js';
+import { explainDifference, explainLargeDifference } from '../matchers/difference.js';
 import { compareDeeply, deepEqual } from '../matchers/equality.js';
 import { judgeEquality, whyIncomparable, whyNotPlain } from '../matchers/matcher.js';
 import { compare, type Operator } from '../matchers/order.js';
@@ -15,7 +15,7 @@ import {
 } from '../matchers/ulp.js';
 import { hang, printToString } from '../print/print.js';
 import { type Call, type Complaint, misuse, wrongArgument } from './call.js';
-import { evaluations, lines, operand, repeatsValue } from './wording.js';
+import { evaluations, firstLineOf, lines, operand, repeatsValue } from './wording.js';
 
 const { is } = Object;
 
@@ -55,7 +55,14 @@ export const eq: Check = (_call, actual, expected) => {
   if (deepEqual(actual, expected)) return undefined;
   const detail = (): string =>
     whyNotPlain(expected) ?? (incomparable(actual, expected) || explainDifference(actual, expected));
-  return unequal(actual, expected, detail);
+  return (sources) => {
+    const large = whyNotPlain(expected) ? undefined : explainLargeDifference(actual, expected);
+    if (!large) return unequal(actual, expected, detail)(sources);
+    const names = ['actual', 'expected'].map(
+      (name, index) => `  ${firstLineOf(sources[index] ?? `(${name})`)}`,
+    );
+    return lines('Expected equality of these values:', ...names, large);
+  };
 };
 
 export const ne: Check = (call, actual, other) => {

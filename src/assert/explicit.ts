@@ -6,7 +6,7 @@ import { mustBeAwaited } from '../record/awaited.js';
 import { appendTraces, deliver } from '../record/failure.js';
 import { currentScope } from '../record/scope.js';
 import { callerLocation } from '../record/stack.js';
-import { withTrace } from '../record/trace-context.js';
+import { withThrowing, withTrace } from '../record/trace-context.js';
 import { isThenable, originOf, recordFailure } from './call.js';
 import { lines } from './wording.js';
 
@@ -62,6 +62,32 @@ export function trace<T>(message: unknown, action: () => T): T {
   const result = withTrace({ message: textOf(message), location }, action);
   if (!isThenable(result)) return result;
   return mustBeAwaited('trace', Promise.resolve(result), () => ({ location })) as T;
+}
+
+/**
+ * Gives a function within which a failed assertion throws and records nothing, until it has returned or its promise has
+ * settled. It is for libraries that call a check again and again, and expect it to throw.
+ */
+export function throwOnFailure<This, Args extends unknown[], Result>(
+  check: (this: This, ...args: Args) => Result,
+): (this: This, ...args: Args) => Result {
+  if (typeof check !== 'function') throw badArgument('throwOnFailure', 'a function', check);
+  function throwingCheck(this: This, ...args: Args): Result {
+    const throwing = { isOpen: true };
+    const close = (): void => {
+      throwing.isOpen = false;
+    };
+    let isAsync = false;
+    try {
+      const result = withThrowing(throwing, () => Reflect.apply(check, this, args));
+      isAsync = isThenable(result);
+      return isAsync ? (Promise.resolve(result).finally(close) as Result) : result;
+    } finally {
+      if (!isAsync) close();
+    }
+  }
+  // Runners and frameworks choose how to call a function by its number of parameters.
+  return Object.defineProperty(throwingCheck, 'length', { value: check.length });
 }
 
 type Identical<A, B> = (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false;

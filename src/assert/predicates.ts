@@ -1,9 +1,9 @@
-import { explainDifference } from '../matchers/difference.js';
+import { explainDifference, explainLargeDifference } from '../matchers/difference.js';
 import { isMatcher, printExplained, toMatcher, whyNotPlain } from '../matchers/matcher.js';
 import { notAVerdict, reasonOf, verdictOf } from '../matchers/verdict.js';
 import { labelOf, misuse, wrongArgument } from './call.js';
 import type { Check } from './comparisons.js';
-import { evaluations, expectedAndActual, lines, operand, valueOfLine } from './wording.js';
+import { evaluations, expectedAndActual, firstLineOf, lines, operand, valueOfLine } from './wording.js';
 
 const { apply } = Reflect;
 
@@ -46,6 +46,14 @@ export const that: Check = (call, value, expected) => {
   if (isPlain && isMatcher(value)) return misuse(call, 'takes the value first and the matcher second.');
   const matcher = toMatcher(expected);
   if (matcher.matches(value)) return undefined;
+  const large = 'equalTo' in matcher && explainLargeDifference(value, matcher.equalTo);
+  if (large)
+    return (sources) =>
+      lines(
+        valueOfLine(sources[0]),
+        `Expected: is equal to ${firstLineOf(sources[1] ?? 'the value given')}`,
+        large,
+      );
   return (sources) =>
     lines(
       valueOfLine(sources[0]),

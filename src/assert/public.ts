@@ -10,6 +10,7 @@ export {
   hasNonFatalFailure,
   staticAssertTypeEq,
   succeed,
+  throwOnFailure,
   trace,
 } from './explicit.js';
 export { recordProperty } from './properties.js';

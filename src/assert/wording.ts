@@ -37,3 +37,5 @@ export function evaluations(sources: Sources, values: readonly unknown[]): strin
 export function expectedAndActual(expected: string, actual: string): string {
   return `Expected: ${hang(expected, 2)}\n  Actual: ${hang(actual, 2)}`;
 }
+
+export const firstLineOf = (source: string): string => source.replace(/\n[\s\S]*/, ' …');

@@ -1,6 +1,7 @@
 import { realpathSync } from 'node:fs';
 import { parseArgs } from 'node:util';
 import type { Options } from '../config/options.js';
+import { adviceOnFlag } from '../input/habits.js';
 import { existingFile } from '../input/missing-path.js';
 import { didYouMean } from '../input/nearest.js';
 import { readTextFile } from '../input/text-file.js';
@@ -73,7 +74,7 @@ function useFlag(
   cwd: string,
   open: string[] = [],
 ): void {
-  const negated = FLAGS.find((flag) => name === `--no-${flag.name}` && isNegatable(flag));
+  const negated = FLAGS.find((flag) => name === negationOf(flag));
   const flag = negated ?? FLAGS.find((flag) => name === `--${flag.name}`);
   if (!flag) throw unknownFlag(name);
   if (negated && value !== undefined) throw new UsageError(`${name} takes no value.`);
@@ -84,8 +85,10 @@ function useFlag(
   if (flag.name === 'gtest_flagfile') useFlagFile(given, text, cwd, open);
 }
 
-function isNegatable({ name, bare }: Flag): boolean {
-  return name === 'color' || (bare === 'true' && !name.startsWith('gtest_'));
+/** GoogleTest's switches are undone as Abseil's flags are, with no dash after the `no`. */
+function negationOf({ name, bare }: Flag): string | undefined {
+  if (name !== 'color' && bare !== 'true') return undefined;
+  return name.startsWith('gtest_') ? `--no${name}` : `--no-${name}`;
 }
 
 function unknownFlag(name: string): UsageError {
@@ -93,9 +96,9 @@ function unknownFlag(name: string): UsageError {
     return new UsageError(`GoogleTest's ${name} is not supported. Leave it out.`);
   const candidates = FLAGS.flatMap((flag) => [
     `--${flag.name}`,
-    ...(isNegatable(flag) && name.startsWith('--no') ? [`--no-${flag.name}`] : []),
+    ...(name.startsWith('--no') ? [negationOf(flag) ?? []].flat() : []),
   ]);
-  const hint = name.length > 2 ? didYouMean(name, candidates) : '';
+  const hint = adviceOnFlag(name) ?? (name.length > 2 ? didYouMean(name, candidates) : '');
   return new UsageError(`Unknown flag ${name}.${hint} See --help.`);
 }
 

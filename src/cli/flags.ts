@@ -1,5 +1,6 @@
 // Every flag, once. The parser, the GTEST_ variables and --help all read this table.
 import { DEFAULT_INSPECTOR } from '../config/defaults.js';
+import { parseNodeArg } from '../config/node-args.js';
 import type { OutputRequest, Parser } from '../config/values.js';
 import * as values from '../config/values.js';
 import { DEFAULT_TIMEOUT } from '../protocol/settings.js';
@@ -50,8 +51,9 @@ export const FLAG_GROUPS: FlagGroup[] = [
     flag('globals', toggles('globals'), 'Define describe, it and the hooks as globals', rerun),
     flag('preload', preload, 'Load a module before the test files; may repeat', rerun),
     flag('require', preload, 'The same as --preload', { short: 'r', rerun: true }),
+    flag('node-arg', adds('nodeArgs', 'FLAG', parseNodeArg), 'Give Node a flag in test processes, such as --expose-gc; may repeat', rerun),
     flag('config', sets('config', 'FILE', values.parsePath), 'Use this instead of deathtest.config.*', { short: 'c', rerun: true }),
-    flag('watch', toggles('watch'), 'Run again whenever a file changes', { short: 'w' }),
+    flag('watch', toggles('watch'), 'Run the files that a change affects again, failures first', { short: 'w' }),
   ] },
   { title: 'Sharding', flags: [
     flag('shard', sets('shard', 'I/N', values.parseShard), 'Run the I-th of N shards, counted from 1'),
@@ -70,7 +72,7 @@ export const FLAG_GROUPS: FlagGroup[] = [
   ] },
   { title: 'Reporting', flags: [
     flag('reporter', adds('reporters', 'NAME', values.parseReporter), 'pretty (default), gtest, tap or github; may repeat'),
-    flag('output', adds('outputs', 'FORMAT[:PATH]', values.parseOutput), 'Write an xml or json report to a file or a folder/; may repeat', merge),
+    flag('output', adds('outputs', 'FORMAT[:PATH]', values.parseOutput), 'Write an xml, junit or json report to a file or a folder/; may repeat', merge),
     flag('brief', toggles('brief'), 'Print only failures and the summary', merge),
     flag('color', color, 'always (if bare), never (or --no-color) or auto (default)', merge),
     flag('help', toggles('help'), 'Print this text', { short: 'h', merge: true }),

@@ -2,7 +2,7 @@
 // The command may be what is wrong, so this takes from it whatever can be understood.
 import { readFileSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { type OutputRequest, parseOutput } from '../config/values.js';
+import { defaultReportPath, type OutputRequest, parseOutput } from '../config/values.js';
 import { markUnfinished } from '../report/files/unfinished.js';
 import { outputsOfConfig } from './settings.js';
 
@@ -43,9 +43,9 @@ function isXmlReport(path: string): boolean {
 export function outdateReports(argv: string[], env: NodeJS.ProcessEnv, root: string): void {
   if (argv.some((argument) => WRITES_NO_RESULTS.test(argument))) return;
   const inputs = argv.includes('merge') ? argv.map((argument) => resolve(root, argument)) : [];
-  for (const { format, path: written = `test_detail.${format}` } of requestedOutputs(argv, env)) {
+  for (const { format, path: written = defaultReportPath(format) } of requestedOutputs(argv, env)) {
     const path = resolve(root, written);
-    if (inputs.includes(path) || (format === 'xml' && !isXmlReport(path))) continue;
+    if (inputs.includes(path) || (format !== 'json' && !isXmlReport(path))) continue;
     markUnfinished({ format, path }, MESSAGE, { startedAt: Date.now() }, format === 'json');
   }
 }

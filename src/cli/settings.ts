@@ -2,6 +2,7 @@ import { availableParallelism, tmpdir } from 'node:os';
 import { resolve } from 'node:path';
 import { MAX_STACK_TRACE_DEPTH } from '../config/defaults.js';
 import { findConfig, loadConfig } from '../config/load-config.js';
+import { checkNodeArgs } from '../config/node-args.js';
 import type { Options } from '../config/options.js';
 import { resolvePreload } from '../config/preload.js';
 import { prepareOutputs } from '../config/report-outputs.js';
@@ -50,6 +51,7 @@ export async function readSettings(
     include: options.include ?? [DEFAULT_INCLUDE],
     exclude: options.exclude ?? [],
     preload: [...new Set([...(config.preload ?? []), ...preload])],
+    nodeArgs: checkNodeArgs([...(config.nodeArgs ?? []), ...(given.nodeArgs ?? [])]),
     environments: options.environments ?? [],
     listeners: options.listeners ?? [],
     globals: options.globals ?? false,
@@ -76,7 +78,8 @@ export async function readSettings(
     capture: !debugging && (options.capture ?? true),
     inspectBrk: options.inspectBrk,
     retries: options.retries ?? 0,
-    failFast: options.failFast ?? false,
+    // GoogleTest's way to repeat until the first failure.
+    failFast: options.failFast ?? (options.breakOnFailure === true && (options.repeat ?? 1) !== 1),
     repeat: options.repeat ?? 1,
     parallelRepeats: options.parallelRepeats ?? false,
     recreateEnvironments: options.recreateEnvironments ?? false,
@@ -99,6 +102,7 @@ export async function readSettings(
     testEnv: variablesForTests(env),
     shardStatusFile: pathIn(env.GTEST_SHARD_STATUS_FILE || env.TEST_SHARD_STATUS_FILE),
     prematureExitFile: pathIn(env.TEST_PREMATURE_EXIT_FILE),
+    warningsFile: pathIn(env.TEST_WARNINGS_OUTPUT_FILE),
     // Last, so that a refused command creates no folder.
     outputs: prepareOutputs(layers.map(outputsOf).find(Boolean) ?? [], root),
   };
@@ -114,9 +118,12 @@ function outputsOf({ outputs, gtestOutputs }: Options): OutputRequest[] | undefi
 }
 
 function chooseReporters(given: Options, config: Options, speaksGtest: boolean): ReporterName[] {
-  const asked = given.reporters ?? (speaksGtest ? (['gtest'] as const) : config.reporters);
+  const asked = given.reporters ?? (speaksGtest ? undefined : config.reporters);
   if (asked) return [...new Set(asked)];
-  return config.listeners?.some((listener) => listener.replacesDefaultOutput) ? [] : ['pretty'];
+  const isReplaced = config.listeners?.some((listener) => listener.replacesDefaultOutput);
+  // A listing is no listener's to replace.
+  if (isReplaced && !given.list && !given.gtestList) return [];
+  return [speaksGtest ? 'gtest' : 'pretty'];
 }
 
 /** Running nothing fails, except under GoogleTest's protocol, where it passes unless a flag says otherwise. */

@@ -1,11 +1,12 @@
 import type { Options } from '../config/options.js';
+import { NO, YES } from '../config/values.js';
 import { type Given, useFlagFile } from './arguments.js';
 import { FLAGS } from './flags.js';
 import { parseShardNumber } from './gtest-sharding.js';
 
 /** They steer this run only. A runner that a test starts would otherwise obey them too. */
 const NOT_INHERITED =
-  /^(GTEST_.*|TESTBRIDGE_.*|TEST_(TOTAL_SHARDS|SHARD_INDEX|SHARD_STATUS_FILE|PREMATURE_EXIT_FILE)|XML_OUTPUT_FILE)$/;
+  /^(GTEST_.*|TESTBRIDGE_.*|TEST_(TOTAL_SHARDS|SHARD_INDEX|SHARD_STATUS_FILE|PREMATURE_EXIT_FILE|WARNINGS_OUTPUT_FILE)|XML_OUTPUT_FILE)$/;
 
 /** A variable that is empty counts as not set. */
 export function readVariables(env: NodeJS.ProcessEnv, cwd: string): Given {
@@ -13,13 +14,17 @@ export function readVariables(env: NodeJS.ProcessEnv, cwd: string): Given {
   if (env.GTEST_FLAGFILE) useFlagFile(given, env.GTEST_FLAGFILE, cwd);
   for (const flag of FLAGS.filter(({ name }) => /^g(test|mock)_/.test(name))) {
     const variable = flag.name.toUpperCase();
-    const text = env[variable];
-    if (!text) continue;
+    const value = env[variable];
+    if (!value) continue;
+    const text = flag.bare === 'true' ? asSwitch(value) : value;
     flag.apply(given.options, text, variable);
     given.used.push({ flag, argument: `--${flag.name}=${text}` });
   }
   return given;
 }
+
+/** In GoogleTest any value but 0 turns a switch on. Words that plainly mean off do so here too. */
+const asSwitch = (value: string): string => (NO.test(value) || YES.test(value) ? value : '1');
 
 /** Bazel's variables are the defaults for GoogleTest's. */
 function bazelOptions(env: NodeJS.ProcessEnv): Options {

@@ -1,10 +1,12 @@
-// --watch: runs the command again, as a new process, whenever a source file changes.
+// --watch: runs the command again, as a new process, whenever a source file changes. `affected.ts` narrows that run.
 import { type ChildProcess, spawn } from 'node:child_process';
 import { type FSWatcher, readdirSync, watch as watchFolder } from 'node:fs';
 import { join, relative } from 'node:path';
 import type { Settings } from '../config/settings.js';
 import { exitCodeOf } from '../dispatch/interrupts.js';
 import { discoverFiles } from '../plan/discover.js';
+import { WATCH_FOLDER } from '../protocol/watch-log.js';
+import { Dependencies } from './affected.js';
 
 /** Editors save in several steps. */
 const QUIET_MS = 100;
@@ -54,26 +56,31 @@ export function watch(settings: Settings): Promise<number> {
   // A path that does not exist is an error now, not on every change.
   discoverFiles(settings, () => {});
   const reports = new Set(settings.outputs.map(({ path }) => path));
+  const dependencies = new Dependencies(settings.tmpRoot);
   const say = (text: string): boolean => process.stderr.write(`\n${text}\n`);
   return new Promise((resolve) => {
     let running: ChildProcess | undefined;
-    let changed: string | undefined;
+    const changed = new Set<string>();
     let stoppedBy: string | undefined;
     let quiet: NodeJS.Timeout | undefined;
 
     function start(): void {
       if (running) return;
-      if (changed) say(`${relative(settings.root, changed)} changed.`);
-      changed = undefined;
-      const env = { ...process.env, [MARKER]: String(process.pid) };
+      const paths = [...changed];
+      const others = paths.length > 1 ? ` and ${paths.length - 1} more` : '';
+      if (paths.length > 0) say(`${relative(settings.root, paths.at(-1) as string)}${others} changed.`);
+      changed.clear();
+      dependencies.plan(paths);
+      const env = { ...process.env, [MARKER]: String(process.pid), [WATCH_FOLDER]: dependencies.folder };
       running = spawn(process.execPath, [...process.execArgv, ...process.argv.slice(1)], {
         stdio: 'inherit',
         env,
       });
       running.on('close', () => {
         running = undefined;
+        dependencies.learn();
         if (stoppedBy) resolve(exitCodeOf(stoppedBy));
-        else if (changed) start();
+        else if (changed.size > 0) start();
         else say('Watching for changes. Press Ctrl-C to stop.');
       });
     }
@@ -87,9 +94,9 @@ export function watch(settings: Settings): Promise<number> {
     }
     watchTree(settings.root, (path) => {
       if (reports.has(path)) return;
-      changed = path;
+      changed.add(path);
       clearTimeout(quiet);
-      quiet = setTimeout(() => changed && start(), QUIET_MS);
+      quiet = setTimeout(() => changed.size > 0 && start(), QUIET_MS);
     });
     start();
   });

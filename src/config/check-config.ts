@@ -1,5 +1,8 @@
+import { adviceOnConfigKey } from '../input/habits.js';
+import { UsageError } from '../input/usage-error.js';
 import { checkEnvironments, checkListener } from './check-extensions.js';
 import type { Config } from './define-config.js';
+import { parseNodeArg } from './node-args.js';
 import type { Options } from './options.js';
 import { arrayOf, type Check, checkBoolean, checkObject, oneOrMany, typed, unknownKey } from './shapes.js';
 import * as values from './values.js';
@@ -24,6 +27,7 @@ const KEYS: Record<keyof Config, Check<Options>> = {
   include: sets('include', arrayOf(checkGlob)),
   exclude: sets('exclude', arrayOf(checkGlob)),
   preload: sets('preload', arrayOf(checkPath)),
+  nodeArgs: sets('nodeArgs', arrayOf(typed('string', parseNodeArg))),
   environments: sets('environments', checkEnvironments),
   listeners: sets('listeners', arrayOf(checkListener)),
   globals: sets('globals', checkBoolean),
@@ -54,6 +58,8 @@ const KEYS: Record<keyof Config, Check<Options>> = {
 export function checkConfig(exported: unknown): Options {
   const options: Options = {};
   for (const [key, value] of Object.entries(checkObject(exported, 'the default export'))) {
+    const advice = adviceOnConfigKey(key);
+    if (advice) throw new UsageError(`The config has the key "${key}", which is another runner's.${advice}`);
     if (!Object.hasOwn(KEYS, key)) throw unknownKey('the config', key, Object.keys(KEYS));
     if (value !== undefined) Object.assign(options, KEYS[key as keyof Config](value, key));
   }

@@ -1,8 +1,8 @@
 import type { Environment, Isolation, MockVerbosity, Style } from '../protocol/settings.js';
 import type { Listener } from './listener.js';
-import type { ReporterName } from './settings.js';
+import type { ReporterName, ReportFormat } from './settings.js';
 
-type Output = 'xml' | 'json' | `xml:${string}` | `json:${string}`;
+type Output = ReportFormat | `${ReportFormat}:${string}`;
 
 /** The default export of `deathtest.config.ts`. Paths and globs in it start from the file's own folder. */
 export interface Config {
@@ -12,6 +12,8 @@ export interface Config {
   exclude?: readonly string[];
   /** Modules that each worker loads once, before any test file. */
   preload?: readonly string[];
+  /** Flags for the Node processes that run tests, such as `--expose-gc`. */
+  nodeArgs?: readonly string[];
   /** Set up once for the run, in order, and torn down in reverse. */
   environments?: readonly Environment[];
   listeners?: readonly Listener[];

@@ -4,7 +4,7 @@ import type { OutputRequest } from './values.js';
 /** The settings that are worked out from the options, and not given as they are. */
 type Derived =
   'root' | 'configFile' | 'paths' | 'outputs' | 'color' | 'forbidOnly' | 'passWithEmptySelection';
-type FromVariables = 'tmpRoot' | 'testEnv' | 'shardStatusFile' | 'prematureExitFile';
+type FromVariables = 'tmpRoot' | 'testEnv' | 'shardStatusFile' | 'prematureExitFile' | 'warningsFile';
 
 /** One half of GoogleTest's sharding pair, with the flag or variable that gave it. */
 export interface ShardNumber {

@@ -1,25 +1,27 @@
 import { accessSync, constants, existsSync, mkdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
-import { dirname, join, resolve, sep } from 'node:path';
+import { dirname, join, parse, resolve, sep } from 'node:path';
 import { describeFileError } from '../input/file-error.js';
 import { UsageError } from '../input/usage-error.js';
 import type { ReportOutput } from './settings.js';
-import type { OutputRequest } from './values.js';
+import { defaultReportPath, type OutputRequest } from './values.js';
 
 /** Settles where each report goes, and finds out now, not after the tests, whether it can be written. */
 export function prepareOutputs(requests: OutputRequest[], folder: string): ReportOutput[] {
   const outputs = new Map<string, ReportOutput>();
-  for (const { format, path: written = `test_detail.${format}` } of requests) {
+  for (const { format, path: written = defaultReportPath(format) } of requests) {
     const isFolder = written.endsWith('/') || written.endsWith(sep);
     let path = resolve(folder, written);
     try {
       createFolders(isFolder ? path : dirname(path));
-      if (isFolder) path = reserveName(path, format);
+      if (isFolder) path = reserveName(path, format === 'json' ? 'json' : 'xml');
       else checkWritable(path);
     } catch (error) {
       throw new UsageError(`Cannot write the ${format} report to ${written}: ${describeFileError(error)}.`);
     }
     if ((outputs.get(path)?.format ?? format) !== format) {
-      throw new UsageError(`The xml and json reports would both go to ${written}. Give each its own path.`);
+      throw new UsageError(
+        `The ${outputs.get(path)?.format} and ${format} reports would both go to ${written}. Give each its own path.`,
+      );
     }
     outputs.set(path, { format, path });
   }
@@ -45,9 +47,11 @@ function checkWritable(path: string): void {
 }
 
 /** A hidden marker holds the name until this process ends, so runs that share the folder keep all their reports. */
-function reserveName(folder: string, format: string): string {
+function reserveName(folder: string, extension: string): string {
+  // As in GoogleTest it is named after the program, which may be a link with a name of its own.
+  const program = parse(process.argv[1] ?? 'deathtest').name;
   for (let number = 0; ; number++) {
-    const name = `deathtest${number === 0 ? '' : `_${number}`}.${format}`;
+    const name = `${program}${number === 0 ? '' : `_${number}`}.${extension}`;
     const path = join(folder, name);
     const marker = join(folder, `.${name}.reserved`);
     if (existsSync(path) || !succeedsUnlessTaken(() => writeFileSync(marker, '', { flag: 'wx' }))) continue;

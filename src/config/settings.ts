@@ -3,8 +3,10 @@ import type { Listener } from './listener.js';
 
 export type ReporterName = 'pretty' | 'gtest' | 'tap' | 'github';
 
+export type ReportFormat = 'xml' | 'junit' | 'json';
+
 export interface ReportOutput {
-  format: 'xml' | 'json';
+  format: ReportFormat;
   /** Absolute, and known to be writable. */
   path: string;
 }
@@ -18,6 +20,8 @@ export interface Settings extends TestSettings {
   exclude: string[];
   environments: Environment[];
   listeners: Listener[];
+  /** Flags for the Node processes that run tests. */
+  nodeArgs: string[];
   list: boolean;
   jobs: number;
   /** `index` is from 1. */
@@ -57,6 +61,8 @@ export interface Settings extends TestSettings {
   shardStatusFile?: string;
   /** Exists from the start until an orderly end. */
   prematureExitFile?: string;
+  /** Warnings are appended to it. */
+  warningsFile?: string;
   /** The flags that a command needs to run one test again as in this run, the seed aside. Unquoted. */
   rerunFlags: string[];
 }

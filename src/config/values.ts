@@ -3,12 +3,13 @@ import { UsageError } from '../input/usage-error.js';
 import { compileGrep } from '../plan/filter.js';
 import { MAX_SEED } from '../plan/shuffle.js';
 import { DEFAULT_INSPECTOR, MAX_STACK_TRACE_DEPTH } from './defaults.js';
+import type { ReportFormat } from './settings.js';
 
 /** Reads a setting's text. `source` is the flag, variable or config key, for the error. */
 export type Parser<T> = (text: string, source: string) => T;
 
 export interface OutputRequest {
-  format: 'xml' | 'json';
+  format: ReportFormat;
   /** As written. */
   path?: string;
 }
@@ -36,8 +37,8 @@ export function integer(expected: string, min: number, max = MAX_INT32): Parser<
   };
 }
 
-const YES = /^(1|t|true|y|yes|on)$/i;
-const NO = /^(0|f|false|n|no|off)$/i;
+export const YES = /^(1|t|true|y|yes|on)$/i;
+export const NO = /^(0|f|false|n|no|off)$/i;
 
 export const parseBoolean: Parser<boolean> = (text, source) => {
   if (YES.test(text) || NO.test(text)) return YES.test(text);
@@ -65,14 +66,17 @@ export const parseGrep: Parser<string> = (text, source) => {
 };
 
 export const parseOutput: Parser<OutputRequest> = (text, source) => {
-  const [, format, path] = /^(xml|json)(?::(.+))?$/s.exec(text) ?? [];
-  if (format === 'xml' || format === 'json') return { format, path };
+  const [, format, path] = /^(xml|junit|json)(?::(.+))?$/s.exec(text) ?? [];
+  if (format) return { format: format as ReportFormat, path };
   const extension = /^[^:]+\.(xml|json)$/.exec(text)?.[1];
   const hint = extension
     ? ` Did you mean ${extension}:${text}?`
-    : didYouMean(text.replace(/:.*/s, ''), ['xml', 'json']);
-  throw badValue(source, 'xml, json, xml:PATH or json:PATH', text, hint);
+    : didYouMean(text.replace(/:.*/s, ''), ['xml', 'junit', 'json']);
+  throw badValue(source, 'xml, junit or json, alone or with :PATH', text, hint);
 };
+
+export const defaultReportPath = (format: ReportFormat): string =>
+  format === 'junit' ? 'junit.xml' : `test_detail.${format}`;
 
 export const parseShard: Parser<{ index: number; total: number }> = (text, source) => {
   const [index = 0, total = 0] = /^(\d{1,9})\/(\d{1,9})$/.exec(text)?.slice(1).map(Number) ?? [];

@@ -1,4 +1,4 @@
-import { types } from 'node:util';
+import { stripVTControlCharacters, types } from 'node:util';
 import { sleep, withOriginals } from '../isolate/originals.js';
 import { signalProcess } from '../isolate/signals.js';
 import { printToString } from '../print/print.js';
@@ -10,6 +10,16 @@ import type { InteractiveChild } from './types.js';
 
 const POLL_MS = 2;
 const STREAMS = ['stdout', 'stderr'] as const;
+
+type View = (written: string) => string;
+
+/** The last of the codes may not have arrived whole yet. */
+// biome-ignore lint/suspicious/noControlCharactersInRegex: a terminal's codes start with it
+const UNFINISHED_CODE = /\x1b(\[[\d;?]*)?$/;
+const asSeen: View = (written) =>
+  written.includes('\x1b') ? stripVTControlCharacters(written.replace(UNFINISHED_CODE, '')) : written;
+/** The second is for a pattern that asks for the codes themselves. */
+const VIEWS: View[] = [asSeen, (written) => written];
 
 export interface Conversation {
   /** The child has been reaped, so its pid is no longer ours to signal. */
@@ -31,18 +41,22 @@ export function createInteractiveChild(
   conversation: Conversation,
 ): InteractiveChild {
   const heard = { stdout: '', stderr: '' };
-  const positions = new Map<string, number>();
+  const positions = new Map<string, { view: View; end: number }>();
   for (const stream of STREAMS) capture[stream].readText(capture.startOf(stream));
 
+  /** A pattern goes on in the view in which it first matched, so that it finds no place twice. */
   function search(pattern: RegExp): RegExpExecArray | undefined {
     for (const stream of STREAMS) {
       heard[stream] += capture[stream].readText();
       const key = `${stream}${pattern}`;
-      const from = positions.get(key) ?? 0;
-      const match = pattern.exec(heard[stream].slice(from));
-      if (!match) continue;
-      positions.set(key, from + match.index + match[0].length);
-      return match;
+      const last = positions.get(key);
+      for (const view of last ? [last.view] : VIEWS) {
+        const from = last?.end ?? 0;
+        const match = pattern.exec(view(heard[stream]).slice(from));
+        if (!match) continue;
+        positions.set(key, { view, end: from + match.index + match[0].length });
+        return match;
+      }
     }
     return undefined;
   }

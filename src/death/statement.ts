@@ -10,6 +10,7 @@ import {
   clearTimeout,
   ftruncateSync,
   never,
+  setImmediate,
   withOriginals,
 } from '../isolate/originals.js';
 import { verbosity } from '../mock/report.js';
@@ -112,10 +113,20 @@ const isEmittedByNode = (): boolean =>
     callSites(100).some((site) => site.getFileName()?.startsWith('node:internal/process/')),
   );
 
+const listensForSignals = (): boolean => process.eventNames().some((name) => String(name).startsWith('SIG'));
+
 function watchTheEnd(journal: StatementJournal, cleanups: (() => void)[]): void {
   let wasIdle = false;
+  let hasHadLastTurn = false;
   setLifecycle({
     idle() {
+      // A signal that the statement has sent itself is heard on the next turn, and the server that would keep the real
+      // program alive until then is the test's.
+      if (!hasHadLastTurn && withOriginals(listensForSignals)) {
+        hasHadLastTurn = true;
+        setImmediate(() => {});
+        return true;
+      }
       wasIdle = true;
       return false;
     },

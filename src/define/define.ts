@@ -47,6 +47,22 @@ function readArguments(kind: 'suite' | 'test', args: unknown[]): Omit<Definition
   return { title, options, callback: callback as Callback | undefined };
 }
 
+/** Other runners have these. Without them, the error would say only that something is not a function. */
+function missingVariants(kind: 'suite' | 'test'): Record<string, () => never> {
+  const advice = {
+    each: `Call ${kind} in a loop, or use paramSuite.`,
+    concurrent: 'Give the option { concurrent: true }.',
+    skipIf: `Write (condition ? ${kind}.skip : ${kind})(…), or call skip(reason) in the test.`,
+  };
+  const refusal = ([name, text]: [string, string]): [string, () => never] => [
+    name,
+    () => {
+      throw new TypeError(`There is no ${kind}.${name}. ${text}`);
+    },
+  ];
+  return Object.fromEntries(Object.entries(advice).map(refusal));
+}
+
 /** A function with `.skip`, `.only` and `.todo`, which all hand their arguments to `add`. */
 export function withModifiers<Definer>(
   kind: 'suite' | 'test',
@@ -65,7 +81,7 @@ export function withModifiers<Definer>(
       return add({ title, options, callback, modifier, location });
     };
   const modifiers = { skip: variant('skip'), only: variant('only'), todo: variant('todo') };
-  return Object.assign(variant() as object, modifiers) as WithModifiers<Definer>;
+  return Object.assign(variant() as object, modifiers, missingVariants(kind)) as WithModifiers<Definer>;
 }
 
 export function defineTest(definition: Definition, parent: Suite, thisIn?: ThisIn): Test {

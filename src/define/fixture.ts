@@ -61,6 +61,14 @@ function callMethod(self: object | undefined, name: string): unknown {
   });
 }
 
+function dispose(instance: object | undefined): unknown {
+  const { [Symbol.asyncDispose]: later, [Symbol.dispose]: atOnce } = (instance ?? {}) as Partial<
+    AsyncDisposable & Disposable
+  >;
+  const method = later ?? atOnce;
+  return method && apply(method, instance, []);
+}
+
 /** `toHandle` gives what the definition of each test returns. */
 export function defineFixture<F extends object, Handle>(
   Class: new () => F,
@@ -90,6 +98,8 @@ export function defineFixture<F extends object, Handle>(
     return callMethod(made, 'setUp');
   });
   hook('afterEach', () => callMethod(instance(), 'tearDown'));
+  // GoogleTest runs the destructor last. As a hook of its own, this runs after a failed tearDown too.
+  hook('afterEach', () => dispose(instance()));
 
   // A test obeys the suite that it is written in. So the fixture's suite is made again in each that has such tests.
   const suiteIn = new Map([[suite.parent, suite]]);

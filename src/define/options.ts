@@ -1,5 +1,6 @@
 import { inspect } from 'node:util';
 import { BOOLEAN, checkOptions, type Rule, STYLE } from '../input/check-options.js';
+import { adviceOnTestOption } from '../input/habits.js';
 import { didYouMean } from '../input/nearest.js';
 import type { NodeOptions } from './tree.js';
 
@@ -24,7 +25,7 @@ export function readOptions(kind: keyof typeof ALLOWED, title: string, given: un
   }
   return checkOptions(given, RULES, ALLOWED[kind], {
     unknown: (name) =>
-      `"${name}" is not an option of ${owner}.${name === 'isolation' ? ' Set it on a suite.' : didYouMean(name, ALLOWED[kind])}`,
+      `"${name}" is not an option of ${owner}.${name === 'isolation' ? ' Set it on a suite.' : (adviceOnTestOption(name) ?? didYouMean(name, ALLOWED[kind]))}`,
     invalid: (name, wanted, value) =>
       `The option ${name} of ${owner} must be ${wanted}, not ${inspect(value)}.`,
   });

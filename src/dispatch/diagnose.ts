@@ -1,6 +1,7 @@
 // --diagnose: finds the earlier test that a failed one needs, or that pollutes it.
 import type { Notice } from '../config/listener.js';
 import type { TestInfo, TestResult } from '../protocol/results.js';
+import type { TestSettings } from '../protocol/settings.js';
 import { Events } from './events.js';
 import type { FileTask } from './file-results.js';
 import { type FileContext, FileRun } from './file-run.js';
@@ -14,18 +15,18 @@ export interface Suspect {
 
 const label = ({ id, file, line }: TestInfo): string => `${id} (${file}:${line})`;
 
-/** Runs the test after the first `count` of its predecessors, all in one process. */
+/** Runs the test after the first `count` of its predecessors, by default all in one process. */
 async function passesAfter(
   count: number,
   { task, test, predecessors }: Suspect,
   context: FileContext,
+  way: Partial<TestSettings> = { isolation: 'file' },
 ): Promise<boolean> {
   let passed = false;
   const onTestEnd = (result: TestResult): void => {
     if (result.id === test.id) passed = result.status === 'passed';
   };
-  const oneProcess = { isolation: 'file', retries: 0, failFast: false, forbidOnly: false } as const;
-  const settings = { ...context.settings, ...oneProcess };
+  const settings = { ...context.settings, ...way, retries: 0, failFast: false, forbidOnly: false };
   const events = new Events([{ onTestEnd }], settings.root, 0);
   const ids = [...predecessors.slice(0, count), test].map(({ id }) => id);
   await new FileRun(
@@ -47,11 +48,37 @@ async function bisect(suspect: Suspect, context: FileContext, passesAlone: boole
   return suspect.predecessors[turned - 1] as TestInfo;
 }
 
+/** For a test whose verdict is the same alone and in a shared process: whether a process for each test is the cause. */
+async function blameSetUpState(
+  suspect: Suspect,
+  context: FileContext,
+  passesShared: boolean,
+): Promise<string | undefined> {
+  const { test, predecessors } = suspect;
+  const passesWith = (way: Partial<TestSettings>): Promise<boolean> =>
+    passesAfter(predecessors.length, suspect, context, way);
+  if (passesShared && (context.settings.isolation === 'file' || (await passesWith({})))) return undefined;
+  const forks = context.settings.style !== 'threadsafe' && !context.runner.forkObstacle;
+  if (forks && (await passesWith({ style: 'threadsafe' }))) {
+    return (
+      `${test.id} fails in the fast style and passes in the threadsafe one, so the cause is state that forks share. A generator ` +
+      "that was seeded at load or in beforeAll gives every test the same values. Seed it in beforeEach, or give the suite { style: 'threadsafe' }."
+    );
+  }
+  if (!passesShared) return undefined;
+  return (
+    `${test.id} passes alone and in a shared process, and fails when each test starts from the same set-up. A generator with a ` +
+    "fixed seed gives every test the same values. Seed it in beforeEach from currentTest().id, or give the suite { isolation: 'file' }."
+  );
+}
+
 async function explain(suspect: Suspect, context: FileContext): Promise<string> {
   const { test, predecessors } = suspect;
   const alone = await passesAfter(0, suspect, context);
   const together =
     predecessors.length === 0 ? alone : await passesAfter(predecessors.length, suspect, context);
+  const sharedState = alone === together ? await blameSetUpState(suspect, context, alone) : undefined;
+  if (sharedState) return sharedState;
   if (!alone && !together)
     return `${test.id} fails alone and after the tests before it, so order is not the cause.`;
   if (alone && together)

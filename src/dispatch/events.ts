@@ -2,7 +2,7 @@
 import { relative, sep } from 'node:path';
 import type { Listener, Notice } from '../config/listener.js';
 import { toName } from '../protocol/ids.js';
-import type { Part, Properties, RunResult, TestResult } from '../protocol/results.js';
+import type { Part, Properties, RunResult, TestInfo, TestResult } from '../protocol/results.js';
 import { failedCase } from '../report/failed-case.js';
 import { Blemishes } from '../report/strict.js';
 import { fatal } from '../supervise/outcome.js';
@@ -104,9 +104,9 @@ export class Events {
   private tell(listener: Listener, name: EventName, args: unknown[]): void {
     try {
       const result = (listener[name] as ((...args: unknown[]) => unknown) | undefined)?.apply(listener, args);
-      if (result instanceof Promise) this.follow(result, listener, name);
+      if (result instanceof Promise) this.follow(result, listener, name, args);
     } catch (error) {
-      this.noteListenerFailure(listener, name, error);
+      this.noteListenerFailure(listener, name, error, args);
     }
   }
 
@@ -125,14 +125,14 @@ export class Events {
     };
   }
 
-  private follow(result: Promise<unknown>, listener: Listener, name: EventName): void {
+  private follow(result: Promise<unknown>, listener: Listener, name: EventName, args: unknown[]): void {
     let giveUp = (): void => {};
     const abandoned = new Promise((_, reject) => {
       giveUp = () => reject(new Error('The promise that it returned did not settle in time.'));
     });
     const timer = setTimeout(giveUp, this.patienceMs);
     const followed = Promise.race([result, abandoned])
-      .catch((error) => this.noteListenerFailure(listener, name, error))
+      .catch((error) => this.noteListenerFailure(listener, name, error, args))
       .finally(() => {
         clearTimeout(timer);
         this.pending.delete(followed);
@@ -141,14 +141,22 @@ export class Events {
   }
 
   /** Each method is blamed once, which also ends the loop when it throws on hearing of its own failure. */
-  private noteListenerFailure(listener: Listener | undefined, name: string, error: unknown): void {
+  private noteListenerFailure(
+    listener: Listener | undefined,
+    name: string,
+    error: unknown,
+    args: unknown[] = [],
+  ): void {
     this.failed = true;
     const key = `${listener && this.listeners.indexOf(listener)}.${name}`;
     if (this.brokenMethods.has(key)) return;
     this.brokenMethods.add(key);
     const { describeError } = require('../print/error.js') as typeof import('../print/error.js');
     const { message, location, stack } = describeError(error);
-    const part = { ...fatal(`A listener threw in ${name}: ${message}`, location), stack };
+    const test = args.at(-1) as Partial<TestInfo> | undefined;
+    const during =
+      test?.id === undefined ? '' : `\nIt was hearing of ${test.id}${test.file && ` in ${test.file}`}.`;
+    const part = { ...fatal(`A listener threw in ${name}: ${message}${during}`, location), stack };
     const named = { suite: 'Listener', name: toName(name), title: `listener: ${name}` };
     this.listenerFailures.push(failedCase('run', named, '', 0, { parts: [part] }));
   }

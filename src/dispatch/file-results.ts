@@ -7,15 +7,13 @@ import { failedCase, nameInFile } from '../report/failed-case.js';
 import type { Announcement } from '../supervise/job-monitor.js';
 import { emptyOutcome, fatal, hasFailed, type Outcome } from '../supervise/outcome.js';
 import type { Events } from './events.js';
+import { FallbackNote } from './fallback-note.js';
 import { type PendingTest, Verdicts } from './verdicts.js';
 
 export type Plan = Extract<JournalRecord, { type: 'plan' }>;
 
 const FORBIDDEN_ONLY =
   '.only leaves out the rest of its file, and CI is set. Remove it, or give --allow-only.';
-
-const REPEATS_SET_UP =
-  'A death statement then replays its test in a new process, where locals, such as a temporary path, are computed again.';
 
 const SPOILT =
   'A process changed borrowed memory in a way that cannot be undone, so the file goes on with plain forks, ' +
@@ -45,6 +43,9 @@ export class FileResults {
   wholeFileIsUnsafe = false;
   /** One of the file's processes has spoilt its lender, so the rest get plain forks. */
   spoilsLenders = false;
+  readonly fallback = new FallbackNote();
+  /** The time that all attempts so far have taken themselves. */
+  testsMs = 0;
   private readonly reported = new Set<string>();
   /** How the shared process ended under each concurrent test. They run again alone, to find the culprit. */
   private readonly suspects = new Map<string, Outcome>();
@@ -72,19 +73,19 @@ export class FileResults {
       });
     }
     this.verdicts.finish(interrupted);
+    const { file } = this.task;
+    const message = this.fallback.message();
+    if (message) this.context.events.noticeOnce({ level: 'note', file, message }, `fallback\n${file}`);
   }
 
-  /** Says why tests go threadsafe: once for the run if nothing can fork, and otherwise once for the file. */
+  /** Says why tests go threadsafe: once for the run if nothing can fork, and otherwise when the file is done. */
   noteFallback({ kind, cause }: ForkObstacle): void {
-    const { events } = this.context;
-    const { file } = this.task;
     if (kind === 'unavailable')
-      return events.noticeOnce({
+      return this.context.events.noticeOnce({
         level: 'note',
         message: `Tests run in the threadsafe style, because ${cause}.`,
       });
-    const message = `Using the threadsafe style, because a fork would break or share ${cause}. ${REPEATS_SET_UP}`;
-    events.noticeOnce({ level: 'note', file, message }, `fallback\n${file}`);
+    this.fallback.cause ??= cause;
   }
 
   /** For tests that cannot run, which no retry would change. */
@@ -98,6 +99,7 @@ export class FileResults {
     const { subject, parts } = outcome;
     const { events } = this.context;
     if (subject.kind === 'test') {
+      this.testsMs += outcome.durationMs;
       if (outcome.uncertain) this.suspects.set(subject.id, outcome);
       if (outcome.uncertain) return this.mark([subject.id], 'isSuspect');
       this.foundCulprit ||= this.suspects.has(subject.id) && hasFailed(outcome);
@@ -123,6 +125,7 @@ export class FileResults {
     if (record.type === 'plan') return this.takePlan(record);
     if (record.type === 'spoilt') return this.stopBorrowing();
     if (record.type !== 'refused') this.noteFallback({ kind: 'unsafe', cause: record.cause });
+    if (record.type === 'fallback') this.fallback.replays++;
     if (record.type === 'unsafe') {
       this.wholeFileIsUnsafe ||= record.ids === undefined;
       this.mark(record.ids, 'forkIsUnsafe');

@@ -2,6 +2,7 @@
 // retries, and changes style where a fork is unsafe.
 import { refusal } from '../isolate/hazards.js';
 import { nextStep, type Step } from '../plan/next-step.js';
+import { now } from '../protocol/clock.js';
 import type { Part } from '../protocol/results.js';
 import type { ForkObstacle } from '../protocol/tasks.js';
 import type { JobObserver } from '../supervise/job-monitor.js';
@@ -18,6 +19,7 @@ export interface FileContext extends ResultContext {
 
 export class FileRun {
   private readonly results: FileResults;
+  private workerId = 0;
 
   constructor(
     private readonly context: FileContext,
@@ -29,10 +31,23 @@ export class FileRun {
   /** With `listOnly`, it gives the file's tests no verdicts. */
   async run(listOnly = false): Promise<void> {
     const { runner, insteadOfRunning } = this.context;
-    if (!runner.interrupted) await this.load(listOnly || insteadOfRunning() !== undefined);
-    if (listOnly) return;
-    await this.runPending();
-    this.results.finish(runner.interrupted);
+    this.workerId = runner.takeWorkerId();
+    try {
+      if (!runner.interrupted) await this.load(listOnly || insteadOfRunning() !== undefined);
+      if (listOnly) return;
+      await this.runPending();
+      this.results.finish(runner.interrupted);
+    } finally {
+      runner.releaseWorkerId(this.workerId);
+    }
+  }
+
+  private async spawn(jobs: [JobRequest, JobObserver][]): Promise<void> {
+    const { results } = this;
+    const [start, testsMsBefore] = [now(), results.testsMs];
+    await this.context.runner.spawn(jobs);
+    if (results.fallback.cause !== undefined)
+      results.fallback.addProcesses(jobs.length, now() - start, results.testsMs - testsMsBefore);
   }
 
   /** The file's first process. Its tests are not known yet, so it is made in the style of the run. */
@@ -44,7 +59,7 @@ export class FileRun {
     }
     if (runner.forkObstacle && settings.style === 'auto' && !listOnly)
       this.results.noteFallback(runner.forkObstacle);
-    await runner.spawn([this.job(listOnly || settings.style === 'fast' ? 'list' : 'first')]);
+    await this.spawn([this.job(listOnly || settings.style === 'fast' ? 'list' : 'first')]);
   }
 
   /** `handedBack` narrows it to the tests that a host is waiting for. */
@@ -74,7 +89,7 @@ export class FileRun {
     if (kind === 'fork') return runner.fork(...this.job('host', tests));
     if (cause) this.results.noteFallback(cause);
     const byProcess = tests[0]?.sharedWith === undefined ? tests.map((test) => [test]) : [tests];
-    return runner.spawn(byProcess.map((group) => this.job('own', group)));
+    return this.spawn(byProcess.map((group) => this.job('own', group)));
   }
 
   /** Without `tests` it is the file's first job, which has to announce them. */
@@ -84,6 +99,7 @@ export class FileRun {
     const request: JobRequest = {
       ...task,
       role,
+      workerId: this.workerId,
       ids: tests?.map(({ info }) => info.id) ?? task.ids,
       announce: tests === undefined,
       attempts: Object.fromEntries(retried.map((test) => [test.info.id, test.failedAttempts])),

@@ -7,7 +7,7 @@ import { fileListPath } from '../protocol/job.js';
 import type { Part } from '../protocol/results.js';
 import type { TestSettings } from '../protocol/settings.js';
 import { JobRunner } from '../supervise/job-runner.js';
-import { inheritedNodeFlags } from '../supervise/node-flags.js';
+import { nodeFlagsForTests } from '../supervise/node-flags.js';
 import type { RunFolder } from '../supervise/run-folder.js';
 import { Environments } from './environments.js';
 import type { Events } from './events.js';
@@ -22,7 +22,7 @@ function testSettingsOf({ environments, listeners, testEnv, paths, ...settings }
 export class RunResources {
   readonly testSettings: TestSettings;
   interruptedBy: string | undefined;
-  private readonly execArgv = inheritedNodeFlags();
+  private readonly execArgv: string[];
   private readonly filesPerWorker: number;
   private environments: Environments | undefined;
   private currentRunner: JobRunner | undefined;
@@ -34,6 +34,7 @@ export class RunResources {
     fileCount: number,
   ) {
     this.filesPerWorker = (fileCount * (settings.repeat < 0 ? 1000 : settings.repeat)) / settings.jobs;
+    this.execArgv = nodeFlagsForTests(settings.nodeArgs);
     this.testSettings = testSettingsOf(settings);
   }
 

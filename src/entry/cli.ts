@@ -6,12 +6,14 @@ import { runTests } from '../dispatch/run.js';
 import { UsageError } from '../input/usage-error.js';
 import { buildAddonIfNoneFits } from '../isolate/build-on-first-use.js';
 import { discoverFiles } from '../plan/discover.js';
+import { WATCH_FOLDER } from '../protocol/watch-log.js';
 import { flush, print } from '../report/console/output.js';
 import { createReporters } from '../report/reporters.js';
 import { startFirstWorker } from '../supervise/workers.js';
 
 type ExitCode = number | (() => number);
 
+const affected = (): typeof import('../cli/affected.js') => require('../cli/affected.js');
 const listing = (): typeof import('../report/listing.js') => require('../report/listing.js');
 
 function run(settings: Settings): Promise<ExitCode> {
@@ -20,15 +22,21 @@ function run(settings: Settings): Promise<ExitCode> {
   if (settings.style !== 'threadsafe') buildAddonIfNoneFits();
   // Environments may change the variables that workers start with.
   if (settings.style !== 'threadsafe' && !settings.inspectBrk && settings.environments.length === 0)
-    startFirstWorker(settings.testEnv);
+    startFirstWorker(settings.testEnv, settings.nodeArgs);
   const warnings = new Set<string>();
-  const files = discoverFiles(settings, (warning) => warnings.add(warning));
+  const found = discoverFiles(settings, (warning) => warnings.add(warning));
+  const [files, ...forWatcher] = watcher
+    ? affected().followWatchPlan(process.env[WATCH_FOLDER] as string, found, settings.root)
+    : [found];
+  // The tests that a filter is meant for may be in the files that no change has affected.
+  if (files.length < found.length)
+    Object.assign(settings, { passWithNoTests: true, passWithEmptySelection: true });
   const { timings } = settings;
   return runTests({
     settings,
     files,
     warnings: [...warnings],
-    listeners: [...createReporters(settings), ...(settings.list ? [] : settings.listeners)],
+    listeners: [...createReporters(settings), ...forWatcher, ...(settings.list ? [] : settings.listeners)],
     durationOf: timings
       ? (require('../report/timings.js') as typeof import('../report/timings.js')).readTimings(timings)
       : undefined,

@@ -1,6 +1,8 @@
 // After its last hook a test gets a moment for what it started: a late error is still its failure,
 // and what stays open is reported.
+import type { Suite } from '../define/tree.js';
 import { pendingTimers } from '../isolate/internals.js';
+import { countOpen, dropIdleConnections, hasWorkerYoungerThan, isAnswerAwaited } from '../isolate/opened.js';
 import { append, nextTurn, sleep, withOriginals } from '../isolate/originals.js';
 import { now } from '../protocol/clock.js';
 import type { Phase } from '../protocol/journal.js';
@@ -10,7 +12,7 @@ import { awaitPoolWork, mayHavePoolWork, nativeWaits, POOL_LIMIT_MS } from './pe
 
 /** How long a timer, a socket or the like is waited for. Time that the thread pool takes does not count. */
 const GRACE_MS = 100;
-/** For a timer that fires once, in a process that `outwaitsTimers`. */
+/** For a timer that fires once, in a process that `outwaitsTimers`, and for a Worker to start. */
 const LONG_GRACE_MS = 1000;
 /** A server that nothing is connected to is either closing or here to stay. */
 const SERVER_GRACE_MS = 5;
@@ -36,6 +38,8 @@ const KINDS: Record<string, string> = {
   [POOL_WORK]: 'task in the thread pool',
   [NATIVE_WAIT]: 'DNS query, or wait of a native addon',
 };
+
+const isConnection = (kind: string): boolean => kind === 'TCPSocketWrap' || kind === 'PipeWrap';
 
 const listedResources: () => string[] = process.getActiveResourcesInfo;
 
@@ -77,6 +81,9 @@ function isWorthWaiting(added: string[], waited: number, outwaitsTimers: boolean
     added.includes('Timeout') &&
     timersDueWithin(LONG_GRACE_MS - waited).some(({ _repeat }) => !_repeat)
   )
+    return true;
+  // A library such as pino lets go of its Worker only once that has started.
+  if (waited < LONG_GRACE_MS && added.includes('MessagePort') && hasWorkerYoungerThan(LONG_GRACE_MS))
     return true;
   if (waited >= GRACE_MS) return false;
   if (added.some((kind) => kind !== 'Timeout' && (kind !== 'TCPServerWrap' || waited < SERVER_GRACE_MS)))
@@ -130,10 +137,23 @@ export async function awaitOpenWork(
       !withOriginals(() => isWorthWaiting(added, now() - start - poolMs, outwaitsTimers))
     )
       break;
+    if (withOriginals(() => added.some(isConnection))) withOriginals(dropIdleConnections);
     if (turn > 0) await sleep(1);
     await nextTurn();
   }
   return added;
+}
+
+/**
+ * A pool connects when a test first uses it, and an afterAll hook closes it. So where such a hook is still to come,
+ * idle connections are left to it, along with the long timers that pools keep for them.
+ */
+function withoutPools(open: string[], suite: Suite): string[] {
+  const isClosedLater = suite.lineage.some(({ hooks }) => hooks.afterAll.length > 0);
+  if (!isClosedLater || countOpen('connection') === 0 || !open.some(isConnection) || isAnswerAwaited())
+    return open;
+  const hasShortTimer = timersDueWithin(LONG_GRACE_MS).some(({ _repeat }) => !_repeat);
+  return open.filter((kind) => !isConnection(kind) && (kind !== 'Timeout' || hasShortTimer));
 }
 
 /** As `awaitOpenWork`, with a warning that names `culprit`. */
@@ -142,7 +162,9 @@ export async function awaitLeftovers(
   before: readonly string[],
   culprit: string,
 ): Promise<string[]> {
-  const added = await awaitOpenWork(activity, before);
+  const open = await awaitOpenWork(activity, before);
+  const added =
+    open.length > 0 && activity.test ? withOriginals(() => withoutPools(open, activity.suite)) : open;
   if (added.length > 0)
     activity.warn(
       `Leak: ${culprit} left open ${withOriginals(() => describe(added))}. Nothing waited for what that would still do.`,

@@ -18,6 +18,8 @@ export interface CurrentTest {
   readonly line: number;
   /** From 0, under `--repeat`. */
   readonly iteration: number;
+  /** From 1 to `--jobs`, and never the same for two files that run at once. `DEATHTEST_WORKER_ID` holds it too. */
+  readonly workerId: number;
   /** Made on first use, and removed by the runner when the test is over. */
   readonly tmpDir: string;
 }
@@ -52,6 +54,7 @@ export function currentTest(): CurrentTest {
     file: withOriginals(() => join(job.settings.root, file)),
     line,
     iteration: job.iteration,
+    workerId: job.workerId,
     get tmpDir(): string {
       const path = activity.tmpDir;
       if (!made) journal.write({ type: 'tmpDir', pid: ownPid, key: activity.key, path });

@@ -1,8 +1,16 @@
+import { adviceOnGlobal } from '../input/habits.js';
 import { withOriginals } from '../isolate/originals.js';
 import { describeError } from '../print/error.js';
 import type { Part } from '../protocol/results.js';
 import { AssertionFailure, SkipSignal } from '../record/failure.js';
 import type { Scope } from '../record/scope.js';
+
+function adviceOn(error: unknown): string {
+  const name =
+    error instanceof ReferenceError ? /^(\w+) is not defined$/.exec(error.message)?.[1] : undefined;
+  const advice = name && adviceOnGlobal(name);
+  return advice ? `\n${advice.trim()}` : '';
+}
 
 /** The failure that a thrown value amounts to. None if it only unwinds what `scope` has already recorded. */
 export function toFailure(error: unknown, scope: Scope, lead: string): Part | undefined {
@@ -11,7 +19,12 @@ export function toFailure(error: unknown, scope: Scope, lead: string): Part | un
     if (error instanceof AssertionFailure && failed) return undefined;
     if (error instanceof SkipSignal && (failed || scope.hasRecorded('skip'))) return undefined;
     const { message, location, stack } = withOriginals(() => describeError(error));
-    return { type: 'fatalFailure', message: lead + message, location, stack };
+    return {
+      type: 'fatalFailure',
+      message: lead + message + withOriginals(() => adviceOn(error)),
+      location,
+      stack,
+    };
   } catch {
     return { type: 'fatalFailure', message: `${lead}A value was thrown that cannot be printed.` };
   }

@@ -4,6 +4,7 @@ import { hasForeignLoaderThread } from '../loader/index.js';
 import { now } from '../protocol/clock.js';
 import type { ForkObstacle } from '../protocol/tasks.js';
 import { addon, type HandleRow } from './addon.js';
+import { countOpen, dropIdleConnections, whoOpened } from './opened.js';
 import { nextTurn, OriginalPromise, sleep, withOriginals } from './originals.js';
 
 const WAIT_FOR_REQUESTS_MS = 5000;
@@ -26,7 +27,6 @@ export const ownDescriptors = new Set<number>([0, 1, 2]);
 export const ownChildren = new Set<number>();
 
 const startThreadPool = (then: () => void): void => withOriginals(() => access('/', then));
-const workers: { threadId: number }[] = [];
 let ownThreads = 0;
 let threadPoolCounted = false;
 let firstPoolSize = 0;
@@ -49,7 +49,6 @@ export function noteWhatIsNodes(execArgv: string[]): void {
   threadPoolCounted = true;
   ownThreads = addon().threadCount();
   if (flags) ownThreads = Math.min(ownThreads, threadsOfPlainNode(flags) + threadPoolSize());
-  process.on('worker', (worker) => workers.push(worker));
 }
 
 export function forgetThreadsAfterFork(): void {
@@ -87,8 +86,10 @@ function findHandle(concurrent: boolean): string | undefined {
     const row = handles[index] as HandleRow;
     if ((row[0] === 'process' ? ownChildren : ownDescriptors).has(row[1])) continue;
     // A child process brings pipes with it, and is the better name for them.
-    if (row[0] === 'process') return HANDLE_NAMES.process;
-    if (!row[2]) found ??= HANDLE_NAMES[row[0]];
+    if (row[0] === 'process') return HANDLE_NAMES.process + withOriginals(() => whoOpened('child'));
+    if (!row[2] && (row[0] === 'tcp' || row[0] === 'pipe'))
+      found ??= HANDLE_NAMES[row[0]] + withOriginals(() => whoOpened('connection'));
+    else if (!row[2]) found ??= HANDLE_NAMES[row[0]];
     else if (concurrent) found ??= 'a listening socket, which concurrent tests would share';
   }
   return found;
@@ -108,15 +109,16 @@ function findDescriptor(): string | undefined {
 
 async function findNow(concurrent: boolean): Promise<string | undefined> {
   if (await hasForeignThreads()) {
-    return workers.some((worker) => worker.threadId !== -1)
-      ? 'a running Worker'
+    return countOpen('worker') > 0
+      ? `a running Worker${withOriginals(() => whoOpened('worker'))}`
       : 'a thread of a Worker, an addon or a profiler';
   }
   return findHandle(concurrent) ?? (addon().activeRequests() > 0 ? PENDING_WORK : findDescriptor());
 }
 
 function describeLoaderThread(): string {
-  if (process.versions.pnp === undefined) return 'a loader thread (module.register, as tsx and ts-node use)';
+  if (process.versions.pnp === undefined)
+    return 'a loader thread (module.register, as tsx and ts-node use), which TypeScript does not need here';
   return "the loader thread of Yarn's Plug'n'Play (`nodeLinker: node-modules` in .yarnrc.yml does without it)";
 }
 
@@ -128,6 +130,7 @@ export async function findHazard(concurrent = false): Promise<string | undefined
     const hazard = await findNow(concurrent);
     if (!hazard || now() - start > (hazard === PENDING_WORK ? WAIT_FOR_REQUESTS_MS : WAIT_FOR_HANDLES_MS))
       return hazard;
+    withOriginals(dropIdleConnections);
     await sleep(1);
   }
 }

@@ -43,7 +43,14 @@ export function secondChoice(specifier: string, parentUrl: string | undefined, e
   throw error;
 }
 
+let onImported: ((file: string) => void) | undefined;
+
+export function hearOfImports(listener: (file: string) => void): void {
+  onImported = listener;
+}
+
 export function noteResolved(url: string, parentUrl: string | undefined): void {
+  if (onImported && url.startsWith('file:')) onImported(fileURLToPath(url));
   if (url.endsWith('.json') && isTypeScriptUrl(parentUrl)) plainJson.add(url);
 }
 

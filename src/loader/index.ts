@@ -3,4 +3,5 @@ export { locateLoadError } from './errors.js';
 export { hasForeignLoaderThread } from './import-hooks.js';
 export { installLoader } from './install.js';
 export { loadFile, loadPreload } from './load.js';
+export type { OnResolved } from './require-hooks.js';
 export { compileWithImports, warmLoader } from './warm.js';

@@ -4,6 +4,7 @@ import { pathToFileURL } from 'node:url';
 import { useCacheOf } from './cache.js';
 import { useConditionsOf } from './conditions.js';
 import { hasForeignLoaderThread, installPublicHooks } from './import-hooks.js';
+import { hearOfImports } from './import-steps.js';
 import { installLegacyHooks, keepRealRequire } from './legacy-hooks.js';
 import { hasForeignCompiler, installRequireHooks, type OnResolved } from './require-hooks.js';
 
@@ -30,5 +31,6 @@ export function installLoader(root: string, onResolved?: OnResolved, runFolder?:
   useCacheOf(root, runFolder);
   useConditionsOf(root);
   installRequireHooks(onResolved);
+  if (onResolved) hearOfImports((file) => onResolved(file, undefined, file));
   installImportHooks();
 }

@@ -71,7 +71,7 @@ function loadTypeScript(module: LoadingModule, file: string): void {
   }
 }
 
-/** Hears of each file that require() has found. */
+/** Hears of each file that require() or import has found. */
 export type OnResolved = (request: string, importer: string | undefined, file: string) => void;
 
 export function installRequireHooks(onResolved?: OnResolved): void {

@@ -1,10 +1,14 @@
 import { diff } from '../print/diff.js';
-import { printToString } from '../print/print.js';
+import { printToString, truncate } from '../print/print.js';
 import { deepEqual, explainHiddenState } from './equality.js';
 
 const MAX_STEPS = 30;
 const EXCERPT = 30;
 const SHORT = 40;
+/** For both values together. */
+const LARGE = 600;
+const MANY_LINES = 16;
+const MAX_PART = 200;
 
 type Members = Record<string, unknown>;
 
@@ -46,9 +50,31 @@ function pinpoint({ path, actual, expected }: Difference): string {
     return `They first differ at ${path && `${path}, `}index ${index}: ${excerpt(actual)} vs ${excerpt(expected)}`;
   }
   const [left, right] = [printToString(actual), printToString(expected)];
-  if (left !== right) return path && `They first differ at ${path}: ${left} vs ${right}`;
+  if (left !== right)
+    return (
+      path && `They first differ at ${path}: ${truncate(left, MAX_PART)} vs ${truncate(right, MAX_PART)}`
+    );
   const alike = path ? `The values at ${path} print alike` : 'They print alike';
   return `${alike}, but differ in identity, in prototype or in a part that is not shown.`;
+}
+
+function firstDifferentLine(actual: string, expected: string): number {
+  const [left, right] = [actual.split('\n'), expected.split('\n')];
+  const index = left.findIndex((line, at) => line !== right[at]);
+  return (index < 0 ? left.length : index) + 1;
+}
+
+/** For values that are too long to read: the path to their first difference, and the diff. Otherwise undefined. */
+export function explainLargeDifference(actual: unknown, expected: unknown): string | undefined {
+  const printed = `${printToString(actual)}\n${printToString(expected)}`;
+  if (printed.length <= LARGE && printed.split('\n').length <= MANY_LINES) return undefined;
+  const lines = explainHiddenState(actual, expected) ? undefined : diff(actual, expected);
+  const first = firstDifference(actual, expected);
+  const isText = typeof actual === 'string' && typeof expected === 'string';
+  // With no path into them, they are of different kinds, and are best seen whole.
+  if (!isText && (!lines || first.path === '')) return undefined;
+  if (isText && lines) return `They first differ in line ${firstDifferentLine(actual, expected)}.\n${lines}`;
+  return [pinpoint(first), lines].filter(Boolean).join('\n');
 }
 
 /** Lines that show where two unequal values part. Empty when the values alone make that plain. */

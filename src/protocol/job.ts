@@ -22,6 +22,8 @@ export interface Job {
   /** The job's files are this path with an extension. */
   base: string;
   settings: TestSettings;
+  /** From 1 to `--jobs`. No other file that is running has the same. */
+  workerId: number;
   iteration: number;
   seed?: number;
   /** Narrows the selection. */

@@ -9,6 +9,11 @@ export class AssertionFailure extends Error {
   override readonly name = 'AssertionError';
 }
 
+/** What a failed assertion throws within `throwOnFailure`. It is not recorded, and so is an error like any other. */
+export class UnrecordedFailure extends Error {
+  override readonly name = 'AssertionError';
+}
+
 /** Unwinds the test after `skip`, which is already recorded. */
 export class SkipSignal extends Error {
   override readonly name = 'SkipSignal';
@@ -53,10 +58,9 @@ export function deliver(part: Part): boolean {
   return scope !== undefined;
 }
 
-/** The error is all that such a runner gets, so its stack has to start at the test's line, though that was left long ago. */
-function forAnotherRunner({ message, stack = [] }: Part): AssertionFailure {
-  const error = new AssertionFailure(message);
-  if (stack.length > 0) error.stack = [`${error.name}: ${message}`, ...stack].join('\n    at ');
+/** For a failure that only its error tells of. Its stack has to start at the test's line, though that may have been left long ago. */
+export function withStack<Failure extends Error>(error: Failure, stack: string[] = []): Failure {
+  if (stack.length > 0) error.stack = [`${error.name}: ${error.message}`, ...stack].join('\n    at ');
   return error;
 }
 
@@ -70,6 +74,6 @@ export function reportFailure(message: string, fatal: boolean, origin: Origin = 
   };
   const recorded = deliver(part);
   const throwOnFailure = currentScope()?.settings.throwOnFailure && activeContext().interceptors.length === 0;
-  if (!recorded) throw forAnotherRunner(part);
+  if (!recorded) throw withStack(new AssertionFailure(part.message), part.stack);
   if (fatal || throwOnFailure) throw new AssertionFailure(part.message);
 }

@@ -12,6 +12,8 @@ export type Interceptor = (part: Part) => boolean;
 interface Context {
   traces: readonly Trace[];
   interceptors: readonly Interceptor[];
+  /** While it is open, a failed assertion throws and records nothing. */
+  throwing?: { isOpen: boolean } | undefined;
 }
 
 const EMPTY: Context = { traces: [], interceptors: [] };
@@ -29,8 +31,12 @@ function within<T>(context: Context, action: () => T): T {
 }
 
 export function withTrace<T>(trace: Trace, action: () => T): T {
-  const { traces, interceptors } = activeContext();
-  return within({ traces: [trace, ...traces], interceptors }, action);
+  const context = activeContext();
+  return within({ ...context, traces: [trace, ...context.traces] }, action);
+}
+
+export function withThrowing<T>(throwing: { isOpen: boolean }, action: () => T): T {
+  return within({ ...activeContext(), throwing }, action);
 }
 
 export function withInterceptor<T>(interceptor: Interceptor, action: () => T): T {

@@ -19,7 +19,17 @@ function distinctSuites(tests: TestInfo[]): ListedSuite[] {
     if (!byName.has(test.name)) byName.set(test.name, test);
     suites.set(test.suite, byName);
   }
-  return [...suites].map(([name, byName]) => ({ name, tests: [...byName.values()] }));
+  return [...suites].map(([name, byName]) => ({ name, tests: testByTest([...byName.values()]) }));
+}
+
+/** A parameterised suite runs value by value, and GoogleTest lists all the values of one test together. */
+function testByTest(tests: TestInfo[]): TestInfo[] {
+  const groups = new Map<string, TestInfo[]>();
+  for (const test of tests) {
+    const key = test.name.split('/')[0] as string;
+    if (!groups.get(key)?.push(test)) groups.set(key, [test]);
+  }
+  return [...groups.values()].flat();
 }
 
 function paramComment(label: string, param: string | undefined): string {
@@ -50,7 +60,7 @@ export function printListing(settings: Settings, tests: TestInfo[]): void {
   const suites = distinctSuites(tests);
   const total = suites.reduce((sum, suite) => sum + suite.tests.length, 0);
   for (const { format, path } of settings.outputs) {
-    writeAtomically(path, (format === 'xml' ? xmlListing : jsonListing)(suites, total));
+    writeAtomically(path, (format === 'json' ? jsonListing : xmlListing)(suites, total));
   }
   if (settings.reporters.includes('gtest')) printGtestListing(suites);
   else printPlainListing(tests);

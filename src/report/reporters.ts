@@ -1,6 +1,7 @@
 import type { Listener } from '../config/listener.js';
 import type { ReporterName, Settings } from '../config/settings.js';
 import { noticeReporter } from './console/notices.js';
+import { warningsReporter } from './files/warnings.js';
 
 const REPORTERS: Record<ReporterName, (settings: Settings) => Listener> = {
   pretty: (settings) =>
@@ -26,5 +27,6 @@ export function createReporters(settings: Settings): Listener[] {
   const files = settings.outputs.map((output) =>
     (require('./files/listener.js') as typeof import('./files/listener.js')).fileReporter(settings, output),
   );
-  return [...consoleReporters(settings), ...files];
+  const warnings = settings.warningsFile ? [warningsReporter(settings.warningsFile)] : [];
+  return [...consoleReporters(settings), ...files, ...warnings];
 }

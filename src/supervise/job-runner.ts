@@ -21,6 +21,7 @@ export class JobRunner {
   forkObstacle: ForkObstacle | undefined;
   interrupted = false;
   private readonly workers: Workers;
+  private readonly takenWorkerIds = new Set<number>();
   private readonly monitors = new Set<JobMonitor>();
   private readonly poller = setInterval(() => {
     for (const monitor of this.monitors) monitor.poll();
@@ -30,6 +31,17 @@ export class JobRunner {
     this.workers = new Workers({ env: options.env, execArgv: options.execArgv });
     const addon = findAddon();
     if (typeof addon === 'string') this.forkObstacle = { kind: 'unavailable', cause: addon };
+  }
+
+  takeWorkerId(): number {
+    let id = 1;
+    while (this.takenWorkerIds.has(id)) id++;
+    this.takenWorkerIds.add(id);
+    return id;
+  }
+
+  releaseWorkerId(id: number): void {
+    this.takenWorkerIds.delete(id);
   }
 
   async fork(request: JobRequest, observer: JobObserver): Promise<ForkOutcome> {
@@ -46,7 +58,7 @@ export class JobRunner {
     await this.watch(
       requests,
       (jobs, signal) => this.workers.spawn({ jobs, nextBase }, signal),
-      this.workers.keptBase,
+      this.workers.keptBase((requests[0] as Observed)[0].workerId),
     );
   }
 

@@ -1,13 +1,12 @@
-// Which of the coordinator's own Node flags go on to test processes.
+// The flags that test processes get from the user: most of the coordinator's own, and those of --node-arg.
+import { NOT_FOR_TESTS } from '../config/node-args.js';
 
-/** They would have every process listen on one port, or do something other than run tests. */
-const NOT_PASSED_ON = /^--(inspect|debug-port|watch|test$|test-)/;
-
-export function inheritedNodeFlags(): string[] {
+export function nodeFlagsForTests(nodeArgs: string[]): string[] {
   let isPassedOn = true;
-  return process.execArgv.filter((word) => {
+  const inherited = process.execArgv.filter((word) => {
     // A word without a dash is the value of the flag before it, and goes with that.
-    if (word.startsWith('-')) isPassedOn = !NOT_PASSED_ON.test(word);
+    if (word.startsWith('-')) isPassedOn = !NOT_FOR_TESTS.test(word);
     return isPassedOn;
   });
+  return [...inherited, ...nodeArgs];
 }

@@ -9,11 +9,14 @@ const EXIT_GRACE_MS = 1000;
 
 export interface WorkerSetup {
   kind: 'forkWorker' | 'spawnWorker';
+  /** That of every job that it gets. */
+  id: number;
   env: NodeJS.ProcessEnv;
   execArgv: string[];
 }
 
 export class WorkerProcess {
+  readonly id: number;
   isAlive = true;
   /** The base that its next job should have, since it may have started a process for that already. */
   nextBase: string | undefined;
@@ -24,14 +27,15 @@ export class WorkerProcess {
   private readonly ended: Promise<string>;
   private onAnswer: ((answer: unknown) => void) | undefined;
 
-  constructor({ kind, env, execArgv }: WorkerSetup) {
+  constructor({ kind, id, env, execArgv }: WorkerSetup) {
+    this.id = id;
     const forks = kind === 'forkWorker';
     const flags = forks ? [...execArgv, ...runnerFlags()] : [];
     const child = spawn(
       process.execPath,
       [...flags, join(__dirname, 'process.cjs'), kind, `${process.pid}`],
       {
-        env,
+        env: { ...env, DEATHTEST_WORKER_ID: `${id}` },
         stdio: ['ignore', 'pipe', 'pipe', forks ? 'pipe' : 'ipc'],
       },
     );

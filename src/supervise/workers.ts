@@ -2,24 +2,24 @@
 import { findAddon } from '../isolate/addon.js';
 import type { Job } from '../protocol/job.js';
 import type { ForkOutcome, SpawnOutcome, SpawnTask } from '../protocol/tasks.js';
-import { inheritedNodeFlags } from './node-flags.js';
+import { nodeFlagsForTests } from './node-flags.js';
 import { WorkerProcess, type WorkerSetup } from './worker-process.js';
 
-export type WorkerOptions = Omit<WorkerSetup, 'kind'>;
+export type WorkerOptions = Omit<WorkerSetup, 'kind' | 'id'>;
 
 const lost = (cause: string): SpawnOutcome => ({ kind: 'lost', cause });
 
 let firstWorker: { env: NodeJS.ProcessEnv; worker: WorkerProcess } | undefined;
 
 /** Lets a worker's Node start up while the coordinator looks for the test files. */
-export function startFirstWorker(env: NodeJS.ProcessEnv): void {
+export function startFirstWorker(env: NodeJS.ProcessEnv, nodeArgs: string[]): void {
   const addon = findAddon();
   if (typeof addon === 'string') return;
   addon.disableCoreFiles();
   try {
     firstWorker = {
       env,
-      worker: new WorkerProcess({ kind: 'forkWorker', env, execArgv: inheritedNodeFlags() }),
+      worker: new WorkerProcess({ kind: 'forkWorker', id: 1, env, execArgv: nodeFlagsForTests(nodeArgs) }),
     };
     process.on('exit', () => firstWorker?.worker.kill());
   } catch {
@@ -39,8 +39,13 @@ export class Workers {
   }
 
   /** The base that the next job for `spawn` should have, if any has been kept for it. */
-  get keptBase(): string | undefined {
-    return this.idle.spawnWorker.findLast(({ isAlive }) => isAlive)?.nextBase;
+  keptBase(workerId: number): string | undefined {
+    return this.findIdle('spawnWorker', workerId)?.nextBase;
+  }
+
+  /** A worker keeps its id for life, since its preload modules may have read it. */
+  private findIdle(kind: WorkerSetup['kind'], workerId: number): WorkerProcess | undefined {
+    return this.idle[kind].findLast(({ isAlive, id }) => isAlive && id === workerId);
   }
 
   async fork(job: Job, signal: AbortSignal): Promise<ForkOutcome> {
@@ -66,8 +71,9 @@ export class Workers {
   ): Promise<Answer | string> {
     let worker: WorkerProcess;
     try {
-      this.idle[kind] = this.idle[kind].filter(({ isAlive }) => isAlive);
-      worker = this.idle[kind].pop() ?? new WorkerProcess({ ...this.options, kind });
+      const { workerId: id } = 'jobs' in task ? (task.jobs[0] as Job) : task;
+      worker = this.findIdle(kind, id) ?? new WorkerProcess({ ...this.options, kind, id });
+      this.idle[kind] = this.idle[kind].filter((other) => other.isAlive && other !== worker);
     } catch (error) {
       return `The worker process failed (${(error as Error).message})`;
     }

@@ -8,10 +8,13 @@ import { leave, prepareForForks } from '../isolate/fork.js';
 import { hideRunnerFlags } from '../isolate/hide-flags.js';
 import { internalBinding } from '../isolate/internals.js';
 import { watchLifecycle } from '../isolate/lifecycle.js';
+import { watchWhatIsOpened } from '../isolate/opened.js';
 import { rememberOriginals, withOriginals, writeSync } from '../isolate/originals.js';
-import { installLoader, wrapCompiler } from '../loader/index.js';
+import { installLoader, type OnResolved, wrapCompiler } from '../loader/index.js';
 import type { Job } from '../protocol/job.js';
+import { EVERYTHING } from '../protocol/watch-log.js';
 import { provideScopes } from '../record/scope.js';
+import { logDependency } from './log-dependencies.js';
 
 /** A test must not time out because the cache was empty. The compiler is too large to compile eagerly itself. */
 function compileInTest<T>(compile: () => T): T {
@@ -31,7 +34,13 @@ export function prepareProcess(job: Pick<Job, 'execArgv' | 'settings'> & Partial
   rememberOriginals(internalBinding('fs'));
   watchLifecycle();
   prepareForForks(job.execArgv);
-  installLoader(job.settings.root, lendGlobalsToMocha, job.base && dirname(job.base));
+  const isEnvironment = job.base === undefined;
+  const onResolved: OnResolved = (request, importer, file) => {
+    lendGlobalsToMocha(request, importer, file);
+    logDependency(file, isEnvironment);
+  };
+  installLoader(job.settings.root, onResolved, job.base && dirname(job.base));
+  watchWhatIsOpened(() => logDependency(EVERYTHING, isEnvironment));
   wrapCompiler(compileInTest);
   provideScopes(currentActivity);
   adoptNodeTest(job.settings.testOnly);

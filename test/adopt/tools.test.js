@@ -1,4 +1,4 @@
-// Watching, debugging and running a file the wrong way.
+// Debugging, and running a file the wrong way.
 import assert from 'node:assert/strict';
 import { cpSync } from 'node:fs';
 import { join } from 'node:path';
@@ -27,21 +27,6 @@ test('--no-capture shows output while the test is still running', async () => {
   await until(() => heard.text.includes('live'), 'the output');
   folder.write('go', '');
   assert.equal((await ended).code, 0);
-});
-
-test('--watch runs again when a source file changes', async () => {
-  const folder = project({
-    'T.test.cjs': testFile("test('a', () => expect.eq(require('./src/value.cjs'), 2));"),
-    'src/value.cjs': 'module.exports = 1;',
-  });
-  const { child, ended } = folder.start(['--watch', '--output=json']);
-  const heard = listen(child);
-  await until(() => /FAILED[\s\S]*Watching/.test(heard.text), 'the first run');
-  folder.write('src/value.cjs', 'module.exports = 2;');
-  await until(() => /value\.cjs changed[\s\S]*PASSED[\s\S]*Watching/.test(heard.text), 'the second run');
-  child.kill('SIGINT');
-  assert.equal((await ended).code, 130);
-  assert.equal(heard.text.match(/changed/g).length, 1);
 });
 
 const DEBUGGER = `const socket = new WebSocket(process.argv[1]); let id = 0;

@@ -90,7 +90,9 @@ test('a listener that replaces the output silences only the default reporter', (
   assertSettings(withConfig('{ listeners: [{ replacesDefaultOutput: true }] }').root, {
     '': { reporters: [] },
     '--reporter=pretty': { reporters: ['pretty'] },
-    '--gtest_brief': { reporters: ['gtest'] },
+    '--gtest_brief': { reporters: [] },
+    '--gtest_brief --reporter=gtest': { reporters: ['gtest'] },
+    '--gtest_list_tests': { reporters: ['gtest'] },
   }));
 
 test('two config files are refused, unless --config chooses', async () => {

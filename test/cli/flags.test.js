@@ -15,7 +15,7 @@ const { root, path } = project({
 test('the flags are these: a released one has to stay', () => {
   const pinned = `
     filter grep/g list also-run-disabled allow-only test-only pass-with-no-tests isolation style borrow jobs/j timeout fail-fast
-    strict globals preload require/r config/c watch/w shard shard-by timings repeat parallel-repeats shuffle seed retries
+    strict globals preload require/r node-arg config/c watch/w shard shard-by timings repeat parallel-repeats shuffle seed retries
     diagnose capture inspect-brk reporter output brief color help/h version/v
     gtest_list_tests gtest_filter gtest_also_run_disabled_tests gtest_fail_if_no_test_selected
     gtest_fail_if_no_test_linked gtest_fail_fast gtest_repeat gtest_recreate_environments_when_repeating

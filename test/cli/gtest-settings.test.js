@@ -78,7 +78,7 @@ test('other mistakes exit with 2', () =>
   assertRefused(root, 2, {
     '--gtest-filter=a': /Did you mean --gtest_filter\?/,
     '--gtest_stream_result_to=x': /is not supported/,
-    '--gtest_output=yaml': /must be xml, json/,
+    '--gtest_output=yaml': /must be xml, junit or json/,
     'GTEST_REPEAT=often': /^GTEST_REPEAT must be a whole number/,
     '--shard=1/2 --gtest_shard_index=0': /both choose the shard/,
   }));
@@ -153,10 +153,11 @@ test('report paths are checked at once: folders are created, and no file is left
 });
 
 test('runs that report into one folder at the same time take different names', async () => {
-  write('out/deathtest.xml', '');
+  // The settings are read in this process, so this file is the program that the reports are named after.
+  write('out/gtest-settings.test.xml', '');
   const nextName = async () => (await readLine('--gtest_output=xml:out/', root)).settings.outputs[0].path;
   assert.deepEqual(
     [await nextName(), await nextName()],
-    ['out/deathtest_1.xml', 'out/deathtest_2.xml'].map(path),
+    ['out/gtest-settings.test_1.xml', 'out/gtest-settings.test_2.xml'].map(path),
   );
 });

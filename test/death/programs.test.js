@@ -17,6 +17,7 @@ const files = {
   'sleeper.cjs': "setInterval(() => {}, 1000); console.log('sleeping');",
   'processes.mjs': readFileSync(new URL('../support/processes.js', import.meta.url)),
   'sub/keep': '',
+  'colours.sh': String.raw`printf '\033[32m?\033[39m \033[1mName\033'; sleep 0.05; printf '[22m: '; read name; printf 'Hello \033[1m%s\033[0m\n' $name; exit 5`,
   'broken.sh': '#!/no/such/interpreter\n',
 };
 
@@ -103,6 +104,10 @@ verdictTable(
       "() => { fs.chmodSync('broken.sh', 0o755); return expect.death(command('./broken.sh'), { tty: true }); }",
       'failed',
       /could not be started/,
+    ],
+    PromptInColour: [
+      "() => expect.exit(command('sh', ['colours.sh']), exitedWithCode(5), { tty: true, timeout: 5000, async interact(child) { await child.waitFor('? Name: '); child.write('Ada\\r'); await child.waitFor('\\x1b[1mAda'); await child.waitFor(/Hello Ada/); } })",
+      'passed',
     ],
     StderrInTerminal: [
       "() => expect.death(command('false'), { tty: true, stderr: 'x' })",

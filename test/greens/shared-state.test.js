@@ -60,7 +60,7 @@ test("a reader of stdin from before the statement gets the statement's input", a
   assertAllPassed(auto, 1);
   assert.match(
     notesOf(auto),
-    /a reader of process\.stdin.*locals, such as a temporary path, are computed again/,
+    /a reader of process\.stdin.*locals, such as a temporary path, are computed again/s,
   );
   assertAllPassed(await folder.run(['--style=threadsafe']), 1);
   const fast = (await folder.run(['--style=fast'])).of('T.reads');

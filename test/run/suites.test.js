@@ -135,6 +135,7 @@ test('currentTest, and a style for one test that keeps the order and the single 
     file: folder.path('T.test.cjs'),
     line: 2,
     iteration: 0,
+    workerId: 1,
   };
   assert.deepEqual(folder.takeLog(), ['set-up', JSON.stringify(facts), 'set-up', 'true', 'c']);
 });

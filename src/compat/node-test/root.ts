@@ -23,6 +23,7 @@ export function setRootAside(hooks: Switch[]): void {
   isInUse = false;
   idleHooks = hooks;
   for (const hook of hooks) hook.disable();
+  delete process.env.NODE_TEST_WORKER_ID;
   if (root) root.subtests = [];
 }
 
@@ -57,6 +58,8 @@ export function takeOverRoot(found: NodeTest): void {
   if (job) found.entryFile = join(job.settings.root, job.file);
   isInUse = true;
   for (const hook of idleHooks.splice(0)) hook.enable();
+  // The context's `workerId` reads it, in the versions that have one.
+  if (job) process.env.NODE_TEST_WORKER_ID = `${job.workerId}`;
   if (root === found) return;
   root = found;
   stopScheduling(found);

@@ -7,6 +7,7 @@ import {
   type TestResult,
 } from '../../protocol/results.js';
 import { failuresOf, placeOf, skipOf, stackLines, withRelativeFrames } from '../text.js';
+import { codeFrame } from './code-frame.js';
 import { inertLine, inertLines } from './inert.js';
 import type { Paint } from './paint.js';
 import { outcomeOf } from './tally.js';
@@ -16,6 +17,8 @@ export interface View {
   root: string;
   /** False when the output has been streamed already. */
   showsOutput: boolean;
+  /** Only where the files are those that ran. */
+  showsCode?: boolean;
 }
 
 export const OUTCOMES = {
@@ -87,11 +90,13 @@ function paintDiff(lines: string[], paint: Paint): string[] {
   });
 }
 
-function failureLines(test: TestInfo, part: Part, { paint, root }: View): string[] {
+function failureLines(test: TestInfo, part: Part, { paint, root, showsCode }: View): string[] {
   const place = placeOf(test, part);
+  const frame = showsCode && part.location ? codeFrame(part.location, root, paint) : [];
   return [
     ...(place ? [paint('cyan', inertLine(place))] : []),
     ...paintDiff(inertLines(part.message), paint),
+    ...(frame.length > 0 ? ['', ...frame] : []),
     ...stackLines(withRelativeFrames(part, root)).map((line) => paint('dim', inertLine(line))),
     '',
   ];
@@ -117,7 +122,7 @@ export function failureDetails(result: TestResult, view: View): string[] {
   return indent([view.paint('dim', 'The first attempt failed:'), ...lines]);
 }
 
-export function warningLines({ warnings }: TestResult, paint: Paint): string[] {
+export function warningLines({ warnings }: Pick<TestResult, 'warnings'>, paint: Paint): string[] {
   return warnings.flatMap((warning) => {
     const [first = '', ...rest] = inertLines(warning);
     return indent([`${paint('yellow', 'Warning:')} ${first}`, ...rest.map((line) => `  ${line}`)]);

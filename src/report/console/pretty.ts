@@ -22,10 +22,11 @@ function remarksOn(run: RunResult, { repeat, seed }: Settings): string[] {
 
 export function prettyReporter(settings: Settings): Listener {
   const paint = painter(settings.color);
-  const view: View = { paint, root: settings.root, showsOutput: settings.capture };
+  const view: View = { paint, root: settings.root, showsOutput: settings.capture, showsCode: true };
   const repeats = settings.repeat !== 1;
   const tally = new Tally(repeats);
   const running = new RunningTests();
+  const timesWarned = new Map<string, number>();
   const seeds = new Map<number, number | undefined>();
   const detailsNow = detailPlacer(settings, tally);
   const progress = { files: 0, plans: 0, tests: 0, results: 0, environments: '' };
@@ -46,6 +47,19 @@ export function prettyReporter(settings: Settings): Listener {
     return environments || `${results} of ${tests}${more}`;
   }
 
+  function isNewWarning(warning: string): boolean {
+    const earlier = timesWarned.get(warning) ?? 0;
+    timesWarned.set(warning, earlier + 1);
+    return earlier === 0;
+  }
+
+  function repeatedWarnings(): string[] {
+    const repeated = [...timesWarned].filter(([, times]) => times > 1);
+    return repeated.flatMap(([message, times]) =>
+      noticeLines({ level: 'warning', message: `${times} times in all: ${message.split('\n')[0]}` }, paint),
+    );
+  }
+
   function onResult(result: TestResult): void {
     running.delete(result);
     tally.add(result, seeds.get(result.iteration));
@@ -57,7 +71,8 @@ export function prettyReporter(settings: Settings): Listener {
       flush();
       return;
     }
-    const notable = result.status === 'failed' || result.flaky || result.warnings.length > 0;
+    const warnings = result.warnings.filter(isNewWarning);
+    const notable = result.status === 'failed' || result.flaky || warnings.length > 0;
     const abandoned = settings.failFast && tally.counts.failed > 0 && result.status === 'skipped';
     if (!notable && (settings.brief || result.iteration > 0 || abandoned)) return;
     const iteration = repeats && notable ? paint('dim', ` in iteration ${result.iteration + 1}`) : '';
@@ -65,7 +80,7 @@ export function prettyReporter(settings: Settings): Listener {
     show([
       headline(result, paint) + iteration,
       ...subtestLines(result, paint),
-      ...warningLines(result, paint),
+      ...warningLines({ warnings }, paint),
       ...details,
     ]);
   }
@@ -111,6 +126,7 @@ export function prettyReporter(settings: Settings): Listener {
     onNotice: (notice) => show(noticeLines(notice, paint)),
     onTestProgramEnd(run) {
       stopProgress?.();
+      show(repeatedWarnings());
       const passed = run.passed && tally.counts.failed === 0;
       summary = {
         verdict: run.interruptedBy ? 'INTERRUPTED' : passed ? 'PASSED' : 'FAILED',

@@ -14,6 +14,7 @@ import type { ReportOutput } from '../../config/settings.js';
 import { describeFileError } from '../../input/file-error.js';
 import { UsageError } from '../../input/usage-error.js';
 import { jsonReport } from './json.js';
+import { junitReport } from './junit.js';
 import type { Report } from './report.js';
 import { xmlReport } from './xml.js';
 
@@ -67,5 +68,5 @@ export function writeAtomically(path: string, pieces: Iterable<string>): void {
 }
 
 export function writeReport({ format, path }: ReportOutput, report: Report): void {
-  writeAtomically(path, format === 'xml' ? xmlReport(report) : jsonReport(report));
+  writeAtomically(path, { xml: xmlReport, junit: junitReport, json: jsonReport }[format](report));
 }

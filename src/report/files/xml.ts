@@ -1,70 +1,19 @@
 // GoogleTest's XML. Output and retries use the elements that JUnit's readers know from Maven Surefire.
-import { stripVTControlCharacters } from 'node:util';
-import { isFailure, type Part, type Properties, type TestResult } from '../../protocol/results.js';
+import { isFailure, type Part, type TestResult } from '../../protocol/results.js';
 import { failuresOf, messageWithStack, skipOf } from '../text.js';
+import { type Attributes, DECLARATION, parentElement, propertiesXml, tag, textElement } from './markup.js';
 import { type Case, casesOf, type Report, type Suite, totalsOf } from './report.js';
 import { identityOf, type ListedSuite, placed, secondsOf, stateOf } from './schema.js';
-
-type Attributes = Record<string, string | number | undefined>;
-
-const DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n';
-// XML 1.0 has no way to write these, not even as references.
-const FORBIDDEN = /[^\t\n\r\x20-\ud7ff\ue000-\ufffd\u{10000}-\u{10ffff}]/gu;
-const ENTITIES: Record<string, string> = {
-  '<': '&lt;',
-  '>': '&gt;',
-  '&': '&amp;',
-  '"': '&quot;',
-  "'": '&apos;',
-  '\t': '&#x09;',
-  '\n': '&#x0A;',
-  '\r': '&#x0D;',
-};
-
-function legal(text: string): string {
-  return text.replace(
-    FORBIDDEN,
-    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
-  );
-}
-
-function escaped(value: string | number): string {
-  return legal(String(value)).replace(/[<>&"'\t\n\r]/g, (character) => ENTITIES[character] as string);
-}
-
-function cdata(text: string): string {
-  return `<![CDATA[${legal(stripVTControlCharacters(text)).replaceAll(']]>', ']]]]><![CDATA[>')}]]>`;
-}
-
-/** A tag without its closing bracket. */
-function tag(depth: number, name: string, attributes: Attributes): string {
-  let text = `${'  '.repeat(depth)}<${name}`;
-  for (const [key, value] of Object.entries(attributes)) {
-    if (value !== undefined) text += ` ${key}="${escaped(value)}"`;
-  }
-  return text;
-}
-
-function textElement(name: string, attributes: Attributes, text: string): string {
-  return text === '' ? '' : `${tag(3, name, attributes)}>${cdata(text)}</${name}>\n`;
-}
-
-function parentElement(depth: number, name: string, attributes: Attributes, children: string): string {
-  const start = tag(depth, name, attributes);
-  return children === '' ? `${start} />\n` : `${start}>\n${children}${'  '.repeat(depth)}</${name}>\n`;
-}
-
-function propertiesXml(depth: number, properties: Properties): string {
-  const lines = Object.entries(properties).map(
-    ([name, value]) => `${tag(depth + 1, 'property', { name, value })}/>\n`,
-  );
-  return lines.length > 0 ? parentElement(depth, 'properties', {}, lines.join('')) : '';
-}
 
 function timing(durationMs: number, startedAt: number): Attributes {
   // GoogleTest gives local time, without a zone.
   const local = new Date(startedAt - new Date(startedAt).getTimezoneOffset() * 60_000);
-  return { time: secondsOf(Math.round(durationMs)), timestamp: local.toISOString().slice(0, -1) };
+  // It also gives whole seconds a decimal point, as in "2.".
+  const seconds = secondsOf(Math.round(durationMs));
+  return {
+    time: Number.isInteger(seconds) ? `${seconds}.` : seconds,
+    timestamp: local.toISOString().slice(0, -1),
+  };
 }
 
 function retriesXml(result: TestResult): string[] {
@@ -78,22 +27,25 @@ function retriesXml(result: TestResult): string[] {
   });
 }
 
-function caseXml({ result, runs, failedRuns, durationMs }: Case): string {
+/** The children of a test case. */
+export function resultXml(result: TestResult, skip: Part | undefined): string {
   const partXml = (name: string, part: Part, type?: string): string =>
     textElement(
       name,
       { message: placed(result, part, part.message), type },
       placed(result, part, name === 'failure' ? messageWithStack(part) : part.message),
     );
-  const skip = skipOf(result);
-  const children = [
+  return [
     ...failuresOf(result).map((part) => partXml('failure', part, '')),
     skip ? partXml('skipped', skip) : '',
     ...retriesXml(result),
     propertiesXml(3, result.properties),
     textElement('system-out', {}, result.output),
     textElement('system-err', {}, result.warnings.map((warning) => `Warning: ${warning}\n`).join('')),
-  ];
+  ].join('');
+}
+
+function caseXml({ result, runs, failedRuns, durationMs }: Case): string {
   const attributes = Object.assign(
     identityOf(result),
     stateOf(result),
@@ -105,7 +57,7 @@ function caseXml({ result, runs, failedRuns, durationMs }: Case): string {
       failed_runs: runs > 1 ? failedRuns : undefined,
     },
   );
-  return parentElement(2, 'testcase', attributes, children.join(''));
+  return parentElement(2, 'testcase', attributes, resultXml(result, skipOf(result)));
 }
 
 function* suiteXml(suite: Suite): Generator<string> {
