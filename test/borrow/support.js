@@ -1,26 +1,17 @@
 // Projects whose tests can tell a loan from a fork, and can work on raw memory through tricks.cc.
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
-import { existsSync, realpathSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
+import { nodeHeaders } from '../support/headers.js';
 import { repository, temporaryFolder } from '../support/project.js';
 import { BORROWING, recordedProject, testFile } from '../support/verdicts.js';
 
-const headers = [
-  process.env.npm_config_nodedir,
-  join(dirname(realpathSync(process.execPath)), '..'),
-  '/usr/local',
-  '/usr',
-]
-  .filter(Boolean)
-  .map((prefix) => join(prefix, 'include/node'))
-  .find((folder) => existsSync(join(folder, 'node_api.h')));
 export const library = join(temporaryFolder(), 'tricks.so');
 execFileSync('c++', [
   '-std=c++17',
   '-shared',
   '-fPIC',
-  `-I${headers}`,
+  `-I${nodeHeaders}`,
   '-o',
   library,
   join(repository, 'test/borrow/tricks.cc'),

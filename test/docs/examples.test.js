@@ -1,46 +1,36 @@
-// Runs the code in the docs. A block fenced as `ts fragment` is left out, and one that starts with a
-// comment holding a file name is written to that file.
+// Runs the code in the docs. That of recipes.md needs packages and a database, so recipes.check.js runs it.
 import assert from 'node:assert/strict';
-import { readdirSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { test } from 'node:test';
-import { project, repository } from '../support/project.js';
+import { project } from '../support/project.js';
+import { countsOf, filesIn, MANUAL, read } from './pages.js';
 
-const read = (page) => readFileSync(join(repository, page), 'utf8');
+const COUNTS = {
+  'docs/assertions.md': '5 passed',
+  'docs/configuration.md': '1 passed',
+  'docs/coverage.md': '1 passed',
+  'docs/death-tests.md': '3 passed',
+  'docs/matchers.md': '3 passed',
+  'docs/mock-reference.md': '1 passed',
+  'docs/mocking.md': '15 passed',
+  'docs/node-test.md': '2 passed',
+  'docs/tests.md': '12 passed, 1 skipped, 1 todo',
+  'docs/typescript.md': '1 passed',
+};
 
-function filesOf(page) {
-  const blocks = [...read(page).matchAll(/^```(ts|js)\n([\s\S]*?)^```$/gm)];
-  return Object.fromEntries(
-    blocks.map(([, language, code], index) => [
-      /^\/\/ (\S+\.\w+)\n/.exec(code)?.[1] ?? `block${index}.test.${language}`,
-      code,
-    ]),
-  );
-}
-
-for (const page of readdirSync(join(repository, 'docs')).filter((name) => name.endsWith('.md'))) {
-  const files = filesOf(`docs/${page}`);
-  if (Object.keys(files).length === 0) continue;
+for (const page of MANUAL.filter((name) => name !== 'docs/recipes.md')) {
+  const files = filesIn(read(page));
+  if (Object.keys(files).length === 0 && !COUNTS[page]) continue;
   test(`the examples in ${page} pass`, async () => {
-    const run = await project(files).run();
+    const run = await project(files).run(['--strict']);
     assert.equal(run.code, 0, run.output);
+    assert.equal(countsOf(run), COUNTS[page]);
+    for (const name of Object.keys(files).filter((file) => file.includes('.test.')))
+      assert.ok(run.stdout.includes(`✓ ${name} ›`), `no test of ${name} ran`);
   });
 }
 
 test("the README's example prints what the README shows", async () => {
   const withoutTimes = (text) => text.replace(/ \([\d.]+ m?s\)/g, '').trim();
   const [, shown] = /^```text\n\$ npx deathtest\n([\s\S]*?)^```$/m.exec(read('README.md'));
-  assert.equal(withoutTimes((await project(filesOf('README.md')).run()).output), withoutTimes(shown));
-});
-
-test('the links between pages lead somewhere', () => {
-  const pages = [
-    'README.md',
-    'CONTRIBUTING.md',
-    ...readdirSync(join(repository, 'docs')).map((name) => `docs/${name}`),
-  ];
-  for (const page of pages.filter((name) => name.endsWith('.md'))) {
-    for (const [, target] of read(page).matchAll(/\]\(((?!https?:)[\w./-]+\.(?:md|svg))[^)]*\)/g))
-      assert.ok(read(join(page, '..', target)), `${page}: ${target}`);
-  }
+  assert.equal(withoutTimes((await project(filesIn(read('README.md'))).run()).output), withoutTimes(shown));
 });

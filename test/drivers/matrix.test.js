@@ -29,7 +29,7 @@ test("GitHub's and GitLab's commands give one report, which fails without a shar
   const merged = await run(merge);
   assert.equal(merged.code, 0, merged.output);
   assert.equal(JSON.parse(read('merged.json')).tests, 5);
-  assert.match(read('merged.xml'), /<testsuites tests="5"/);
+  assert.match(read('merged.xml'), /<testsuites name="deathtest" tests="5"/);
 
   rmSync(path('reports/3.json'));
   const incomplete = await run(merge);
