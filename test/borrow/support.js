@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
-import { nodeHeaders } from '../support/headers.js';
+import { INCLUDE_NODE } from '../support/headers.js';
 import { repository, temporaryFolder } from '../support/project.js';
 import { BORROWING, recordedProject, testFile } from '../support/verdicts.js';
 
@@ -11,7 +11,7 @@ execFileSync('c++', [
   '-std=c++17',
   '-shared',
   '-fPIC',
-  `-I${nodeHeaders}`,
+  ...INCLUDE_NODE,
   '-o',
   library,
   join(repository, 'test/borrow/tricks.cc'),

@@ -4,7 +4,7 @@ import { execFileSync } from 'node:child_process';
 import { mkdirSync, readdirSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
-import { nodeHeaders } from '../support/headers.js';
+import { INCLUDE_NODE } from '../support/headers.js';
 import { project, repository } from '../support/project.js';
 import { countsOf, filesIn, read } from './pages.js';
 import { startPostgres } from './postgres.js';
@@ -14,7 +14,7 @@ const PACKAGES = join(repository, 'test/docs/packages/node_modules');
 function buildAddon(_, folder) {
   mkdirSync(folder.path('build/Release'), { recursive: true });
   const [source, addon] = [join(repository, 'test/docs/addon.c'), folder.path('build/Release/addon.node')];
-  execFileSync('cc', ['-shared', '-fPIC', `-I${nodeHeaders}`, source, '-o', addon]);
+  execFileSync('cc', ['-shared', '-fPIC', ...INCLUDE_NODE, source, '-o', addon]);
 }
 
 /** How many tests each has, and what provides the things that it takes for granted. */

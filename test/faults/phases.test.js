@@ -1,9 +1,9 @@
 // A process can end, or hang, in any phase.
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
-import { readdirSync, realpathSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { readdirSync } from 'node:fs';
 import { test } from 'node:test';
+import { INCLUDE_NODE } from '../support/headers.js';
 import { MODES, recordedProject, testFile, WAYS } from '../support/verdicts.js';
 
 const FAULTS = {
@@ -71,12 +71,9 @@ test('a native addon that segfaults or calls exit is heard, and leaves no core f
       test('dies', () => expect.exit(() => addon.crash(), killedBySignal('SIGSEGV'), 'from C'));
       test('exits', () => expect.exit(() => addon.leave(), exitedWithCode(7)));`),
   });
-  const headers = [join(dirname(realpathSync(process.execPath)), '../include/node'), '/usr/include/node'];
-  execFileSync(
-    'cc',
-    ['-shared', '-fPIC', ...headers.map((path) => `-I${path}`), '-o', 'addon.node', 'addon.c'],
-    { cwd: folder.root },
-  );
+  execFileSync('cc', ['-shared', '-fPIC', ...INCLUDE_NODE, '-o', 'addon.node', 'addon.c'], {
+    cwd: folder.root,
+  });
   for (const way of WAYS) {
     const run = await folder.run(way, { shell: 'ulimit -c "$(ulimit -Hc)"' });
     assert.deepEqual(run.statuses, ['T.crashes failed', 'T.dies passed', 'T.exits passed'], run.output);

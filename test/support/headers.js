@@ -1,13 +1,12 @@
-import { existsSync, realpathSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { realpathSync } from 'node:fs';
+import { join } from 'node:path';
 
-/** For tests that compile an addon. */
-export const nodeHeaders = [
+const prefixes = [
   process.env.npm_config_nodedir,
-  join(dirname(realpathSync(process.execPath)), '..'),
+  join(realpathSync(process.execPath), '../..'),
   '/usr/local',
   '/usr',
-]
-  .filter(Boolean)
-  .map((prefix) => join(prefix, 'include/node'))
-  .find((folder) => existsSync(join(folder, 'node_api.h')));
+];
+
+/** The flags with which a compiler finds Node's headers. It passes over the folders that do not exist. */
+export const INCLUDE_NODE = prefixes.flatMap((prefix) => (prefix ? `-I${prefix}/include/node` : []));
