@@ -117,7 +117,8 @@ export async function awaitOpenWork(
 ): Promise<string[]> {
   const { subject, context } = activity;
   // In a shared process, what one test leaves behind goes on during the next.
-  const outwaitsTimers = context.outwaitsTimers === true && (subject.kind !== 'test' || subject.alone);
+  const sharesProcess = subject.kind === 'test' && !subject.alone;
+  const outwaitsTimers = context.outwaitsTimers === true && !sharesProcess;
   stopKeepingAlive();
   await nextTurn();
   let added = addedSince(before);
@@ -137,7 +138,7 @@ export async function awaitOpenWork(
       !withOriginals(() => isWorthWaiting(added, now() - start - poolMs, outwaitsTimers))
     )
       break;
-    if (withOriginals(() => added.some(isConnection))) withOriginals(dropIdleConnections);
+    if (!sharesProcess) withOriginals(() => added.some(isConnection) && dropIdleConnections());
     if (turn > 0) await sleep(1);
     await nextTurn();
   }

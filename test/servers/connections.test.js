@@ -46,6 +46,25 @@ for (const [name, client] of Object.entries(CLIENTS)) {
   }
 }
 
+for (const [level, connections] of [
+  ['file', 1],
+  ['test', 2],
+]) {
+  test(`tests with a server of their own get no warning, and ${connections} connections under --isolation=${level}`, async () => {
+    const folder = recordedProject({
+      'T.test.cjs':
+        testFile(`const http = require('http'); const server = http.createServer((_, response) => response.end());
+      server.on('connection', () => log('connected')); const agent = new http.Agent({ keepAlive: true });
+      beforeAll((done) => { server.listen(0, '127.0.0.1', done); }); afterAll(() => { server.close(); });
+      for (const name of ['a', 'b']) test(name, (done) => {
+        http.get({ host: '127.0.0.1', port: server.address().port, agent }, (response) => response.resume().on('end', done));
+      });`),
+    });
+    const { code, output } = await folder.run([`--isolation=${level}`, '--strict']);
+    assert.deepEqual([code, folder.takeLog().length], [0, connections], output);
+  });
+}
+
 test('a response that is still arriving is kept, and so the file falls back', async () => {
   const result = await run(
     `let reader; beforeAll(async () => { reader = (await fetch(url + '/half')).body.getReader(); });
