@@ -5,6 +5,8 @@ export const STOP_POLLING = 1;
 export const NEW_SESSION = 2;
 /** For a process in which V8 and others have threads. Throws EBUSY if they never rest. */
 export const AMONG_THREADS = 4;
+/** Does not wait for V8's threads to rest. Only for a child that does next to nothing. */
+export const AT_ONCE = 8;
 
 export type HandleRow = [type: string, descriptorOrPid: number, listening: 0 | 1];
 

@@ -1,5 +1,5 @@
 import type { ExitStatus } from '../protocol/journal.js';
-import { AMONG_THREADS, addon, findAddon, STOP_POLLING } from './addon.js';
+import { AMONG_THREADS, AT_ONCE, addon, findAddon, STOP_POLLING } from './addon.js';
 import { prepareLoan } from './borrow.js';
 import { emptyYoungSpace } from './engine.js';
 import { forgetThreadsAfterFork, noteWhatIsNodes } from './hazards.js';
@@ -142,7 +142,8 @@ function runTrial(): string | undefined {
   } catch (error) {
     return `Node ${process.version} is not laid out as expected: ${(error as Error).message}`;
   }
-  const pid = fork({ flags: STOP_POLLING });
+  // Hazards have not been looked for yet, so there may be a thread that never rests.
+  const pid = fork({ flags: STOP_POLLING | AT_ONCE });
   if (pid === 0) addon().exit(addon().startWorkerPool() ? TRIAL_PASSED : 1);
   const status = (addon().reap(pid, 1) as [number, number])[1];
   return status === TRIAL_PASSED

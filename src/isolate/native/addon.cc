@@ -25,6 +25,7 @@ namespace {
 constexpr int kStopPolling = 1;
 constexpr int kNewSession = 2;
 constexpr int kAmongThreads = 4;
+constexpr int kAtOnce = 8;
 
 uv_loop_t* loop;
 std::vector<int> seekable_files;
@@ -80,6 +81,11 @@ napi_value Fail(napi_env env, const char* call) {
   return nullptr;
 }
 
+pid_t ForkForReal(int flags) {
+  if (flags & kAmongThreads) return ForkAmongThreads();
+  return flags & kAtOnce ? ForkAtOnce() : ForkWhenPoolRests();
+}
+
 napi_value Fork(napi_env env, napi_callback_info info) {
   Arguments arguments(env, info);
   int flags = arguments[0];
@@ -91,8 +97,7 @@ napi_value Fork(napi_env env, napi_callback_info info) {
   pid_t pid = terms.expected > 0 ? Lend(terms, journal_path, last_round) : -1;
   if (pid > 0) return Int(env, pid);
   if (pid < 0) {
-    if (!(flags & kAmongThreads)) ShareHeapWithChildren();
-    pid = flags & kAmongThreads ? ForkAmongThreads() : fork();
+    pid = ForkForReal(flags);
     real_forks++;
     if (pid == 0) ForgetLoansAfterFork();
   }

@@ -24,6 +24,8 @@ void PreparePlatformForFork();
 void AdoptPlatformInChild();
 bool StartWorkerPool();
 int ReplacementPoolThreads();
+bool WorkerPoolMayBeBusy();
+void NoteWorkerPoolRests();
 bool CanRetireWorkerPool();
 bool RetireWorkerPool();
 
@@ -37,7 +39,11 @@ const char* WhyThreadsCannotRetire();
 bool RetireThreads(uv_loop_t* loop);
 bool IsOnlyThreadAwake();
 
-// fork-among-threads.cc: as fork(), and fails with EBUSY if the other threads never rest.
+// fork-among-threads.cc: each is as fork().
+pid_t ForkAtOnce();
+// For a process started with --single-threaded, which has no thread but Node's own.
+pid_t ForkWhenPoolRests();
+// For any process. Fails with EBUSY if the other threads never rest.
 pid_t ForkAmongThreads();
 
 // function-origin.cc: null if it has none.

@@ -1,6 +1,6 @@
-// Another runner starts Node without --single-threaded, so V8 collects and compiles on other threads. A fork that
-// caught one of them at work would inherit a held lock or a half-moved object. So the fork is made while all of them
-// sleep, and is thrown away if any has stirred meanwhile.
+// V8 works on other threads: it collects and compiles there in another runner, and optimises WebAssembly there even
+// under --single-threaded. A fork that caught one of them at work would inherit a held lock or a half-moved object. So
+// the fork is made while all of them sleep, and is thrown away if any has stirred meanwhile.
 #include <dirent.h>
 #include <fcntl.h>
 #include <unistd.h>
@@ -14,7 +14,9 @@
 
 namespace {
 
-constexpr uint64_t kPatienceNs = 5'000'000'000;
+// A Worker may never rest, and its user should soon be told. V8's compiler always ends, but a large module takes long.
+constexpr uint64_t kPatienceWithAnyThreadNs = 5'000'000'000;
+constexpr uint64_t kPatienceWithCompilerNs = 60'000'000'000;
 constexpr int kPauseMicroseconds = 200;
 constexpr int kMostForks = 20;
 
@@ -58,8 +60,7 @@ bool StillSleep(const Sleepers& before) {
 pid_t ForkIfNoneStirs(const Sleepers& sleepers) {
   int word[2];
   if (pipe2(word, O_CLOEXEC) != 0) return -1;
-  ShareHeapWithChildren();
-  const pid_t pid = fork();
+  const pid_t pid = ForkAtOnce();
   const int fork_error = errno;
   char byte = 0;
   const bool is_sound = pid > 0 && StillSleep(sleepers) && write(word[1], &byte, 1) == 1;
@@ -77,12 +78,10 @@ pid_t ForkIfNoneStirs(const Sleepers& sleepers) {
   return -1;
 }
 
-}  // namespace
-
-pid_t ForkAmongThreads() {
+pid_t ForkWhileAllSleep(uint64_t patience_ns) {
   const uint64_t start = uv_hrtime();
   Sleepers sleepers;
-  for (int forks = 0; forks < kMostForks && uv_hrtime() - start < kPatienceNs; usleep(kPauseMicroseconds)) {
+  for (int forks = 0; forks < kMostForks && uv_hrtime() - start < patience_ns; usleep(kPauseMicroseconds)) {
     if (!ListSleepers(sleepers) || !StillSleep(sleepers)) continue;
     forks++;
     const pid_t pid = ForkIfNoneStirs(sleepers);
@@ -91,3 +90,21 @@ pid_t ForkAmongThreads() {
   errno = EBUSY;
   return -1;
 }
+
+}  // namespace
+
+pid_t ForkAtOnce() {
+  ShareHeapWithChildren();
+  return fork();
+}
+
+pid_t ForkWhenPoolRests() {
+  if (!WorkerPoolMayBeBusy()) return ForkAtOnce();
+  const pid_t pid = ForkWhileAllSleep(kPatienceWithCompilerNs);
+  if (pid < 0 && errno != EBUSY) return pid;
+  NoteWorkerPoolRests();
+  // What never rests is not the compiler, but the likes of a timer in a library from LD_PRELOAD. It holds no lock of V8's.
+  return pid < 0 ? ForkAtOnce() : pid;
+}
+
+pid_t ForkAmongThreads() { return ForkWhileAllSleep(kPatienceWithAnyThreadNs); }

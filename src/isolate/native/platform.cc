@@ -78,11 +78,14 @@ bool pool_starts_lazily = false;
 bool exit_is_redirected = false;
 int pool_threads = 0;
 std::atomic<bool> pool_is_missing{false};
+// True at first, since a module from --require may have given it work before this file could watch.
+std::atomic<bool> pool_was_given_work{true};
 pthread_mutex_t pool_mutex = PTHREAD_MUTEX_INITIALIZER;
 
 template <int index>
 void StartPoolThenCall(void* self, void* first, void* second, void* third, double delay) {
   if (!StartWorkerPool()) abort();  // the trial fork has shown that it cannot happen
+  pool_was_given_work = true;
   original_methods[index](self, first, second, third, delay);
 }
 
@@ -164,6 +167,10 @@ bool StartWorkerPool() {
   pthread_mutex_unlock(&pool_mutex);
   return has_pool;
 }
+
+bool WorkerPoolMayBeBusy() { return !pool_is_missing && (pool_was_given_work || !pool_starts_lazily); }
+
+void NoteWorkerPoolRests() { pool_was_given_work = false; }
 
 bool CanRetireWorkerPool() { return pool_starts_lazily && shut_pool_down != nullptr && drain_pool != nullptr; }
 
