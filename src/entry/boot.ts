@@ -6,12 +6,14 @@ import { Script } from 'node:vm';
 
 const cacheFolder = `${__dirname}/.cache`;
 
-/** V8 refuses a cache that was made under other flags. */
+/**
+ * V8 refuses a cache that was made under other flags. It takes one that was made in another folder, but stacks then name
+ * that folder, and the runner would mistake its own frames for the test's.
+ */
 function cachePath(name: string): string {
-  const flags = `${process.execArgv} ${process.env.NODE_OPTIONS}`;
+  const key = `${__dirname} ${process.execArgv} ${process.env.NODE_OPTIONS}`;
   let hash = 0;
-  for (let index = 0; index < flags.length; index++)
-    hash = (Math.imul(hash, 31) + flags.charCodeAt(index)) >>> 0;
+  for (let index = 0; index < key.length; index++) hash = (Math.imul(hash, 31) + key.charCodeAt(index)) >>> 0;
   return `${cacheFolder}/${name}-${process.version}-${process.arch}-${hash.toString(36)}`;
 }
 

@@ -1,10 +1,10 @@
 // The runner works below whatever a test replaces, and a test does not see how it was started.
 import assert from 'node:assert/strict';
-import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { cpSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { builtinModules } from 'node:module';
 import { join } from 'node:path';
 import { test } from 'node:test';
-import { repository } from '../support/project.js';
+import { repository, temporaryFolder } from '../support/project.js';
 import { MODES, recordedProject, testFile, verdictTable, WAYS } from '../support/verdicts.js';
 import { withoutAddon } from '../support/without-addon.js';
 
@@ -107,6 +107,16 @@ test('a damaged code cache is built again', async () => {
   for (const [path, bytes] of damaged) writeFileSync(path, bytes);
   assert.equal((await folder.run([], { home })).code, 0);
   assert.ok(damaged.length >= 2 && damaged.every(([path, bytes]) => !readFileSync(path).equals(bytes)));
+});
+
+test('a package that was moved along with its code cache still says where a test failed', async () => {
+  const folder = recordedProject({ 'T.test.cjs': testFile("test('a', () => expect.eq(1, 2));") });
+  const [before, after] = [withoutAddon(), temporaryFolder()];
+  await folder.run([], { home: before });
+  cpSync(before, after, { recursive: true });
+  const run = await folder.run([], { home: after });
+  assert.match(run.output, /› a\n +T\.test\.cjs:1\n/);
+  assert.doesNotMatch(run.output, /runtime\.cjs/);
 });
 
 test('where a process that has ended can still be signalled, as on Windows, that is no leak', async () => {
