@@ -32,7 +32,10 @@ const filesMatcher = perPath((path) => library().createFilesMatcher(read(path)))
 /** Until TypeScript 6 the default target was ES5, which assigns fields, and `strict` was off. */
 function hasNewDefaults(tsconfig: string): boolean {
   try {
-    return Number.parseInt(createRequire(tsconfig)('typescript/package.json').version, 10) >= 6;
+    // With `paths`, our resolver tries no aliases. To find those it would read this tsconfig.json again, without end.
+    const paths = [dirname(tsconfig)];
+    const manifest = createRequire(tsconfig).resolve('typescript/package.json', { paths });
+    return Number.parseInt(require(manifest).version, 10) >= 6;
   } catch {
     return true;
   }

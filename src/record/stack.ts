@@ -18,11 +18,14 @@ export function callSites(limit: number, above: AnyFunction = callSites): NodeJS
   const holder: { stack?: NodeJS.CallSite[] } = {};
   OriginalError.prepareStackTrace = keepCallSites;
   OriginalError.stackTraceLimit = limit;
-  captureStackTrace(holder, above);
-  const sites = holder.stack ?? [];
-  OriginalError.prepareStackTrace = prepareStackTrace;
-  OriginalError.stackTraceLimit = stackTraceLimit;
-  return sites;
+  try {
+    captureStackTrace(holder, above);
+    return holder.stack ?? [];
+  } finally {
+    // The stack may overflow here, and every later error would then have an array for its `stack`.
+    OriginalError.prepareStackTrace = prepareStackTrace;
+    OriginalError.stackTraceLimit = stackTraceLimit;
+  }
 }
 
 const paths: Record<string, string> = Object.create(null);

@@ -144,3 +144,21 @@ test("what a replay printed before its statement is never the statement's output
     run.output,
   );
 });
+
+test('an assertion that runs out of stack leaves errors as they were', async () => {
+  // Where a real overflow lands differs with each version of V8.
+  const overflows = `const capture = Error.captureStackTrace;
+    Error.captureStackTrace = (...args) => { if (globalThis.full) throw new RangeError('no stack left'); capture(...args); };`;
+  const folder = recordedProject({
+    'overflows.cjs': overflows,
+    'T.test.cjs': testFile(`test('a', () => {
+      const limit = Error.stackTraceLimit;
+      globalThis.full = true;
+      try { trace('x', () => {}); } catch (error) { log(error.message); }
+      globalThis.full = false;
+      expect.eq([typeof new Error().stack, Error.stackTraceLimit], ['string', limit]);
+    });`),
+  });
+  const { statuses, output } = await folder.run([], { nodeArgs: ['--require=./overflows.cjs'] });
+  assert.deepEqual([statuses, folder.takeLog()], [['T.a passed'], ['no stack left']], output);
+});

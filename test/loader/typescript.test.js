@@ -92,3 +92,23 @@ test('plain JavaScript loads no compiler and leaves source maps off', async () =
     ['false []\n', 'false []\n'],
   );
 });
+
+test("a tsconfig.json's defaults are those of the installed TypeScript, and the newest where there is none", async () => {
+  const says = `class Box { size?: number }
+    it('says', () => console.log('size' in new Box() ? 'defined' : 'assigned', typeof new Error().stack));`;
+  const files = {
+    'old/node_modules/typescript/package.json': '{ "version": "5.9.3" }',
+    'new/node_modules/typescript/package.json': '{ "version": "6.0.3" }',
+    // A lookup that goes through the loader's own fallbacks asks for this tsconfig.json again, without end.
+    'count.cjs': `const Module = require('node:module'), plain = Module._findPath; let lookups = 0;
+      Module._findPath = (request, ...rest) => (request.startsWith('typescript/') && ++lookups > 20 ? process.abort() : plain(request, ...rest));`,
+  };
+  for (const name of ['old', 'new', 'none'])
+    Object.assign(files, { [`${name}/tsconfig.json`]: '{}', [`${name}/a.test.ts`]: says });
+  const { cases } = await runCases(project(files), [], { nodeArgs: ['--require=./count.cjs'] });
+  assert.deepEqual(Object.fromEntries(cases.map(({ file, output }) => [file, output])), {
+    'old/a.test.ts': 'assigned string\n',
+    'new/a.test.ts': 'defined string\n',
+    'none/a.test.ts': 'defined string\n',
+  });
+});
