@@ -60,7 +60,7 @@ function addonDigest() {
  * which keeps the caches of different compilers apart.
  */
 function bundleCompiler() {
-  const outfile = join(dist, 'compiler.cjs');
+  const outfile = join(dist, 'typescript.cjs');
   buildSync({ ...ESBUILD, entryPoints: ['src/loader/compiler/index.ts'], outfile, minify: true });
   const licences = [
     'typescript6/LICENSE.txt',
@@ -69,9 +69,10 @@ function bundleCompiler() {
   ];
   const texts = licences.map((path) => readFileSync(join(root, 'node_modules', path), 'utf8'));
   writeFileSync(
-    join(dist, 'compiler.LICENSE.txt'),
-    ['compiler.cjs holds TypeScript and cjs-module-lexer.', ...texts].join('\n\n'),
+    join(dist, 'typescript.LICENSE.txt'),
+    ['typescript.cjs holds TypeScript and cjs-module-lexer.', ...texts].join('\n\n'),
   );
+  writeFileSync(join(dist, 'compiler.cjs'), "module.exports = require('./boot.cjs').loadCompiler();\n");
   return digestOf([outfile]);
 }
 

@@ -20,7 +20,7 @@ export function wrapCompiler(wrapper: Wrapper): void {
   aroundCompiler = wrapper;
 }
 
-/** The compiler takes half a second to load, and its memory makes every fork dearer. */
+/** The compiler is slow to load, and its memory makes every fork dearer. */
 export function fromCacheOnly<T>(action: () => T): T {
   mayCompile = false;
   try {
@@ -31,7 +31,7 @@ export function fromCacheOnly<T>(action: () => T): T {
 }
 
 function runCompiler(file: string, request: Request): Compiled {
-  // scripts/build.js makes this bundle from src/loader/compiler.
+  // scripts/build.js makes this file. It gives src/loader/compiler, by way of V8's code cache.
   const compiler = require(`${__dirname}/compiler.cjs`) as typeof import('./compiler/index.js');
   try {
     return compiler.compile(request);

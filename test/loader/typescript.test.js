@@ -1,7 +1,9 @@
 import assert from 'node:assert/strict';
-import { readdirSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { test } from 'node:test';
 import { project } from '../support/project.js';
+import { withoutAddon } from '../support/without-addon.js';
 import { passing } from './fixtures/typescript.js';
 import { problems, runCases } from './results.js';
 
@@ -111,4 +113,22 @@ test("a tsconfig.json's defaults are those of the installed TypeScript, and the 
     'new/a.test.ts': 'defined string\n',
     'none/a.test.ts': 'defined string\n',
   });
+});
+
+test("the compiler's code cache is made once, and again if it is damaged", async () => {
+  const home = withoutAddon();
+  const cache = join(home, 'dist/.cache');
+  const folder = project();
+  async function compile(word) {
+    folder.write('a.test.ts', `it('says', () => console.log('${word}' as string));`);
+    assert.equal((await runCases(folder, [], { home })).cases[0].output, `${word}\n`);
+    const names = readdirSync(cache).filter((name) => name.startsWith('typescript-'));
+    assert.equal(names.length, 1);
+    const path = join(cache, names[0]);
+    return { path, inode: statSync(path).ino };
+  }
+  const first = await compile('one');
+  assert.deepEqual(await compile('two'), first);
+  writeFileSync(first.path, readFileSync(first.path).fill(0, 65_536, 81_920));
+  assert.notEqual((await compile('three')).inode, first.inode);
 });
