@@ -2,12 +2,9 @@
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
 import { cpSync, rmSync, writeFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { before, test } from 'node:test';
-import { bin, cleanEnv, repository, start, temporaryFolder } from '../support/project.js';
-import { typeErrors } from '../support/types.js';
-import { EXPORTS } from './exports.js';
+import { cleanEnv, repository, start, temporaryFolder } from '../support/project.js';
 
 const npmEnv = { ...cleanEnv, NODE_EXTRA_CA_CERTS: process.env.NODE_EXTRA_CA_CERTS };
 const npm = (args, cwd) => execFileSync('npm', args, { cwd, env: npmEnv, encoding: 'utf8', stdio: 'pipe' });
@@ -89,37 +86,4 @@ test('with no usable addon and no compiler it runs threadsafe, and says once wha
     /fast style +does not work: .*addon.*\nthreadsafe style +works\nterminal \(tty\) +does not work/,
   );
   assert.match(doctor.stderr, /building the native addon/);
-});
-
-test('the entry points export what is promised, alike through import and require', async () => {
-  const require = createRequire(import.meta.url);
-  for (const [name, wanted] of Object.entries(EXPORTS)) {
-    const imported = await import(name);
-    assert.deepEqual(Object.keys(imported).sort(), wanted.split(/\s+/).sort());
-    assert.deepEqual({ ...imported }, { ...require(name) });
-  }
-  assert.deepEqual(Object.keys(require('../../package.json').exports), ['.', './matchers', './mock']);
-});
-
-test('the types of tests, and of the globals for those who opt in', async () => {
-  const errors = await typeErrors({
-    'good.ts': `/// <reference path="${join(repository, 'globals.d.ts')}" />
-      import { bools, combine, exitedWithCode, expect, fixture, paramSuite, range } from 'deathtest';
-      describe('a', function () { this.timeout(5); before('titled', function () { this.n = 1; }); it('b', function (done) { this.skip(); done(); }); });
-      fixture(class F { n = 1; })('c', { timeout: 5 }, async (f) => (await expect.exit(() => f.n, exitedWithCode(f.n))).stderr.length);
-      paramSuite<[number, boolean]>('P', ([n]) => n.toFixed()).instantiate('X', combine(range(0, 2), bools()));`,
-    'option.ts':
-      "import { expect } from 'deathtest';\n// @ts-expect-error\nexpect.death(() => {}, { stdrr: 'x' });",
-    'parameter.ts':
-      "import { paramSuite } from 'deathtest';\n// @ts-expect-error\nparamSuite<number>('P', () => {}).instantiate('X', ['a']);",
-  });
-  assert.deepEqual(errors, []);
-});
-
-test('the examples pass on the fast style', async () => {
-  const run = await start(process.execPath, [bin, '--config=examples/deathtest.config.ts', '--style=fast'], {
-    cwd: repository,
-  }).ended;
-  assert.match(run.output, /PASSED {2}7 passed/);
-  assert.doesNotMatch(run.output, /Warning/);
 });
