@@ -5,9 +5,9 @@ import { cpSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { before, test } from 'node:test';
 import { cleanEnv, repository, start, temporaryFolder } from '../support/project.js';
+import { tarball } from '../support/tools.js';
 
 const npmEnv = { ...cleanEnv, NODE_EXTRA_CA_CERTS: process.env.NODE_EXTRA_CA_CERTS };
-const npm = (args, cwd) => execFileSync('npm', args, { cwd, env: npmEnv, encoding: 'utf8', stdio: 'pipe' });
 const tool = (name, ...args) => start(join(repository, 'node_modules/.bin', name), args).ended;
 
 const TESTS = `import { exitedWithCode, expect, test } from 'deathtest';
@@ -15,7 +15,6 @@ enum Code { Usage = 2 }
 test('dies', () => expect.exit(() => process.exit(Code.Usage), exitedWithCode(2)));
 test('tty', () => expect.exit(() => process.exit(process.stdout.isTTY ? 3 : 4), exitedWithCode(3), { tty: true }));`;
 
-let tarball;
 let user;
 const installed = (path) => join(user, 'node_modules', path);
 const deathtest = (...args) =>
@@ -25,28 +24,10 @@ const deathtest = (...args) =>
   }).ended;
 
 before(() => {
-  // From a copy, since packing here could rebuild dist/ under the other tests.
-  const copy = temporaryFolder();
-  for (const part of [
-    'bin',
-    'dist',
-    'docs',
-    'globals.d.ts',
-    'LICENSE',
-    'package.json',
-    'prebuilds',
-    'README.md',
-    'scripts',
-    'src',
-  ]) {
-    cpSync(join(repository, part), join(copy, part), { recursive: true });
-  }
-  npm(['pkg', 'delete', 'scripts.prepare'], copy);
-  tarball = join(copy, npm(['pack', '--silent'], copy).trim());
   user = temporaryFolder();
   writeFileSync(join(user, 'package.json'), '{}');
   writeFileSync(join(user, 'a.test.ts'), TESTS);
-  npm(['install', '--prefer-offline', tarball], user);
+  execFileSync('npm', ['install', '--prefer-offline', tarball], { cwd: user, env: npmEnv, stdio: 'pipe' });
 });
 
 test('the tarball runs a death test on the fast style', async () => {
