@@ -1,7 +1,7 @@
 // How evenly --timings splits a skewed suite of 2,000 tests into 8 shards.
 import { require } from 'tsx/cjs/api';
 
-const { splitIntoShards } = require('../src/plan/shard.ts', import.meta.url);
+const { splitIntoShards } = require('../src/common/plan/shard.ts', import.meta.url);
 
 const TESTS = 2000;
 const SHARDS = 8;

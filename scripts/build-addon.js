@@ -23,8 +23,10 @@ const SHIPPED = { x64: 'x86_64-linux-gnu-g++', arm64: 'aarch64-linux-gnu-g++' };
 const NEWEST_VERSIONS = { GLIBC: '2.28', GLIBCXX: '3.4.21', CXXABI: '1.3.9', GCC: '3.4' };
 
 const root = join(dirname(fileURLToPath(import.meta.url)), '..');
-const sourceFolder = join(root, 'src/isolate/native');
-const sources = readdirSync(sourceFolder, { recursive: true }).map((name) => join(sourceFolder, name));
+const sourceFolder = join(root, 'src/system/native');
+const sources = readdirSync(sourceFolder, { recursive: true })
+  .filter((name) => /\.(cc|h)$/.test(name))
+  .map((name) => join(sourceFolder, name));
 const prebuilt = (arch) => join(root, 'prebuilds', `linux-${arch}.node`);
 const ownCompiler = process.env.CXX || 'c++';
 

@@ -19,7 +19,7 @@ const BUNDLES = {
   sweep: 'src/entry/sweep.ts',
   runtime: 'src/entry/runtime.ts',
   cli: 'src/entry/cli.ts',
-  hooks: 'src/loader/thread-hooks.ts',
+  hooks: 'src/system/loader/thread-hooks.ts',
 };
 const ESBUILD = {
   absWorkingDir: root,
@@ -29,7 +29,7 @@ const ESBUILD = {
   format: 'cjs',
   logLevel: 'warning',
 };
-const ENTRY_POINTS = { index: 'index', matchers: 'matchers/index', mock: 'mock/index' };
+const ENTRY_POINTS = { index: 'index', matchers: 'library/matchers/index', mock: 'library/mock/index' };
 const REQUIRE_IN_ESM = "process.getBuiltinModule('node:module').createRequire(import.meta.url)";
 
 /**
@@ -50,7 +50,7 @@ function digestOf(files) {
 }
 
 function addonDigest() {
-  const folder = join(root, 'src/isolate/native');
+  const folder = join(root, 'src/system/native');
   const names = readdirSync(folder, { recursive: true }).filter((name) => /\.(cc|h)$/.test(name));
   return digestOf(names.sort().map((name) => join(folder, name)));
 }
@@ -61,7 +61,7 @@ function addonDigest() {
  */
 function bundleCompiler() {
   const outfile = join(dist, 'typescript.cjs');
-  buildSync({ ...ESBUILD, entryPoints: ['src/loader/compiler/index.ts'], outfile, minify: true });
+  buildSync({ ...ESBUILD, entryPoints: ['src/system/loader/compiler/index.ts'], outfile, minify: true });
   const licences = [
     'typescript6/LICENSE.txt',
     'typescript6/ThirdPartyNoticeText.txt',

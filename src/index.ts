@@ -1,34 +1,9 @@
-import { type Assertions, createAssertions, type Expectations } from './assert/assertions.js';
-import { fail } from './assert/explicit.js';
-import { TestHandle } from './compat/mocha/context.js';
-import { assertDeath, type DeathAssertions } from './death/assertions.js';
-import { type DefineFixtureTest, defineFixture, type FixtureOptions } from './define/fixture.js';
+import { type Assertions, createAssertions, type Expectations } from './library/assert/assertions.js';
+import { fail } from './library/assert/explicit.js';
+import { assertDeath, type DeathAssertions } from './library/death/assertions.js';
+import { TestHandle } from './runner/compat/mocha/context.js';
+import { type DefineFixtureTest, defineFixture, type FixtureOptions } from './runner/define/fixture.js';
 
-export * from './assert/public.js';
-export type { Context } from './compat/mocha/context.js';
-export {
-  afterAll,
-  afterAll as after,
-  afterEach,
-  beforeAll,
-  beforeAll as before,
-  beforeEach,
-  suite,
-  suite as describe,
-  test,
-  test as it,
-} from './compat/mocha/interface.js';
-export { type Config, defineConfig } from './config/define-config.js';
-export type { FilePlan, Listener, Notice, RunningTest } from './config/listener.js';
-export { type Command, command, type Statement } from './death/command.js';
-export { exitedWithCode, killedBySignal } from './death/predicates.js';
-export type * from './death/types.js';
-export type { Done } from './define/define.js';
-export type { FixtureOptions } from './define/fixture.js';
-export { bools, combine, range } from './define/generators.js';
-export { paramSuite, type Template, type TemplateOptions, typedSuite } from './define/templates.js';
-export type { SuiteOptions, TestOptions } from './define/tree.js';
-export { type CurrentTest, currentTest, environment, skip } from './execute/test-api.js';
 export type {
   IterationInfo,
   IterationResult,
@@ -41,8 +16,33 @@ export type {
   SuiteResult,
   TestInfo,
   TestResult,
-} from './protocol/results.js';
-export type { Environment } from './protocol/settings.js';
+} from './common/protocol/results.js';
+export type { Environment } from './common/protocol/settings.js';
+export { type Config, defineConfig } from './coordinator/config/define-config.js';
+export type { FilePlan, Listener, Notice, RunningTest } from './coordinator/config/listener.js';
+export * from './library/assert/public.js';
+export { type Command, command, type Statement } from './library/death/command.js';
+export { exitedWithCode, killedBySignal } from './library/death/predicates.js';
+export type * from './library/death/types.js';
+export type { Context } from './runner/compat/mocha/context.js';
+export {
+  afterAll,
+  afterAll as after,
+  afterEach,
+  beforeAll,
+  beforeAll as before,
+  beforeEach,
+  suite,
+  suite as describe,
+  test,
+  test as it,
+} from './runner/compat/mocha/interface.js';
+export type { Done } from './runner/define/define.js';
+export type { FixtureOptions } from './runner/define/fixture.js';
+export { bools, combine, range } from './runner/define/generators.js';
+export { paramSuite, type Template, type TemplateOptions, typedSuite } from './runner/define/templates.js';
+export type { SuiteOptions, TestOptions } from './runner/define/tree.js';
+export { type CurrentTest, currentTest, environment, skip } from './runner/execute/test-api.js';
 
 export type FixtureTest<F> = DefineFixtureTest<F, TestHandle>;
 

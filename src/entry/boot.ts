@@ -2,7 +2,7 @@
 import { accessSync, constants, mkdirSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { Script } from 'node:vm';
-import type * as Compiler from '../loader/compiler/index.js';
+import type * as Compiler from '../system/loader/compiler/index.js';
 
 const cacheFolder = `${__dirname}/.cache`;
 

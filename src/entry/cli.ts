@@ -1,23 +1,27 @@
 // The command.
 
-import { type Command, readCommand } from '../cli/command.js';
-import type { Settings } from '../config/settings.js';
-import { runTests } from '../dispatch/run.js';
-import { UsageError } from '../input/usage-error.js';
-import { buildAddonIfNoneFits } from '../isolate/build-on-first-use.js';
-import { discoverFiles } from '../plan/discover.js';
-import { WATCH_FOLDER } from '../protocol/watch-log.js';
-import { flush, print } from '../report/console/output.js';
-import { createReporters } from '../report/reporters.js';
-import { startFirstWorker } from '../supervise/workers.js';
+import { UsageError } from '../common/input/usage-error.js';
+import { discoverFiles } from '../common/plan/discover.js';
+import { WATCH_FOLDER } from '../common/protocol/watch-log.js';
+import { type Command, readCommand } from '../coordinator/cli/command.js';
+import type { Settings } from '../coordinator/config/settings.js';
+import { runTests } from '../coordinator/dispatch/run.js';
+import { flush, print } from '../coordinator/report/console/output.js';
+import { createReporters } from '../coordinator/report/reporters.js';
+import { startFirstWorker } from '../coordinator/supervise/workers.js';
+import { buildAddonIfNoneFits } from '../system/native/build-on-first-use.js';
 
 type ExitCode = number | (() => number);
 
-const affected = (): typeof import('../cli/affected.js') => require('../cli/affected.js');
-const listing = (): typeof import('../report/listing.js') => require('../report/listing.js');
+const affected = (): typeof import('../coordinator/cli/affected.js') =>
+  require('../coordinator/cli/affected.js');
+const listing = (): typeof import('../coordinator/report/listing.js') =>
+  require('../coordinator/report/listing.js');
 
 function run(settings: Settings): Promise<ExitCode> {
-  const watcher = settings.watch && (require('../cli/watch.js') as typeof import('../cli/watch.js'));
+  const watcher =
+    settings.watch &&
+    (require('../coordinator/cli/watch.js') as typeof import('../coordinator/cli/watch.js'));
   if (watcher && !watcher.isWatched()) return watcher.watch(settings);
   if (settings.style !== 'threadsafe') buildAddonIfNoneFits();
   // Environments may change the variables that workers start with.
@@ -38,7 +42,9 @@ function run(settings: Settings): Promise<ExitCode> {
     warnings: [...warnings],
     listeners: [...createReporters(settings), ...forWatcher, ...(settings.list ? [] : settings.listeners)],
     durationOf: timings
-      ? (require('../report/timings.js') as typeof import('../report/timings.js')).readTimings(timings)
+      ? (
+          require('../coordinator/report/timings.js') as typeof import('../coordinator/report/timings.js')
+        ).readTimings(timings)
       : undefined,
     // What a test prints must not pass for a TAP line.
     printOutput: settings.reporters.includes('tap') ? (text) => void process.stderr.write(text) : print,
@@ -51,9 +57,13 @@ async function execute(command: Command): Promise<ExitCode> {
     case 'run':
       return run(command.settings);
     case 'merge':
-      return (require('../report/merge.js') as typeof import('../report/merge.js')).mergeReports(command);
+      return (
+        require('../coordinator/report/merge.js') as typeof import('../coordinator/report/merge.js')
+      ).mergeReports(command);
     case 'doctor':
-      return (require('../cli/doctor.js') as typeof import('../cli/doctor.js')).doctor(print);
+      return (
+        require('../coordinator/cli/doctor.js') as typeof import('../coordinator/cli/doctor.js')
+      ).doctor(print);
     case 'print':
       print(command.text);
       return 0;
@@ -93,11 +103,9 @@ async function main(): Promise<void> {
     refuseToBeClusterWorker();
     result = await execute(await readCommand(process.argv.slice(2), process.env, process.cwd()));
   } catch (error) {
-    (require('../cli/outdate-reports.js') as typeof import('../cli/outdate-reports.js')).outdateReports(
-      process.argv.slice(2),
-      process.env,
-      process.cwd(),
-    );
+    (
+      require('../coordinator/cli/outdate-reports.js') as typeof import('../coordinator/cli/outdate-reports.js')
+    ).outdateReports(process.argv.slice(2), process.env, process.cwd());
     const [message, code] = describeFailure(error);
     flush();
     process.stderr.write(`deathtest: ${message}\n`);

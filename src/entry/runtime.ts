@@ -1,14 +1,14 @@
 // The bundle that test processes load. Loading it has no side effect, and each part starts on first use.
 
 import { readFileSync } from 'node:fs';
-import { unpackVariables } from '../isolate/through-shell.js';
-import { RUNTIME_KEY } from '../protocol/process-kind.js';
-import { version } from '../protocol/version.js';
+import { RUNTIME_KEY } from '../common/protocol/process-kind.js';
+import { version } from '../common/protocol/version.js';
+import { unpackVariables } from '../system/process/through-shell.js';
 
 const ENTRY_POINTS = {
   index: (): object => require('../index.js'),
-  matchers: (): object => require('../matchers/index.js'),
-  mock: (): object => require('../mock/index.js'),
+  matchers: (): object => require('../library/matchers/index.js'),
+  mock: (): object => require('../library/mock/index.js'),
 };
 
 /** Any installed copy gets the running copy's functions, so that no test lands in a registry that nobody reads. */
@@ -31,11 +31,14 @@ function claimProcess(): void {
   ENTRY_POINTS.index();
 }
 
-const forkWorker = (): typeof import('../worker/fork-worker.js') => require('../worker/fork-worker.js');
-const spawnWorker = (): typeof import('../worker/spawn-worker.js') => require('../worker/spawn-worker.js');
-const job = (): typeof import('../worker/run-job.js') => require('../worker/run-job.js');
-const replay = (): typeof import('../worker/replay.js') => require('../worker/replay.js');
-const environment = (): typeof import('../worker/environment.js') => require('../worker/environment.js');
+const forkWorker = (): typeof import('../runner/worker/fork-worker.js') =>
+  require('../runner/worker/fork-worker.js');
+const spawnWorker = (): typeof import('../runner/worker/spawn-worker.js') =>
+  require('../runner/worker/spawn-worker.js');
+const job = (): typeof import('../runner/worker/run-job.js') => require('../runner/worker/run-job.js');
+const replay = (): typeof import('../runner/worker/replay.js') => require('../runner/worker/replay.js');
+const environment = (): typeof import('../runner/worker/environment.js') =>
+  require('../runner/worker/environment.js');
 const read = (file: string): never => JSON.parse(readFileSync(file, 'utf8')) as never;
 
 const ROLES: Record<string, (argument: string) => unknown> = {
@@ -45,7 +48,9 @@ const ROLES: Record<string, (argument: string) => unknown> = {
   replay: (instructionsFile) => replay().start(read(instructionsFile)),
   environment: (instructionsFile) => environment().start(read(instructionsFile)),
   borrowCheck: () =>
-    (require('../worker/borrow-check.js') as typeof import('../worker/borrow-check.js')).start(),
+    (
+      require('../runner/worker/borrow-check.js') as typeof import('../runner/worker/borrow-check.js')
+    ).start(),
 };
 
 /** The start of a new process. */

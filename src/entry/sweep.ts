@@ -1,10 +1,10 @@
 // Runs only after the coordinator was killed: it kills what the journals show as alive, and removes the run's folder.
 import { readdirSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { FileTail } from '../isolate/file-tail.js';
-import { killGroup } from '../isolate/signals.js';
-import type { JournalRecord } from '../protocol/journal.js';
-import { removeTree } from '../supervise/run-folder.js';
+import type { JournalRecord } from '../common/protocol/journal.js';
+import { removeTree } from '../coordinator/supervise/run-folder.js';
+import { FileTail } from '../system/files/file-tail.js';
+import { killGroup } from '../system/process/signals.js';
 
 /** A process that was starting at the time may write its first record late. */
 const SECOND_LOOK_MS = 200;

@@ -3,9 +3,9 @@
 import assert from 'node:assert/strict';
 import { require } from 'tsx/cjs/api';
 
-export const { readCommand } = require('../../src/cli/command.ts', import.meta.url);
-export const { FLAGS } = require('../../src/cli/flags.ts', import.meta.url);
-export const { checkConfig } = require('../../src/config/check-config.ts', import.meta.url);
+export const { readCommand } = require('../../src/coordinator/cli/command.ts', import.meta.url);
+export const { FLAGS } = require('../../src/coordinator/cli/flags.ts', import.meta.url);
+export const { checkConfig } = require('../../src/coordinator/config/check-config.ts', import.meta.url);
 
 /** Reads a line such as `CI=1 --jobs 2`: variables first, as in a shell. */
 export function readLine(line, root) {

@@ -4,7 +4,7 @@ import { test } from 'node:test';
 import { require } from 'tsx/cjs/api';
 import { project } from '../support/project.js';
 
-const { DEFAULT_INCLUDE, discoverFiles } = require('../../src/plan/discover.ts', import.meta.url);
+const { DEFAULT_INCLUDE, discoverFiles } = require('../../src/common/plan/discover.ts', import.meta.url);
 
 function tree(names, links = {}, folder = '.') {
   const { path } = project(Object.fromEntries(names.map((name) => [name, ''])));

@@ -3,7 +3,7 @@ import { test } from 'node:test';
 import fc from 'fast-check';
 import { require } from 'tsx/cjs/api';
 
-const { compileFilter, compileGrep } = require('../../src/plan/filter.ts', import.meta.url);
+const { compileFilter, compileGrep } = require('../../src/common/plan/filter.ts', import.meta.url);
 
 /** The rule as GoogleTest's manual states it, with no care for speed. */
 function model(filter, id) {

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { require } from 'tsx/cjs/api';
 
-const { countFailedAttempt, nextStep } = require('../../src/plan/next-step.ts', import.meta.url);
+const { countFailedAttempt, nextStep } = require('../../src/common/plan/next-step.ts', import.meta.url);
 
 const plain = {};
 const fast = { style: 'fast' };

@@ -3,7 +3,7 @@ import { test } from 'node:test';
 import fc from 'fast-check';
 import { require } from 'tsx/cjs/api';
 
-const { splitIntoShards } = require('../../src/plan/shard.ts', import.meta.url);
+const { splitIntoShards } = require('../../src/common/plan/shard.ts', import.meta.url);
 
 const unitsOf = (durations) => durations.map((ms, index) => ({ file: 'a.test.js', id: `A.t${index}`, ms }));
 const split = (durations, total) => splitIntoShards(unitsOf(durations), total, (unit) => unit.ms);

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { require } from 'tsx/cjs/api';
 
-const { createShuffler, seedOfIteration } = require('../../src/plan/shuffle.ts', import.meta.url);
+const { createShuffler, seedOfIteration } = require('../../src/common/plan/shuffle.ts', import.meta.url);
 const order = (seed, salt) => createShuffler(seed, salt)(Object.freeze([...'abcdefghij'])).join('');
 
 test('a seed and a salt always give the same order, so an old seed still reproduces a failure', () => {

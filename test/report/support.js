@@ -2,7 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { Parser } from 'tap-parser';
 import { require as requireSource } from 'tsx/cjs/api';
 
-export const source = (path) => requireSource(`../../src/report/${path}.ts`, import.meta.url);
+export const source = (path) => requireSource(`../../src/coordinator/report/${path}.ts`, import.meta.url);
 
 export const needsXmllint = { skip: spawnSync('xmllint', ['--version']).error && 'xmllint is not installed' };
 

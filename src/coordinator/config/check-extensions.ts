@@ -1,0 +1,107 @@
+// Environments and listeners. A misspelt method of either would never be called, and nobody would notice.
+
+import { UsageError } from '../../common/input/usage-error.js';
+import type { Environment } from '../../common/protocol/settings.js';
+import type { Listener } from './listener.js';
+import {
+  arrayOf,
+  type Check,
+  checkBoolean,
+  checkObject,
+  checkOptionalFunction,
+  typed,
+  unknownKey,
+  wrongType,
+} from './shapes.js';
+import { parseTimeout } from './values.js';
+
+const ENVIRONMENT_KEYS: Record<keyof Environment, true> = {
+  name: true,
+  setUp: true,
+  tearDown: true,
+  timeout: true,
+};
+
+const LISTENER_KEYS: Record<keyof Listener, true> = {
+  replacesDefaultOutput: true,
+  onTestProgramStart: true,
+  onTestIterationStart: true,
+  onEnvironmentsSetUpStart: true,
+  onEnvironmentsSetUpEnd: true,
+  onFilePlanned: true,
+  onTestSuiteStart: true,
+  onTestStart: true,
+  onTestDisabled: true,
+  onTestPartResult: true,
+  onTestEnd: true,
+  onTestSuiteEnd: true,
+  onEnvironmentsTearDownStart: true,
+  onEnvironmentsTearDownEnd: true,
+  onTestIterationEnd: true,
+  onTestProgramEnd: true,
+  onNotice: true,
+};
+
+export const checkEnvironments: Check<Environment[]> = (value, key) => {
+  const environments = arrayOf(checkEnvironment)(value, key);
+  for (const [index, { name }] of environments.entries()) {
+    const first = environments.findIndex((other) => other.name === name);
+    if (first === index) continue;
+    throw new UsageError(
+      `${key}[${first}] and ${key}[${index}] are both named ${JSON.stringify(name)}. Give each its own name.`,
+    );
+  }
+  return environments;
+};
+
+function checkEnvironment(value: unknown, key: string): Environment {
+  const environment = checkObject(value, key);
+  const known = Object.keys(ENVIRONMENT_KEYS);
+  // An instance of a class has fields and methods of its own.
+  const isInstance = prototypesOf(environment).length > 0;
+  for (const name of otherKeys(environment, known)) {
+    if (!isInstance || isNearMiss(name, known, 1)) throw unknownKey(key, name, known);
+  }
+  const { name, setUp, tearDown, timeout } = environment;
+  if (typeof name !== 'string' || name === '')
+    throw wrongType(`${key}.name`, 'a string that is not empty', name);
+  checkOptionalFunction(setUp, `${key}.setUp`);
+  checkOptionalFunction(tearDown, `${key}.tearDown`);
+  if (timeout !== undefined) typed('number', parseTimeout)(timeout, `${key}.timeout`);
+  return value as Environment;
+}
+
+export const checkListener: Check<Listener> = (value, key) => {
+  const listener = checkObject(value, key);
+  const known = Object.keys(LISTENER_KEYS);
+  for (const name of otherKeys(listener, known)) {
+    const looksLikeEvent =
+      /^on(Test|Suite|Environment|Run|File)/i.test(name) && typeof listener[name] === 'function';
+    if (looksLikeEvent || isNearMiss(name, known, 2)) throw unknownKey(key, name, known);
+  }
+  for (const name of known.filter((name) => listener[name] !== undefined)) {
+    const check = name === 'replacesDefaultOutput' ? checkBoolean : checkOptionalFunction;
+    check(listener[name], `${key}.${name}`);
+  }
+  return listener;
+};
+
+function prototypesOf(object: object): object[] {
+  const prototype: object | null = Object.getPrototypeOf(object);
+  return prototype === null || prototype === Object.prototype ? [] : [prototype, ...prototypesOf(prototype)];
+}
+
+function otherKeys(object: object, known: string[]): string[] {
+  return [object, ...prototypesOf(object)]
+    .flatMap(Object.getOwnPropertyNames)
+    .filter((name) => !known.includes(name));
+}
+
+/** A miss starts like its target: `notice` and `_setUp` are names in their own right. */
+function isNearMiss(name: string, known: string[], maxEdits: number): boolean {
+  const { distance } = require('fastest-levenshtein') as typeof import('fastest-levenshtein');
+  const lowered = name.toLowerCase();
+  return known.some(
+    (key) => key !== 'name' && key[0] === lowered[0] && distance(lowered, key.toLowerCase()) <= maxEdits,
+  );
+}

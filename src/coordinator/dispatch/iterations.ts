@@ -1,0 +1,213 @@
+// Runs the selected files as often as --repeat asks.
+
+import { createShuffler, seedOfIteration } from '../../common/plan/shuffle.js';
+import { now } from '../../common/protocol/clock.js';
+import type { Part, TestInfo, TestResult } from '../../common/protocol/results.js';
+import type { Settings } from '../config/settings.js';
+import { diagnose, type Suspect } from './diagnose.js';
+import type { Events } from './events.js';
+import type { FileTask } from './file-results.js';
+import { type FileContext, FileRun } from './file-run.js';
+import { inParallel } from './in-parallel.js';
+import type { PlanTotals } from './plan-totals.js';
+import type { RunResources } from './run-resources.js';
+import type { Selection } from './selection.js';
+
+const STOPPED: Part = { type: 'skip', message: 'An earlier test failed, and --fail-fast is set.' };
+
+/** Load failures that no environment would mend. */
+const BROKEN_ANYWAY = /SyntaxError|ReferenceError|Cannot find (module|package)/;
+
+export interface IterationInput {
+  settings: Settings;
+  resources: RunResources;
+  events: Events;
+  totals: PlanTotals;
+  selection: Selection;
+  /** How many files there are in all the shards. */
+  fileCount: number;
+}
+
+interface Iteration {
+  iteration: number;
+  seed: number | undefined;
+  startedAt: number;
+}
+
+export class Iterations {
+  /** How many have started. */
+  count = 0;
+  selection: Selection;
+  private readonly announcedFiles: string[];
+  private readonly suspects = new Map<string, Suspect>();
+  private stopped = false;
+
+  constructor(private readonly input: IterationInput) {
+    this.selection = input.selection;
+    this.announcedFiles = [...input.selection.files.keys()];
+  }
+
+  async run(): Promise<void> {
+    const { settings, resources } = this.input;
+    const sideBySide = settings.parallelRepeats && !settings.recreateEnvironments;
+    while (this.wantsMore()) {
+      let current = this.start();
+      if (!resources.isSetUp && this.selection.needsEnvironments) await this.setUp(current.iteration);
+      if (sideBySide) current = await this.runSideBySide(current);
+      else await inParallel(settings.jobs, this.tasksOf(current), (task) => this.runFile(task));
+      const isLast = !this.wantsMore();
+      if (isLast) await this.conclude();
+      if (isLast || settings.recreateEnvironments) await resources.tearDown(current.iteration);
+      if (isLast && settings.strict) this.failIfBlemished(current);
+      this.end(current);
+    }
+    // An interrupt can come between two iterations.
+    await resources.tearDown(Math.max(this.count - 1, 0));
+  }
+
+  private wantsMore(): boolean {
+    const { settings, resources, totals } = this.input;
+    if (this.stopped || resources.interruptedBy || (settings.repeat >= 0 && this.count >= settings.repeat))
+      return false;
+    // Repeating nothing for ever would only spin.
+    return this.count === 0 || settings.repeat > 0 || (totals.hasSelection && this.selection.files.size > 0);
+  }
+
+  private start(): Iteration {
+    const { settings, events } = this.input;
+    const iteration = this.count++;
+    const seed = settings.seed === undefined ? undefined : seedOfIteration(settings.seed, iteration);
+    events.emit('onTestIterationStart', { iteration, seed });
+    return { iteration, seed, startedAt: now() };
+  }
+
+  private end({ iteration, seed, startedAt }: Iteration): void {
+    this.input.events.emit('onTestIterationEnd', { iteration, seed, durationMs: now() - startedAt });
+  }
+
+  private failIfBlemished({ iteration }: Iteration): void {
+    const { events } = this.input;
+    const failure = events.blemishes.failure();
+    if (failure) events.reportFailedCase({ ...failure, iteration });
+  }
+
+  private async setUp(iteration: number): Promise<void> {
+    const { resources } = this.input;
+    await resources.setUp(iteration);
+    this.stopped ||= resources.environmentFailed;
+    if (this.selection.revise && !resources.interruptedBy && !resources.environmentFailed) {
+      this.selection = await this.selection.revise();
+    }
+  }
+
+  private *tasksOf({ iteration, seed }: Iteration): Generator<FileTask> {
+    const { events, resources } = this.input;
+    const { files, loadFailures } = this.selection;
+    for (const failure of loadFailures) this.reportFailedCase({ ...failure, iteration });
+    const order = seed === undefined ? this.announcedFiles : createShuffler(seed, '')(this.announcedFiles);
+    for (const file of order) {
+      if (files.has(file) && !resources.environmentFailed)
+        yield { file, iteration, seed, ids: files.get(file) };
+      else events.emit('onFilePlanned', { file, iteration, tests: [] });
+    }
+  }
+
+  /** Gives the last iteration, which it leaves open. */
+  private async runSideBySide(first: Iteration): Promise<Iteration> {
+    let latest = first;
+    const unfinished = new Map<Iteration, number>();
+    const release = (iteration: Iteration): void => {
+      const left = (unfinished.get(iteration) as number) - 1;
+      unfinished.set(iteration, left);
+      if (left > 0) return;
+      unfinished.delete(iteration);
+      this.end(iteration);
+    };
+    function* all(self: Iterations): Generator<[Iteration, FileTask]> {
+      for (;;) {
+        const iteration = latest;
+        unfinished.set(iteration, 1);
+        for (const task of self.tasksOf(iteration)) {
+          unfinished.set(iteration, (unfinished.get(iteration) as number) + 1);
+          yield [iteration, task];
+        }
+        if (!self.wantsMore()) return;
+        latest = self.start();
+        release(iteration);
+      }
+    }
+    await inParallel(this.input.settings.jobs, all(this), async ([iteration, task]) => {
+      await this.runFile(task);
+      release(iteration);
+    });
+    return latest;
+  }
+
+  private context(): FileContext {
+    const { settings, resources, events } = this.input;
+    return {
+      settings: resources.testSettings,
+      runner: resources.runner,
+      events,
+      insteadOfRunning: () => resources.environmentSkip ?? (this.stopped ? STOPPED : undefined),
+      onOutput: settings.capture ? undefined : (text) => events.output(text),
+    };
+  }
+
+  private stopIfAsked(): void {
+    if (!this.input.settings.failFast || this.stopped) return;
+    this.stopped = true;
+    this.input.resources.runner.stopStarting();
+  }
+
+  private reportFailedCase(result: TestResult): void {
+    const { resources, events } = this.input;
+    const cause = result.parts[0]?.message ?? '';
+    if (resources.environmentSkip && result.kind === 'load' && !BROKEN_ANYWAY.test(cause)) {
+      const message = `The file did not load without the skipped environment: ${cause}`;
+      events.noticeOnce({ level: 'warning', file: result.file, message });
+    } else {
+      events.reportFailedCase(result);
+      this.stopIfAsked();
+    }
+  }
+
+  private runFile(task: FileTask): Promise<void> {
+    const { settings, totals } = this.input;
+    let runnable: TestInfo[] = [];
+    const onFailure = (test: TestResult): void => {
+      this.stopIfAsked();
+      if (!settings.diagnose) return;
+      const predecessors = runnable.slice(
+        0,
+        runnable.findIndex(({ id }) => id === test.id),
+      );
+      this.suspects.set(`${test.file}\n${test.id}`, { task, test, predecessors });
+    };
+    const onPlan: FileContext['onPlan'] = (file, plan) => {
+      totals.add(file, plan);
+      if (settings.diagnose)
+        runnable = plan.tests.filter(({ mode }) => mode === 'run').map(({ info }) => info);
+    };
+    return new FileRun(
+      { ...this.context(), onPlan, onFailure, onFailedCase: (result) => this.reportFailedCase(result) },
+      task,
+    ).run();
+  }
+
+  /** What can be said only once every file has been seen. The environments are still up. */
+  private async conclude(): Promise<void> {
+    const { settings, resources, events, totals, fileCount } = this.input;
+    if (resources.interruptedBy || resources.environmentFailed) return;
+    for (const failure of totals.uninstantiated(fileCount))
+      events.reportFailedCase({ ...failure, iteration: this.count - 1 });
+    for (const notice of totals.notices(fileCount)) {
+      events.failed ||= notice.level === 'error';
+      events.notice(notice);
+    }
+    await inParallel(settings.jobs, this.suspects.values(), async (suspect) => {
+      const finding = await diagnose(suspect, this.context());
+      if (!resources.interruptedBy) events.notice(finding);
+    });
+  }
+}

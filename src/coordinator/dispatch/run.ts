@@ -1,0 +1,162 @@
+// One run or listing, from its files to its exit code.
+import { rmSync, writeFileSync } from 'node:fs';
+import { UsageError } from '../../common/input/usage-error.js';
+import { now } from '../../common/protocol/clock.js';
+import type { TestInfo } from '../../common/protocol/results.js';
+import { findAddon } from '../../system/native/addon.js';
+import type { Listener } from '../config/listener.js';
+import type { Settings } from '../config/settings.js';
+import { RunFolder, removeTree } from '../supervise/run-folder.js';
+import { findCommit } from './commit.js';
+import { Events } from './events.js';
+import { exitCodeOf, onInterrupt } from './interrupts.js';
+import { Iterations } from './iterations.js';
+import { testsOf } from './load-plans.js';
+import { PlanTotals } from './plan-totals.js';
+import { RunResources } from './run-resources.js';
+import { select } from './selection.js';
+import { type DurationOf, shareOfFiles, shareOfTests, usableShards } from './shards.js';
+
+export interface RunInput {
+  settings: Settings;
+  files: string[];
+  /** What the search for the files had to say. */
+  warnings: string[];
+  listeners: Listener[];
+  durationOf: DurationOf | undefined;
+  /** Prints what tests print, under --no-capture. */
+  printOutput(text: string): void;
+  printListing(tests: TestInfo[]): void;
+}
+
+function createMarker(path: string | undefined, what: string): void {
+  try {
+    if (path) writeFileSync(path, '');
+  } catch (error) {
+    throw new UsageError(`Cannot write the ${what} ${path}: ${(error as Error).message}`, 1);
+  }
+}
+
+async function list(
+  { settings, files, durationOf, printListing }: RunInput,
+  resources: RunResources,
+  events: Events,
+): Promise<void> {
+  const loaded = await resources.loadPlans(files);
+  if (resources.interruptedBy) return;
+  const { shard, shardBy, reporters } = settings;
+  let tests = testsOf(loaded);
+  // GoogleTest's listing ignores sharding.
+  if (shard && !reporters.includes('gtest')) {
+    const usable = usableShards(shard.total, tests.filter(({ disabled }) => !disabled).length);
+    const share =
+      shardBy === 'file'
+        ? shareOfFiles(files, loaded, shard, settings, durationOf)
+        : shareOfTests(files, loaded, shard, usable, durationOf);
+    const wanted = new Map([...share.files].map(([file, ids]) => [file, ids && new Set(ids)]));
+    tests = tests.filter(({ file, id }) => wanted.has(file) && (wanted.get(file)?.has(id) ?? true));
+  }
+  printListing(tests);
+  const totals = new PlanTotals(settings);
+  for (const [file, plan] of loaded.plans) totals.add(file, plan);
+  const loadErrors = loaded.failures.flatMap(({ file, parts }) =>
+    parts.map(({ message, location }) => ({
+      level: 'error' as const,
+      file,
+      message: `The file failed to load${location ? ` at ${location.file}:${location.line}` : ''}: ${message}`,
+    })),
+  );
+  // A driver would take any other line for a test's name.
+  for (const notice of [
+    ...loadErrors,
+    ...totals.notices(files.length).filter(({ level }) => level === 'error'),
+  ]) {
+    events.failed = true;
+    events.notice(notice);
+  }
+}
+
+async function run(
+  { settings, files, warnings, durationOf }: RunInput,
+  resources: RunResources,
+  events: Events,
+): Promise<void> {
+  const start = now();
+  const startedAt = Date.now();
+  const commit =
+    settings.shard && settings.outputs.length > 0 ? findCommit(settings.root, process.env) : undefined;
+  const totals = new PlanTotals(settings);
+  const selection = await select({ settings, files, resources, totals, durationOf });
+  const info = { files: [...selection.files.keys()], startedAt };
+  resources.expectFiles(info.files);
+  const iterations = new Iterations({
+    settings,
+    resources,
+    events,
+    totals,
+    selection,
+    fileCount: files.length,
+  });
+  events.emit('onTestProgramStart', info);
+  for (const message of warnings) events.notice({ level: 'warning', message });
+  await iterations.run();
+  const { identity } = iterations.selection;
+  const shard = identity && { ...identity, ...totals.leftToMerge(files.length), commit };
+  await events.endProgram(() => ({
+    ...info,
+    passed: !events.failed && resources.interruptedBy === undefined,
+    durationMs: now() - start,
+    iterations: iterations.count,
+    properties: events.properties,
+    shard,
+    interruptedBy: resources.interruptedBy,
+  }));
+}
+
+/** Gives a function for the exit code, which can still change while stdout drains. */
+export async function runTests(input: RunInput): Promise<() => number> {
+  const { settings } = input;
+  createMarker(settings.shardStatusFile, 'shard status file');
+  createMarker(settings.prematureExitFile, 'premature exit file');
+  const addon = findAddon();
+  if (typeof addon !== 'string') addon.disableCoreFiles();
+  const folder = new RunFolder(settings.tmpRoot);
+  const events = new Events(input.listeners, settings.root, settings.stackTraceDepth, input.printOutput);
+  const resources = new RunResources(settings, folder, events, input.files.length);
+  let outputError: NodeJS.ErrnoException | undefined;
+  onInterrupt(
+    (signal, error) => {
+      if (error && !outputError)
+        process.stderr.write(`deathtest: stopping, because stdout cannot be written: ${error.message}\n`);
+      outputError ??= error;
+      resources.interrupt(signal);
+      events.hurry();
+    },
+    () => {
+      resources.killEverything();
+      removeTree(folder.path);
+    },
+  );
+  process.on('uncaughtException', (error) => events.noteStrayError(error));
+  // After the first worker, whose start the run is waiting for.
+  const guardianStart = setImmediate(() => folder.startGuardian());
+  try {
+    await (settings.list ? list(input, resources, events) : run(input, resources, events));
+  } catch (error) {
+    resources.interrupt('SIGTERM');
+    await resources.tearDown(0);
+    throw error;
+  } finally {
+    clearImmediate(guardianStart);
+    await resources.closeRunner();
+    const problem = await folder.remove();
+    if (problem) process.stderr.write(`deathtest: warning: the temporary folder stays: ${problem}\n`);
+  }
+  if (settings.prematureExitFile && !resources.interruptedBy)
+    rmSync(settings.prematureExitFile, { force: true });
+  return () => {
+    if (outputError && outputError.code !== 'EPIPE') return 1;
+    if (resources.interruptedBy) return exitCodeOf(resources.interruptedBy);
+    return events.failed ? 1 : 0;
+  };
+}

@@ -1,0 +1,231 @@
+// Turns the records of a job's activities, and the ends of its processes, into outcomes.
+import { now } from '../../common/protocol/clock.js';
+import { EXIT_CANNOT_REPORT, OUTPUT_LIMIT_BYTES } from '../../common/protocol/job.js';
+import {
+  describePhase,
+  describeStatus,
+  describeTimeout,
+  type ExitStatus,
+  type JournalRecord,
+  type Phase,
+} from '../../common/protocol/journal.js';
+import { isFailure, type Part } from '../../common/protocol/results.js';
+import { OutputFile } from './job-output.js';
+import type { JobProcess, JobProcesses } from './job-processes.js';
+import {
+  addPart,
+  addSubtest,
+  addWarning,
+  emptyOutcome,
+  fatal,
+  hasFailed,
+  nameRunningSubtest,
+  type OpenActivity,
+  type Outcome,
+  wellFormed,
+} from './outcome.js';
+import { removeTree } from './run-folder.js';
+
+/** A process that still responds notices the deadline itself, and goes on to its tear-down. */
+const DEADLINE_SLACK_MS = 200;
+const LEFT_PROCESSES = 'Leak: a child process was still running at the end, so its process group was killed.';
+const ORDINARY = { enumerable: true, writable: true, configurable: true };
+
+type Record<Type> = Extract<JournalRecord, { type: Type }>;
+
+const epoch = Date.now() - now();
+
+export function describeEnd(status: ExitStatus): string {
+  const hint =
+    status.code === EXIT_CANNOT_REPORT
+      ? ', as it does when it cannot write its results (is the disk full?),'
+      : '';
+  return describeStatus(status) + hint;
+}
+
+function describeFlood({ deadline }: OpenActivity): string {
+  return `It wrote more than ${OUTPUT_LIMIT_BYTES / 2 ** 20} MiB of output, which is the limit, during ${describePhase(deadline.phase)}.`;
+}
+
+/** `what` begins the sentence. */
+function crashPart({ exitCall }: JobProcess, what: string, phase: Phase | undefined): Part {
+  const message = `${what} ${phase ? `during ${describePhase(phase)}` : 'between tests'}.`;
+  const { location, stack } = exitCall ?? {};
+  if (!location) return fatal(message);
+  return {
+    ...fatal(`${message}\nprocess.exit was called at ${location.file}:${location.line}.`, location),
+    stack,
+  };
+}
+
+export class JobLedger {
+  /** After an interrupt, what was running gets no outcome. */
+  interrupted = false;
+  private readonly ownOutputs = new Map<OpenActivity, OutputFile>();
+
+  constructor(
+    private readonly processes: JobProcesses,
+    private readonly output: OutputFile,
+    private readonly report: (outcome: Outcome) => void,
+    private readonly onOutput?: (text: string) => void,
+  ) {}
+
+  streamOutput(): void {
+    if (this.onOutput)
+      for (const file of [this.output, ...this.ownOutputs.values()]) file.stream(this.onOutput);
+  }
+
+  begin(record: Record<'begin'>): void {
+    const { pid, key, subject, offset, at, location } = record;
+    const activity: OpenActivity = {
+      subject,
+      parts: [],
+      warnings: [],
+      properties: {},
+      output: '',
+      startedAt: Math.round(epoch + at),
+      durationMs: 0,
+      location,
+      key,
+      deadline: record,
+      began: at,
+      offset,
+    };
+    const target = this.processes.get(pid);
+    target.open.set(key, activity);
+    if (subject.kind === 'test' && subject.ownOutput)
+      this.ownOutputs.set(activity, new OutputFile(subject.ownOutput));
+  }
+
+  update(
+    record: Record<
+      'phase' | 'part' | 'warning' | 'property' | 'retries' | 'slow' | 'todo' | 'subtest' | 'tmpDir' | 'end'
+    >,
+  ): void {
+    const target = this.processes.find(record.pid);
+    const activity = target?.open.get(record.key);
+    if (!target || !activity) {
+      if (record.type === 'part' && isFailure(record.part)) this.reportStray(wellFormed(record.part));
+    } else if (record.type === 'end') this.end(target, activity, record.at, record.offset);
+    else if (record.type === 'phase') activity.deadline = record;
+    else if (record.type === 'part') addPart(activity, wellFormed(record.part));
+    else if (record.type === 'warning') addWarning(activity, record.message);
+    else if (record.type === 'property')
+      Object.defineProperty(activity.properties, record.name, { ...ORDINARY, value: record.value });
+    else if (record.type === 'retries') activity.retries = record.count;
+    else if (record.type === 'slow') activity.slow = true;
+    else if (record.type === 'todo') activity.isTodo = true;
+    else if (record.type === 'subtest') addSubtest(activity, record.index, record.subtest, record.hasEnded);
+    else activity.tmpDir = record.path;
+  }
+
+  /** Kills a process that has passed a deadline, or the limit on output. */
+  enforceLimits(target: JobProcess, time: number): void {
+    for (const activity of target.open.values()) {
+      const { phase, at, timeout, location } = activity.deadline;
+      if (timeout > 0 && time > at + timeout + DEADLINE_SLACK_MS) {
+        addPart(activity, fatal(describeTimeout(phase, timeout), location));
+      } else if (this.outputOf(activity).size() - activity.offset > OUTPUT_LIMIT_BYTES) {
+        addPart(activity, fatal(describeFlood(activity)));
+      } else continue;
+      return this.processes.kill(target, activity);
+    }
+  }
+
+  /** Reports a failure that belongs to no running test or hook as a failure of the file. */
+  reportStray(part: Part): void {
+    if (!this.interrupted)
+      this.report({ ...emptyOutcome({ kind: 'exit' }, [part]), output: this.output.excerpt(0) });
+  }
+
+  /**
+   * Gives outcomes to what was running in a process that has ended. `what` says how it ended, unless that has
+   * been reported already. Gives whether a test or hook took the blame.
+   */
+  close(target: JobProcess, what: string | undefined, leftProcesses: boolean): boolean {
+    this.processes.remove(target.pid);
+    const open = this.interrupted ? [] : [...target.open.values()];
+    const { held, killedFor } = target;
+    const unexplained =
+      what !== undefined && open.length === 0 && !target.done && !killedFor && !this.interrupted;
+    if (unexplained && held) addPart(held, crashPart(target, what, held.deadline.phase));
+    else if (unexplained) this.reportStray(crashPart(target, what, undefined));
+    // The verdict of a test that finished goes before that of a hook that did not.
+    this.release(target, leftProcesses);
+    const exitCaller = target.open.get(target.exitCall?.key ?? -1);
+    for (const activity of open) {
+      // The neighbours of a known culprit get no outcome, and so run again.
+      if (exitCaller && activity !== exitCaller && activity.parts.length === 0) continue;
+      // Even a timeout may be the doing of a neighbour that spins.
+      activity.uncertain =
+        open.length > 1 &&
+        activity !== exitCaller &&
+        activity.parts.length === (activity === killedFor ? 1 : 0);
+      if (activity !== killedFor)
+        addPart(activity, crashPart(target, what ?? 'The process ended', activity.deadline.phase));
+      this.end(target, activity, now());
+    }
+    this.release(target, leftProcesses);
+    if (leftProcesses && !held && open.length === 0 && !this.interrupted) {
+      this.report({ ...emptyOutcome({ kind: 'exit' }), warnings: [LEFT_PROCESSES] });
+    }
+    return open.length > 0 || (unexplained && held !== undefined);
+  }
+
+  /**
+   * For a lender that ended because it could not get its memory back. A test that was its lender or its borrower gets
+   * no outcome, and so runs again in a new host, which then also runs the `afterAll` hooks that this one never will.
+   * What has failed already stays failed.
+   */
+  closeSpoilt(lender: JobProcess, borrower: JobProcess | undefined, ended: string): void {
+    for (const activity of [...lender.open.values()]) {
+      if (hasFailed(activity)) this.end(lender, activity, now());
+    }
+    lender.open.clear();
+    lender.done = true;
+    // A death child goes with its parent.
+    if (!borrower || borrower.parent !== undefined) return;
+    if (borrower.done && borrower.held && !hasFailed(borrower.held)) borrower.held = undefined;
+    this.close(borrower, ended, false);
+  }
+
+  removeOutputs(): void {
+    for (const file of [this.output, ...this.ownOutputs.values()]) file.remove();
+  }
+
+  private outputOf(activity: OpenActivity): OutputFile {
+    return this.ownOutputs.get(activity) ?? this.output;
+  }
+
+  private end(
+    target: JobProcess,
+    activity: OpenActivity,
+    at: number,
+    offset = this.outputOf(activity).size(),
+  ): void {
+    target.open.delete(activity.key);
+    if (activity.runningSubtests?.size) nameRunningSubtest(activity);
+    activity.durationMs = at - activity.began;
+    activity.output = this.outputOf(activity).excerpt(activity.offset, offset);
+    if (activity !== target.killedFor && offset - activity.offset > OUTPUT_LIMIT_BYTES)
+      addPart(activity, fatal(describeFlood(activity)));
+    if (activity.subject.kind === 'test' && activity.subject.alone) target.held = activity;
+    else this.publish(activity);
+  }
+
+  private release(target: JobProcess, leftProcesses: boolean): void {
+    const { held } = target;
+    if (!held) return;
+    target.held = undefined;
+    if (leftProcesses) addWarning(held, LEFT_PROCESSES);
+    this.publish(held);
+  }
+
+  private publish(activity: OpenActivity): void {
+    this.streamOutput();
+    this.ownOutputs.get(activity)?.remove();
+    this.ownOutputs.delete(activity);
+    if (activity.tmpDir) removeTree(activity.tmpDir);
+    this.report(activity);
+  }
+}

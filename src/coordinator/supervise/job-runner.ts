@@ -1,0 +1,106 @@
+// Sends jobs to the workers, and watches each until it has ended.
+import { writeFileSync } from 'node:fs';
+import type { Job } from '../../common/protocol/job.js';
+import type { ForkObstacle, ForkOutcome } from '../../common/protocol/tasks.js';
+import { findAddon } from '../../system/native/addon.js';
+import { JobMonitor, type JobObserver } from './job-monitor.js';
+import type { RunFolder } from './run-folder.js';
+import { type WorkerOptions, Workers } from './workers.js';
+
+const POLL_MS = 20;
+
+/** What the runner adds to every request, to make a job of it. */
+type Common = Pick<Job, 'stopFile' | 'environments' | 'execArgv' | 'inspectBrk' | 'filesPerWorker'>;
+export type JobRequest = Omit<Job, keyof Common | 'base'>;
+type Observed = [JobRequest, JobObserver];
+
+export type RunnerOptions = WorkerOptions & Omit<Common, 'stopFile'> & { folder: RunFolder };
+
+export class JobRunner {
+  /** Why the workers cannot fork, once that is known. */
+  forkObstacle: ForkObstacle | undefined;
+  interrupted = false;
+  private readonly workers: Workers;
+  private readonly takenWorkerIds = new Set<number>();
+  private readonly monitors = new Set<JobMonitor>();
+  private readonly poller = setInterval(() => {
+    for (const monitor of this.monitors) monitor.poll();
+  }, POLL_MS);
+
+  constructor(private readonly options: RunnerOptions) {
+    this.workers = new Workers({ env: options.env, execArgv: options.execArgv });
+    const addon = findAddon();
+    if (typeof addon === 'string') this.forkObstacle = { kind: 'unavailable', cause: addon };
+  }
+
+  takeWorkerId(): number {
+    let id = 1;
+    while (this.takenWorkerIds.has(id)) id++;
+    this.takenWorkerIds.add(id);
+    return id;
+  }
+
+  releaseWorkerId(id: number): void {
+    this.takenWorkerIds.delete(id);
+  }
+
+  async fork(request: JobRequest, observer: JobObserver): Promise<ForkOutcome> {
+    const [outcome] = (await this.watch([[request, observer]], async ([job], signal) => [
+      await this.workers.fork(job as Job, signal),
+    ])) as [ForkOutcome];
+    if (outcome.kind === 'unavailable' || outcome.kind === 'unsafe') this.forkObstacle ??= outcome;
+    return outcome;
+  }
+
+  /** Runs the jobs side by side, each in a new process. */
+  async spawn(requests: Observed[]): Promise<void> {
+    const nextBase = this.options.folder.nextBase();
+    await this.watch(
+      requests,
+      (jobs, signal) => this.workers.spawn({ jobs, nextBase }, signal),
+      this.workers.keptBase((requests[0] as Observed)[0].workerId),
+    );
+  }
+
+  /** Hosts start no further test. */
+  stopStarting(): void {
+    writeFileSync(this.options.folder.stopFile, '');
+  }
+
+  interrupt(): void {
+    this.interrupted = true;
+    for (const monitor of this.monitors) monitor.interrupt();
+  }
+
+  close(): Promise<void> {
+    clearInterval(this.poller);
+    return this.workers.close();
+  }
+
+  private async watch(
+    requests: Observed[],
+    start: (jobs: Job[], signal: AbortSignal) => Promise<ForkOutcome[]>,
+    firstBase?: string,
+  ): Promise<ForkOutcome[]> {
+    const { folder, environments, execArgv, inspectBrk, filesPerWorker } = this.options;
+    const common: Common = { stopFile: folder.stopFile, environments, execArgv, inspectBrk, filesPerWorker };
+    const jobs = requests.map(
+      ([request], index): Job => ({
+        ...request,
+        ...common,
+        base: (index === 0 && firstBase) || folder.nextBase(),
+      }),
+    );
+    const controller = new AbortController();
+    const monitors = requests.map(
+      ([, observer], index) => new JobMonitor(jobs[index] as Job, observer, () => controller.abort()),
+    );
+    for (const monitor of monitors) this.monitors.add(monitor);
+    const outcomes = await start(jobs, controller.signal);
+    for (const [index, monitor] of monitors.entries()) {
+      this.monitors.delete(monitor);
+      await monitor.finish(outcomes[index] as ForkOutcome);
+    }
+    return outcomes;
+  }
+}

@@ -1,0 +1,22 @@
+// A statement can end its test in the child, by calling `done` or by settling what the test waits for. The runner would
+// then go on to the next test there. To do so it has to schedule something, and this notices that first.
+import { createHook, executionAsyncId } from 'node:async_hooks';
+import { callSites } from '../../common/record/stack.js';
+import { SCHEDULERS } from '../runners.js';
+
+/** Enough to get past Node's own frames. */
+const FRAMES = 8;
+
+export function whenRunnerGoesOn(stop: () => never): void {
+  let firstOwnId: number | undefined;
+  function init(id: number, type: string): void {
+    firstOwnId ??= id;
+    // To look at the stack of every promise would slow the statement down. The runner's wake from older ones.
+    if (type === 'PROMISE' && executionAsyncId() >= firstOwnId) return;
+    const scheduler = callSites(FRAMES, init)
+      .map((site) => site.getFileName() ?? '')
+      .find((file) => SCHEDULERS.test(file) || (file !== '' && !file.startsWith('node:')));
+    if (SCHEDULERS.test(scheduler ?? '')) stop();
+  }
+  createHook({ init }).enable();
+}

@@ -1,0 +1,79 @@
+// A child's output goes to files: Node drops what a pipe has buffered when it exits, and a grandchild
+// that holds a pipe open would hang its reader.
+
+import { OUTPUT_LIMIT_BYTES } from '../../common/protocol/job.js';
+import { fillStandardDescriptors } from '../../system/files/descriptors.js';
+import { FileTail, readRange } from '../../system/files/file-tail.js';
+import { findAddon } from '../../system/native/addon.js';
+import { append, unlinkSync } from '../../system/node/originals.js';
+import type { StatementRecord } from './ending.js';
+
+const FLOOD_SAMPLE_BYTES = 64 * 1024;
+
+function openUnnamed(path: string): FileTail {
+  // To make and remove a file on a disk takes about as long as a short statement does.
+  const addon = findAddon();
+  const fd = typeof addon === 'string' ? -1 : addon.memoryFile();
+  if (fd >= 0) return new FileTail(fd);
+  const file = new FileTail(path);
+  if (process.platform !== 'win32') unlinkSync(path);
+  return file;
+}
+
+export class Capture {
+  readonly stdout: FileTail;
+  readonly stderr: FileTail;
+  /** Set for a function statement. */
+  readonly journalPath: string | undefined;
+  private readonly journal: FileTail | undefined;
+  private readonly heard: StatementRecord[] = [];
+
+  constructor(base: string, withJournal: boolean) {
+    fillStandardDescriptors();
+    this.stdout = openUnnamed(`${base}.stdout`);
+    this.stderr = openUnnamed(`${base}.stderr`);
+    this.journalPath = withJournal ? `${base}.statement` : undefined;
+    this.journal = this.journalPath === undefined ? undefined : new FileTail(this.journalPath);
+  }
+
+  get flooded(): boolean {
+    return this.stdout.size() + this.stderr.size() > OUTPUT_LIMIT_BYTES;
+  }
+
+  /** A child that could not write a record empties its journal, and is then taken never to have started. */
+  get hasReached(): boolean {
+    return !this.journal || (this.has('reached') && this.journal.size() > 0);
+  }
+
+  records(): StatementRecord[] {
+    this.journal?.readRecords<StatementRecord>((record) => record && append(this.heard, record));
+    return this.heard;
+  }
+
+  has(type: StatementRecord['type']): boolean {
+    const records = this.records();
+    for (let index = 0; index < records.length; index++) if (records[index]?.type === type) return true;
+    return false;
+  }
+
+  /** Decoded whole, so that no character is split. */
+  text(stream: 'stdout' | 'stderr'): string {
+    const start = this.startOf(stream);
+    const size = this[stream].size() - start;
+    if (size <= 0) return '';
+    return readRange(this[stream].fd, start, this.flooded ? FLOOD_SAMPLE_BYTES : size).toString();
+  }
+
+  /** Where the statement's own output begins. It is known once the statement has been reached. */
+  startOf(stream: 'stdout' | 'stderr'): number {
+    const first = this.heard[0];
+    return first?.type === 'earlierOutput' ? first.bytes[stream] : 0;
+  }
+
+  close(): void {
+    this.stdout.close();
+    this.stderr.close();
+    this.journal?.close();
+    if (this.journalPath) unlinkSync(this.journalPath);
+  }
+}

@@ -1,0 +1,103 @@
+// The contract's table of verdicts, in GoogleTest's words.
+import { types } from 'node:util';
+import { excerpt } from '../../common/print/excerpt.js';
+import { printToString, truncate } from '../../common/print/print.js';
+import { rethrowControlFlow } from '../assert/call.js';
+import { whileSearching } from '../matchers/futility.js';
+import type { Ending } from './ending.js';
+import { describePredicate, exitedWithCode, killedBySignal } from './predicates.js';
+import type { DeathOptions, ExitPredicate, ExitStatus, OutputPattern } from './types.js';
+
+const NO_SIGNALS =
+  '\n            Windows has no signals: an abort exits with 134, and a process that is killed with 1.';
+
+/** The same answer every time: `g` and `y` keep a position between calls. */
+export function withoutPosition(pattern: RegExp): RegExp {
+  return new RegExp(pattern.source, pattern.flags.replace(/[gy]/g, ''));
+}
+
+function statusLine({ code, signal }: ExitStatus): string {
+  return signal === null ? `Exited with exit status ${code}` : `Terminated by signal ${signal}`;
+}
+
+/** What was expected, if `text` does not have it. */
+function mismatch(pattern: OutputPattern | undefined, text: string): string | undefined {
+  if (pattern === undefined) return undefined;
+  if (typeof pattern === 'string')
+    return text.includes(pattern) ? undefined : `has substring ${printToString(pattern)}`;
+  if (types.isRegExp(pattern))
+    return withoutPosition(pattern).test(text) ? undefined : `contains regular expression ${pattern}`;
+  if (whileSearching(text, () => pattern.matches(text))) return undefined;
+  const explanation = whileSearching(text, () => pattern.explain(text));
+  return pattern.describe() + (explanation && ` (got output ${explanation})`);
+}
+
+function judgeStatus(predicate: ExitPredicate, { code, signal }: ExitStatus): string | undefined {
+  const died = `\n            ${statusLine({ code, signal })}`;
+  if ([exitedWithCode, killedBySignal].includes(predicate as never)) {
+    return `cannot be judged: ${predicate.name} makes a predicate, and was not called. Write ${predicate.name}(...).${died}`;
+  }
+  let answer: unknown;
+  try {
+    answer = predicate({ code, signal });
+  } catch (error) {
+    rethrowControlFlow(error);
+    return `cannot be judged: the predicate threw ${printToString(error)}${died}`;
+  }
+  if (answer === true) return undefined;
+  if (answer !== false)
+    return `cannot be judged: the predicate must return a boolean, but returned ${printToString(answer)}.${died}`;
+  const expected =
+    describePredicate(predicate) ?? `a status that satisfies ${truncate(String(predicate), 200)}`;
+  const hint = process.platform === 'win32' && expected.includes('signal') ? NO_SIGNALS : '';
+  return `died but not with expected exit code:${died}\n  Expected: ${expected}${hint}`;
+}
+
+/** The words after "Result:", or undefined when the statement died as it should. */
+export function findFault(
+  ending: Ending,
+  predicate: ExitPredicate,
+  options: DeathOptions,
+): string | undefined {
+  if (ending.problem) return ending.problem;
+  for (const record of ending.records) {
+    if (record.type === 'stopped') return record.problem;
+    if (record.type === 'threw') {
+      return record.description === undefined
+        ? 'stopped at a failed assertion.'
+        : `threw an exception.\n Exception: ${record.description}`;
+    }
+    if (record.type === 'drained' && !record.hasExitCode && !ending.prompted) return 'failed to die.';
+  }
+  const wrongStatus = judgeStatus(predicate, ending);
+  if (wrongStatus) return wrongStatus;
+  for (const stream of ['stderr', 'stdout'] as const) {
+    const expected = mismatch(options[stream], ending[stream]);
+    if (expected) return `died but not with expected error.\n  Expected: ${stream} ${expected}`;
+  }
+  return undefined;
+}
+
+function prefixed(text: string, prefix: string): string {
+  return excerpt(text)
+    .replace(/\r?\n$/, '')
+    .split(/\r?\n/)
+    .map((line) => prefix + line)
+    .join('\n');
+}
+
+export function describeFault(
+  statement: string,
+  fault: string,
+  { stdout, stderr }: Ending,
+  note?: string,
+): string {
+  const lines = [`Death test: ${statement}`, `    Result: ${fault}`];
+  if (stderr !== '' || fault.includes('Expected: stderr')) {
+    lines.push(fault.startsWith('died') ? 'Actual msg:' : ' Error msg:', prefixed(stderr, '[  DEATH   ] '));
+  }
+  if (stdout !== '' || fault.includes('Expected: stdout'))
+    lines.push('    Stdout:', prefixed(stdout, '[  STDOUT  ] '));
+  if (note) lines.push(note);
+  return lines.join('\n');
+}

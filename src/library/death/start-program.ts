@@ -1,0 +1,55 @@
+// Children that are new programs: a command, or a replay.
+
+import { resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { statSync, withOriginals } from '../../system/node/originals.js';
+import { ownChildren, ownDescriptors } from '../../system/process/hazards.js';
+import { type Program, spawn } from '../../system/process/spawn.js';
+import type { Capture } from './capture.js';
+import type { Child } from './child.js';
+import type { Command } from './command.js';
+import { spawnInTerminal } from './terminal.js';
+import type { DeathOptions } from './types.js';
+
+export const takesInput = ({ stdin, interact }: DeathOptions): boolean =>
+  stdin !== undefined || interact !== undefined;
+
+/** Absolute. Throws if it is not a folder. */
+export function workingFolder({ cwd = '.' }: DeathOptions): string {
+  return withOriginals(() => {
+    const folder = resolve(cwd instanceof URL ? fileURLToPath(cwd) : cwd);
+    if (!statSync(folder, { throwIfNoEntry: false })?.isDirectory())
+      throw new Error(`the cwd ${folder} is not a folder`);
+    return folder;
+  });
+}
+
+export function programOf({ file, args }: Command, options: DeathOptions): Program {
+  return withOriginals(() => {
+    // Under jest, the variables that a test sets are in its stand-in for `process`.
+    const variables = Object.entries({ ...globalThis.process.env, ...options.env }).filter(
+      ([, value]) => value !== undefined,
+    );
+    return { file, args, env: Object.fromEntries(variables), cwd: workingFolder(options) };
+  });
+}
+
+export function startProgram(program: Program, options: DeathOptions, capture: Capture): Child {
+  if (options.tty) return spawnInTerminal(program, capture, capture.journalPath !== undefined);
+  const {
+    pid = 0,
+    stdin,
+    ended,
+  } = spawn(program, [takesInput(options) ? 'pipe' : 'ignore', capture.stdout.fd, capture.stderr.fd]);
+  const inputFd = (stdin as { _handle?: { fd: number } } | null)?._handle?.fd ?? -1;
+  // A child may end without reading its input.
+  stdin?.on('error', () => {});
+  ownChildren.add(pid);
+  ownDescriptors.add(inputFd);
+  function release(): void {
+    stdin?.destroy();
+    ownChildren.delete(pid);
+    ownDescriptors.delete(inputFd);
+  }
+  return { pid, input: stdin ?? undefined, ended, release };
+}

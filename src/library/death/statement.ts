@@ -1,0 +1,192 @@
+// The child's side: it stops being a test and runs the statement as a program, in either style.
+
+import { describeError } from '../../common/print/error.js';
+import { unfaked } from '../../common/protocol/clock.js';
+import { EXIT_CANNOT_REPORT } from '../../common/protocol/job.js';
+import type { Part } from '../../common/protocol/results.js';
+import { AssertionFailure } from '../../common/record/failure.js';
+import type { Scope, StatementHost } from '../../common/record/scope.js';
+import { callSites } from '../../common/record/stack.js';
+import { withoutContext } from '../../common/record/trace-context.js';
+import { JournalWriter } from '../../system/files/journal-writer.js';
+import { setLifecycle } from '../../system/node/exit.js';
+import {
+  append,
+  clearImmediate,
+  clearTimeout,
+  ftruncateSync,
+  never,
+  setImmediate,
+  withOriginals,
+} from '../../system/node/originals.js';
+import { pendingImmediates, pendingTimers } from '../../system/node/timers.js';
+import { leave } from '../../system/process/fork.js';
+import { verbosity } from '../mock/report.js';
+import type { StatementRecord } from './ending.js';
+import { workingFolder } from './start-program.js';
+import type { DeathOptions } from './types.js';
+
+export type StatementJournal = JournalWriter<StatementRecord>;
+
+export interface StatementParent {
+  /** That of the death assertion. Another runner's test has none. */
+  scope?: Scope;
+  /** The runner stops handling errors, and the statement's scope takes over. */
+  stepAside(scope: Scope): void;
+}
+
+export const parentOf = (scope: Scope): StatementParent => ({
+  scope,
+  stepAside: (scope.statements as StatementHost).stepAside,
+});
+
+const nextTick = unfaked(process, 'nextTick');
+const internals = process as unknown as {
+  _getActiveHandles(): { fd?: number; unref?(): void }[];
+  reallyExit(code: number): void;
+};
+const activeHandles = internals._getActiveHandles;
+
+export function openStatementJournal(path: string): StatementJournal {
+  const journal: StatementJournal = new JournalWriter(path, () => {
+    // A lost record could turn a failure into a death. An empty journal cannot.
+    try {
+      ftruncateSync(journal.fd);
+    } finally {
+      leave(EXIT_CANNOT_REPORT);
+    }
+  });
+  return journal;
+}
+
+/** All that assertions and mocks read of the settings. */
+const guestSettings = (): Scope['settings'] =>
+  ({ root: process.cwd(), mockVerbosity: verbosity(undefined), throwOnFailure: false }) as Scope['settings'];
+
+function createScope(parent: Scope | undefined, journal: StatementJournal, cleanups: (() => void)[]): Scope {
+  const recorded: Partial<Record<Part['type'], true>> = {};
+  const atEnd = (callback: () => void): void => append(cleanups, callback);
+  return {
+    kind: 'statement',
+    parent,
+    settings: parent?.settings ?? guestSettings(),
+    environmentFiles: parent?.environmentFiles ?? {},
+    record(part) {
+      recorded[part.type] = true;
+      journal.write({ type: 'part', part });
+    },
+    warn: (message) => journal.write({ type: 'warning', message }),
+    recordProperty: (name, value) => journal.write({ type: 'property', name, value }),
+    hasRecorded: (type) => recorded[type] === true || parent?.hasRecorded(type) === true,
+    atPhaseEnd: atEnd,
+    atEnd,
+    atLifetimeEnd: atEnd,
+  };
+}
+
+/** Nothing that the test started may fire in the child, or keep it alive. */
+function forgetOlderWork(): void {
+  const timers = pendingTimers();
+  const immediates = pendingImmediates();
+  const handles = activeHandles();
+  for (let index = 0; index < timers.length; index++)
+    clearTimeout(timers[index] as unknown as NodeJS.Timeout);
+  for (let index = 0; index < immediates.length; index++)
+    clearImmediate(immediates[index] as unknown as NodeJS.Immediate);
+  // Standard input is the statement's, whenever its stream was made.
+  for (let index = 0; index < handles.length; index++)
+    if (handles[index]?.fd !== 0) handles[index]?.unref?.();
+  if (process.exitCode !== undefined) process.exitCode = undefined;
+}
+
+function applyOptions(options: DeathOptions): void {
+  if (options.cwd !== undefined) process.chdir(workingFolder(options));
+  for (const [name, value] of Object.entries(options.env ?? {})) {
+    if (value === undefined) delete process.env[name];
+    else process.env[name] = value;
+  }
+}
+
+/** process.exit and an uncaught error both emit `exit` from there. Running out of work emits it from C++. */
+const isEmittedByNode = (): boolean =>
+  withOriginals(() =>
+    callSites(100).some((site) => site.getFileName()?.startsWith('node:internal/process/')),
+  );
+
+const listensForSignals = (): boolean => process.eventNames().some((name) => String(name).startsWith('SIG'));
+
+function watchTheEnd(journal: StatementJournal, cleanups: (() => void)[]): void {
+  let wasIdle = false;
+  let hasHadLastTurn = false;
+  setLifecycle({
+    idle() {
+      // A signal that the statement has sent itself is heard on the next turn, and the server that would keep the real
+      // program alive until then is the test's.
+      if (!hasHadLastTurn && withOriginals(listensForSignals)) {
+        hasHadLastTurn = true;
+        setImmediate(() => {});
+        return true;
+      }
+      wasIdle = true;
+      return false;
+    },
+    exited(code) {
+      for (let index = 0; index < cleanups.length; index++) {
+        try {
+          cleanups[index]?.();
+        } catch (error) {
+          if (!(error instanceof AssertionFailure)) throw error;
+        }
+      }
+      if (!wasIdle || isEmittedByNode()) return;
+      const { exitCode } = process;
+      journal.write({ type: 'drained', hasExitCode: exitCode !== undefined && exitCode !== null });
+      // Node's own teardown would wait for threads that a fork lacks.
+      internals.reallyExit(+(exitCode ?? code));
+      leave(+(exitCode ?? code));
+    },
+  });
+}
+
+function describe(error: unknown): string {
+  try {
+    const { message, stack = [] } = withOriginals(() => describeError(error));
+    return withOriginals(() => [message, ...stack.map((frame) => `    at ${frame}`)].join('\n'));
+  } catch {
+    return 'a value that cannot be printed';
+  }
+}
+
+export async function runStatement(
+  statement: () => unknown,
+  options: DeathOptions,
+  parent: StatementParent,
+  journal: StatementJournal,
+): Promise<never> {
+  const cleanups: (() => void)[] = [];
+  const scope = createScope(parent.scope, journal, cleanups);
+  try {
+    parent.stepAside(scope);
+    forgetOlderWork();
+    if (options.cwd !== undefined || options.env) withOriginals(() => applyOptions(options));
+  } catch (error) {
+    journal.write({ type: 'missed', reason: describe(error) });
+    leave(1);
+  }
+  watchTheEnd(journal, cleanups);
+  journal.write({ type: 'reached' });
+  try {
+    // The parent applies its traces and interceptors to what the child reports.
+    await withoutContext(statement);
+  } catch (error) {
+    const isRecorded = error instanceof AssertionFailure;
+    if (isRecorded || !options.uncaught) {
+      journal.write({ type: 'threw', description: isRecorded ? undefined : describe(error) });
+      leave(1);
+    }
+    nextTick(() => {
+      throw error;
+    });
+  }
+  return await never();
+}

@@ -1,0 +1,48 @@
+import type { ExitStatus } from '../../common/protocol/journal.js';
+import type { Style } from '../../common/protocol/settings.js';
+import type { Matcher } from '../matchers/matcher.js';
+
+export type { ExitStatus };
+
+export interface DeathResult extends ExitStatus {
+  stdout: string;
+  stderr: string;
+}
+
+export type ExitPredicate = (status: ExitStatus) => boolean;
+
+/** What a stream must contain. A matcher is given the whole text. */
+export type OutputPattern = string | RegExp | Matcher<string>;
+
+export interface InteractiveChild {
+  readonly pid: number;
+  /** Waits for either stream to hold the text. Asked again for the same text, it waits for the next one. */
+  waitFor(pattern: string | RegExp): Promise<RegExpExecArray>;
+  write(text: string | Uint8Array): void;
+  /** Closes the child's standard input. That also happens when `interact` returns. */
+  end(): void;
+  kill(signal?: string | number): void;
+}
+
+export interface ProgramOptions {
+  /** Added to the environment. `undefined` removes a variable. */
+  env?: Record<string, string | undefined>;
+  cwd?: string | URL;
+  stdin?: string | Uint8Array;
+  /** Milliseconds. By default, what is left of the test's own timeout. */
+  timeout?: number;
+  /** Gives the child a pseudo-terminal. Both streams then arrive as `stdout`. */
+  tty?: boolean;
+}
+
+export interface DeathOptions extends ProgramOptions {
+  stderr?: OutputPattern;
+  stdout?: OutputPattern;
+  style?: Style;
+  /** Hands an error that the statement throws to Node's own uncaught handling. */
+  uncaught?: boolean;
+  /** Runs in the test while the child does. */
+  interact?(child: InteractiveChild): unknown;
+  /** Follows the failure message. */
+  message?: string;
+}

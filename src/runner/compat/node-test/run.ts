@@ -1,0 +1,162 @@
+// Has Node run one test or suite hook in the current activity, and reports its subtests as they go.
+
+import { now } from '../../../common/protocol/clock.js';
+import { isFailure, type Part, type Subtest } from '../../../common/protocol/results.js';
+import { at } from '../../../common/record/failure.js';
+import { callerLocation } from '../../../common/record/stack.js';
+import { withInterceptor, withoutContext } from '../../../common/record/trace-context.js';
+import { apply, writeSync } from '../../../system/node/originals.js';
+import { isSuite, lineageOf, type NodeTest } from '../../../system/node/test-runner/shapes.js';
+import { ownPid } from '../../../system/process/fork.js';
+import type { Activity } from '../../execute/activity.js';
+import { currentActivity, keepCurrent } from '../../execute/current-activity.js';
+import { applySuiteTimeouts, restartDeadline } from './deadlines.js';
+import { isScheduled, places } from './registry.js';
+import { printToleratedFailure, recordFailure, statusOf } from './verdict.js';
+
+/** A test of ours, while Node runs it. */
+interface Run {
+  activity: Activity;
+  subtestCount: number;
+  /** The subtest that began last and has not ended, or else the test itself. */
+  innermost: NodeTest;
+}
+
+const ONLY_NEEDS_FLAG =
+  '.only has no effect in a node:test file, as under node --test, unless --test-only is given.';
+
+const runs = new WeakMap<NodeTest | Activity, Run>();
+const begun = new WeakMap<NodeTest, { index: number; start: number; failuresBefore: number }>();
+const suitesWithInheritedHooks = new WeakSet<NodeTest>();
+
+const scheduledAround = (test: NodeTest): NodeTest | undefined => lineageOf(test).findLast(isScheduled);
+
+function titlesOf(subtest: NodeTest): string[] {
+  return lineageOf(subtest)
+    .filter((each) => !isScheduled(each))
+    .map(({ name }) => name);
+}
+
+function runOf(subtest: NodeTest): Run | undefined {
+  const test = scheduledAround(subtest);
+  return test && runs.get(test);
+}
+
+/** It counts as failed until it has ended, since its process may not live that long. */
+function report(run: Run, subtest: NodeTest, status?: Subtest['status']): void {
+  const { activity } = run;
+  const { index, start } = begun.get(subtest) ?? { index: run.subtestCount++, start: now() };
+  if (!status) begun.set(subtest, { index, start, failuresBefore: activity.failureCount });
+  activity.context.journal.writeWithNext({
+    type: 'subtest',
+    pid: ownPid,
+    key: activity.key,
+    index,
+    hasEnded: status !== undefined,
+    subtest: { titles: titlesOf(subtest), status: status ?? 'failed', durationMs: now() - start },
+  });
+}
+
+export function beginSubtest(subtest: NodeTest): void {
+  const run = runOf(subtest);
+  if (!run) return;
+  report(run, subtest);
+  run.innermost = subtest;
+  restartDeadline(run.activity, subtest, 'body');
+}
+
+export function endSubtest(subtest: NodeTest): void {
+  const run = runOf(subtest);
+  if (!run) return;
+  const { activity } = run;
+  // A failure of `expect` throws nothing, so Node has not heard of it.
+  const hasRecorded = activity.failureCount > (begun.get(subtest)?.failuresBefore ?? activity.failureCount);
+  const status = statusOf(subtest);
+  if (status === 'todo') printToleratedFailure(subtest);
+  if (status === 'failed')
+    recordFailure(activity, subtest, `In the subtest "${titlesOf(subtest).join(' › ')}":\n`);
+  const isAlone = subtest.parent?.concurrency === 1;
+  if (!isSuite(subtest))
+    report(run, subtest, status === 'passed' && hasRecorded && isAlone ? 'failed' : status);
+  run.innermost = subtest.parent as NodeTest;
+  restartDeadline(activity, run.innermost, 'body');
+}
+
+export function beginHook(hook: NodeTest, running: () => Promise<void>): Promise<void> {
+  const activity = currentActivity();
+  const run = activity && runs.get(activity);
+  if (!run) return running();
+  restartDeadline(run.activity, hook, hook.hookType?.startsWith('before') ? 'beforeEach' : 'afterEach');
+  const result = running();
+  result.then(() => restartDeadline(run.activity, run.innermost, 'body'));
+  return result;
+}
+
+const mayFail = (test: NodeTest | null): boolean => Boolean(test?.isTodo || test?.expectFailure);
+
+/** In a test that may fail, a failure of our own assertions goes to Node, which knows what to make of it. */
+function routingFailures(test: NodeTest, call: () => unknown): unknown {
+  if (!mayFail(test)) return mayFail(test.parent) ? withoutContext(call) : call();
+  return withInterceptor((part: Part) => {
+    if (!isFailure(part) || test.endTime !== null) return false;
+    test.fail(new Error(part.message));
+    return true;
+  }, call);
+}
+
+/** Node calls a body or hook in the async context of its definition, where nothing says which test is running. */
+export function withOurContext(
+  test: NodeTest,
+  callback: (...args: unknown[]) => unknown,
+): (...args: unknown[]) => unknown {
+  const activity = currentActivity() as Activity;
+  return function (this: unknown, ...args) {
+    return keepCurrent(activity, () => routingFailures(test, () => apply(callback, this, args)));
+  };
+}
+
+/** Gives false if one of them has failed, which Node takes for the failure of all its tests. */
+function enterSuites(activity: Activity, suites: NodeTest[]): boolean {
+  for (const suite of suites) {
+    if (suite.error || suite.outerSignal?.aborted) {
+      suite.error ??= suite.outerSignal?.reason;
+      recordFailure(activity, suite, `The suite "${suite.name}" failed, so the test did not run.\n`);
+      return false;
+    }
+    if (!suitesWithInheritedHooks.has(suite)) suite.computeInheritedHooks?.();
+    suitesWithInheritedHooks.add(suite);
+  }
+  return true;
+}
+
+export async function runTest(test: NodeTest): Promise<void> {
+  const activity = currentActivity() as Activity;
+  if (!enterSuites(activity, lineageOf(test).filter(isSuite))) return;
+  const run = { activity, subtestCount: 0, innermost: test };
+  runs.set(test, run).set(activity, run);
+  if ('attempt' in test) test.attempt = activity.test?.failedAttempts;
+  test.isClearToSend = () => true;
+  applySuiteTimeouts(test);
+  restartDeadline(activity, test, 'body');
+  await test.run();
+  test.finished = true;
+  runs.delete(activity);
+  const status = statusOf(test);
+  if (status === 'failed') return recordFailure(activity, test);
+  if (status === 'passed') return;
+  if (status === 'todo') printToleratedFailure(test);
+  if (status === 'todo') activity.context.journal.write({ type: 'todo', pid: ownPid, key: activity.key });
+  activity.record({ type: 'skip', message: `${test.message ?? ''}` });
+}
+
+export async function runSuiteHook(hook: NodeTest, holder: NodeTest): Promise<void> {
+  const activity = currentActivity() as Activity;
+  restartDeadline(activity, hook, hook.hookType === 'before' ? 'beforeAll' : 'afterAll');
+  await hook.run(holder.getRunArgs());
+  if (hook.error) recordFailure(activity, hook);
+}
+
+export function printDiagnostic(this: NodeTest, message: unknown): void {
+  if (!`${message}`.includes('require the --test-only')) writeSync(1, `# ${message}\n`);
+  else currentActivity()?.warn(at(places.get(this) ?? callerLocation()) + ONLY_NEEDS_FLAG);
+}

@@ -1,0 +1,180 @@
+// After its last hook a test gets a moment for what it started: a late error is still its failure,
+// and what stays open is reported.
+
+import { now } from '../../common/protocol/clock.js';
+import type { Phase } from '../../common/protocol/journal.js';
+import { append, nextTurn, sleep, withOriginals } from '../../system/node/originals.js';
+import { pendingTimers } from '../../system/node/timers.js';
+import {
+  countOpen,
+  dropIdleConnections,
+  hasWorkerYoungerThan,
+  isAnswerAwaited,
+} from '../../system/process/opened.js';
+import type { Suite } from '../define/tree.js';
+import type { Activity } from './activity.js';
+import { stopKeepingAlive } from './guards.js';
+import { awaitPoolWork, mayHavePoolWork, nativeWaits, POOL_LIMIT_MS } from './pending-work.js';
+
+/** How long a timer, a socket or the like is waited for. Time that the thread pool takes does not count. */
+const GRACE_MS = 100;
+/** For a timer that fires once, in a process that `outwaitsTimers`, and for a Worker to start. */
+const LONG_GRACE_MS = 1000;
+/** A server that nothing is connected to is either closing or here to stay. */
+const SERVER_GRACE_MS = 5;
+/** Turns of the event loop that are always waited, since on a busy machine the time can pass without any. */
+const MIN_TURNS = 2;
+/** Added to the deadline, so that this wait cannot time a test out. */
+const DEADLINE_MS = POOL_LIMIT_MS + 1000;
+/** Our own names, for what Node does not list. */
+const POOL_WORK = 'ThreadPoolWork';
+const NATIVE_WAIT = 'NativeWait';
+
+const KINDS: Record<string, string> = {
+  Timeout: 'timer',
+  Immediate: 'immediate',
+  TCPServerWrap: 'server',
+  TCPSocketWrap: 'socket',
+  UDPWrap: 'UDP socket',
+  PipeWrap: 'pipe or Unix socket',
+  ProcessWrap: 'child process',
+  FSEventWrap: 'file watcher',
+  StatWatcher: 'file watcher',
+  MessagePort: 'message port or Worker',
+  [POOL_WORK]: 'task in the thread pool',
+  [NATIVE_WAIT]: 'DNS query, or wait of a native addon',
+};
+
+const isConnection = (kind: string): boolean => kind === 'TCPSocketWrap' || kind === 'PipeWrap';
+
+const listedResources: () => string[] = process.getActiveResourcesInfo;
+
+export function activeResources(): string[] {
+  const resources = listedResources();
+  let unlisted = nativeWaits();
+  // A message port is a wait that Node does list.
+  for (let index = 0; unlisted > 0 && index < resources.length; index++)
+    if (resources[index] === 'MessagePort') unlisted--;
+  for (; unlisted > 0; unlisted--) append(resources, NATIVE_WAIT);
+  return resources;
+}
+
+function addedSince(before: readonly string[]): string[] {
+  const added = activeResources();
+  if (added.length === 0) return added;
+  return withOriginals(() => {
+    for (const kind of before) {
+      const index = added.indexOf(kind);
+      if (index >= 0) added.splice(index, 1);
+    }
+    return added;
+  });
+}
+
+function timersDueWithin(ms: number): ReturnType<typeof pendingTimers> {
+  // A new timer shows the clock on which they count.
+  const probe = setTimeout(() => {}, 1) as unknown as NodeJS.Timeout & { _idleStart: number };
+  clearTimeout(probe);
+  return pendingTimers().filter(
+    (timer) =>
+      timer.hasRef?.() && (timer._idleStart ?? 0) + (timer._idleTimeout ?? 0) <= probe._idleStart + ms,
+  );
+}
+
+function isWorthWaiting(added: string[], waited: number, outwaitsTimers: boolean): boolean {
+  if (
+    outwaitsTimers &&
+    added.includes('Timeout') &&
+    timersDueWithin(LONG_GRACE_MS - waited).some(({ _repeat }) => !_repeat)
+  )
+    return true;
+  // A library such as pino lets go of its Worker only once that has started.
+  if (waited < LONG_GRACE_MS && added.includes('MessagePort') && hasWorkerYoungerThan(LONG_GRACE_MS))
+    return true;
+  if (waited >= GRACE_MS) return false;
+  if (added.some((kind) => kind !== 'Timeout' && (kind !== 'TCPServerWrap' || waited < SERVER_GRACE_MS)))
+    return true;
+  return added.includes('Timeout') && timersDueWithin(GRACE_MS - waited).length > 0;
+}
+
+/** For a test that has started beside older timers: one that it has put in the place of such a timer changes no count. */
+export async function awaitNewTimers(older: readonly object[]): Promise<void> {
+  const newer = withOriginals(() =>
+    timersDueWithin(GRACE_MS).filter((timer) => !older.includes(timer) && !timer._repeat),
+  );
+  const isPending = (): boolean =>
+    withOriginals(() => pendingTimers().some((timer) => newer.includes(timer)));
+  for (const start = now(); newer.length > 0 && isPending() && now() - start < GRACE_MS; ) await sleep(1);
+}
+
+function describe(added: string[]): string {
+  return [...new Set(added)]
+    .map(
+      (kind) => `${added.filter((other) => other === kind).length} × ${KINDS[kind] ?? 'request'} (${kind})`,
+    )
+    .join(', ');
+}
+
+/** Waits briefly for what was opened since `before`, and gives what stayed open. `isOver` can end the wait. */
+export async function awaitOpenWork(
+  activity: Activity,
+  before: readonly string[],
+  isOver?: () => boolean,
+): Promise<string[]> {
+  const { subject, context } = activity;
+  // In a shared process, what one test leaves behind goes on during the next.
+  const sharesProcess = subject.kind === 'test' && !subject.alone;
+  const outwaitsTimers = context.outwaitsTimers === true && !sharesProcess;
+  stopKeepingAlive();
+  await nextTurn();
+  let added = addedSince(before);
+  if (added.length === 0 && !mayHavePoolWork()) return added;
+  activity.startPhase(activity.phase as Phase, activity.timeout && activity.timeout + DEADLINE_MS);
+  const start = now();
+  let poolMs = 0;
+  for (let turn = 0; ; turn++) {
+    const poolStart = now();
+    const isPoolDone = await awaitPoolWork(POOL_LIMIT_MS - poolMs);
+    poolMs += now() - poolStart;
+    added = addedSince(before);
+    if (!isPoolDone && added.length === 0) append(added, POOL_WORK);
+    if (!isPoolDone || added.length === 0 || isOver?.()) break;
+    if (
+      turn >= MIN_TURNS &&
+      !withOriginals(() => isWorthWaiting(added, now() - start - poolMs, outwaitsTimers))
+    )
+      break;
+    if (!sharesProcess) withOriginals(() => added.some(isConnection) && dropIdleConnections());
+    if (turn > 0) await sleep(1);
+    await nextTurn();
+  }
+  return added;
+}
+
+/**
+ * A pool connects when a test first uses it, and an afterAll hook closes it. So where such a hook is still to come,
+ * idle connections are left to it, along with the long timers that pools keep for them.
+ */
+function withoutPools(open: string[], suite: Suite): string[] {
+  const isClosedLater = suite.lineage.some(({ hooks }) => hooks.afterAll.length > 0);
+  if (!isClosedLater || countOpen('connection') === 0 || !open.some(isConnection) || isAnswerAwaited())
+    return open;
+  const hasShortTimer = timersDueWithin(LONG_GRACE_MS).some(({ _repeat }) => !_repeat);
+  return open.filter((kind) => !isConnection(kind) && (kind !== 'Timeout' || hasShortTimer));
+}
+
+/** As `awaitOpenWork`, with a warning that names `culprit`. */
+export async function awaitLeftovers(
+  activity: Activity,
+  before: readonly string[],
+  culprit: string,
+): Promise<string[]> {
+  const open = await awaitOpenWork(activity, before);
+  const added =
+    open.length > 0 && activity.test ? withOriginals(() => withoutPools(open, activity.suite)) : open;
+  if (added.length > 0)
+    activity.warn(
+      `Leak: ${culprit} left open ${withOriginals(() => describe(added))}. Nothing waited for what that would still do.`,
+    );
+  return added;
+}

@@ -1,0 +1,33 @@
+// A worker that held TypeScript's compiler would make each of its forks several times dearer. So when the cache lacks a
+// file, a fork of the worker compiles all that the run will need, and ends.
+import { readFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { fileListPath, type Job } from '../../common/protocol/job.js';
+import { compileWithImports, warmLoader } from '../../system/loader/index.js';
+import { fork, leave, waitForAny } from '../../system/process/fork.js';
+import { findHazard } from '../../system/process/hazards.js';
+
+function filesOfRun({ base, settings }: Job): string[] {
+  try {
+    const files: string[] = JSON.parse(readFileSync(fileListPath(dirname(base)), 'utf8'));
+    return files.map((file) => join(settings.root, file));
+  } catch {
+    // There is no list when no test file is TypeScript.
+    return [];
+  }
+}
+
+/** What is still missing afterwards is compiled by the process that loads it. */
+export async function readyFiles(job: Job, files: string[]): Promise<void> {
+  if (warmLoader(files) || (await findHazard())) return;
+  const compiler = fork({});
+  if (compiler === 0) {
+    try {
+      compileWithImports([...files, ...filesOfRun(job)]);
+    } finally {
+      leave(0);
+    }
+  }
+  waitForAny((pid) => pid === compiler);
+  warmLoader(files);
+}

@@ -1,0 +1,32 @@
+// Tells --watch what a test file loads. Each fact is written at once, since the process may crash or be a death child.
+import { appendFileSync } from 'node:fs';
+import { isAbsolute } from 'node:path';
+import { EVERYTHING, WATCH_FOLDER, type WatchRecord, watchLogPath } from '../../common/protocol/watch-log.js';
+import { isInstalled } from '../../system/loader/kinds.js';
+import { withOriginals } from '../../system/node/originals.js';
+import { currentActivity } from '../execute/current-activity.js';
+
+const folder = process.env[WATCH_FOLDER];
+
+/** Undefined while a worker is only looking ahead. */
+function dependent(isEnvironment: boolean): string | undefined {
+  const activity = currentActivity();
+  if (isEnvironment) return EVERYTHING;
+  if (!activity || (activity.ended && activity.phase === 'preload')) return undefined;
+  return activity.phase === 'preload' ? EVERYTHING : activity.context.job.file;
+}
+
+/** `dependsOn` is a file, or `EVERYTHING` for a program that may read any. */
+export function logDependency(dependsOn: string, isEnvironment: boolean): void {
+  if (!folder) return;
+  withOriginals(() => {
+    const file = dependent(isEnvironment);
+    if (
+      file === undefined ||
+      (dependsOn !== EVERYTHING && (!isAbsolute(dependsOn) || isInstalled(dependsOn)))
+    )
+      return;
+    const record: WatchRecord = { file, dependsOn };
+    appendFileSync(watchLogPath(folder), `${JSON.stringify(record)}\n`);
+  });
+}

@@ -1,0 +1,160 @@
+import type { ExitStatus } from '../../common/protocol/journal.js';
+import { AMONG_THREADS, AT_ONCE, addon, findAddon, STOP_POLLING } from '../native/addon.js';
+import { defineProperty } from '../node/originals.js';
+import { makeRandomnessForkSafe, reseedAfterFork } from '../node/randomness.js';
+import { internalBinding, pendingImmediates, pendingTimers, updateProcessExport } from '../node/timers.js';
+import { emptyYoungSpace } from '../node/v8-flags.js';
+import { prepareLoan } from './borrow.js';
+import { forgetThreadsAfterFork, noteWhatIsNodes } from './hazards.js';
+import { killGroup, toExitStatus } from './signals.js';
+
+const TRIAL_PASSED = 42;
+const FORKS_BETWEEN_COLLECTIONS = 16;
+const MAX_INTEGER = 2 ** 31 - 1;
+const { max, min } = Math;
+const { reallyExit } = process as unknown as { reallyExit(code: number): never };
+const collectsCoverage = Boolean(process.env.NODE_V8_COVERAGE);
+
+/** Kept apart from `process.pid`, which a test can overwrite. */
+export let ownPid: number = process.pid;
+let forkCount = 0;
+let isFork = false;
+let unavailable: string | undefined = 'this process was not started for it';
+let tried = false;
+let flagsOfEveryFork = 0;
+
+/** Call it before any user code runs, in a process started with --single-threaded. `execArgv` is the user's. */
+export function prepareForForks(execArgv: string[]): void {
+  const found = findAddon();
+  unavailable = typeof found === 'string' ? found : undefined;
+  if (unavailable) return;
+  try {
+    makeRandomnessForkSafe();
+    noteWhatIsNodes(execArgv);
+  } catch (error) {
+    unavailable = (error as Error).message;
+  }
+}
+
+/** In place of `prepareForForks`, in a process of another runner that has the addon and Node's internals. */
+export function prepareGuestForForks(): void {
+  unavailable = undefined;
+  flagsOfEveryFork = AMONG_THREADS;
+}
+
+/** A promise that the caller does nothing but wait until the child has ended, which lets the child borrow its memory. */
+export interface Parked {
+  /** About how many children will start from much the same state, this one included. */
+  expected: number;
+  /**
+   * The one call may start several children in turn, for as long as each exits with that code. It gives the last.
+   * Those before it have been reaped, and the journal has been told.
+   */
+  rounds?: { most: number; whileCode: number };
+  /** The child may be killed once it has run for longer, or has written more to those two files. */
+  limits?: { ms: number; bytes: number; stdout: number; stderr: number };
+}
+
+export interface ForkOptions {
+  flags?: number;
+  /** No user code has run since the last fork. */
+  filesAreUnchanged?: boolean;
+  parked?: Parked | undefined;
+}
+
+const ONE_ROUND = { most: 1, whileCode: 0 };
+const NO_LIMITS = { ms: 0, bytes: 0, stdout: -1, stderr: -1 };
+
+const clamp = (value: number): number => min(max(value, 1), MAX_INTEGER);
+
+function startChild({ flags: given = 0, parked }: ForkOptions): number {
+  const flags = given | flagsOfEveryFork;
+  if (!parked || !prepareLoan(parked.expected)) return addon().fork(flags);
+  const { expected, rounds = ONE_ROUND, limits = NO_LIMITS } = parked;
+  const { ms, bytes, stdout, stderr } = limits;
+  return addon().fork(
+    flags,
+    clamp(expected),
+    rounds.most,
+    rounds.whileCode,
+    clamp(ms),
+    bytes,
+    stdout,
+    stderr,
+  );
+}
+
+/** Which round the child of the last `fork` was, from 0, in it and in its parent alike. */
+export const lastRound = (): number => addon().round();
+
+/** The child's pid in the parent, which has to reap it, and 0 in the child. Throws when the system refuses. */
+export function fork(options: ForkOptions): number {
+  if (++forkCount % FORKS_BETWEEN_COLLECTIONS === 0) emptyYoungSpace();
+  if (!options.filesAreUnchanged) addon().noteOpenFiles();
+  const pid = startChild(options);
+  if (pid !== 0) return pid;
+  const parent = ownPid;
+  ownPid = addon().pid();
+  isFork = true;
+  forkCount = 0;
+  defineProperty(process, 'pid', { value: ownPid });
+  if (process.ppid !== parent) defineProperty(process, 'ppid', { value: parent });
+  updateProcessExport('pid', () => ownPid);
+  updateProcessExport('ppid', () => parent);
+  reseedAfterFork();
+  forgetThreadsAfterFork();
+  // The parent had no chance to between two rounds.
+  if (options.parked?.rounds && lastRound() > 0) addon().discardArrivals();
+  return 0;
+}
+
+export interface Reaped {
+  pid: number;
+  status: ExitStatus;
+  /** Its process group was not empty, and has been killed. */
+  leftProcesses: boolean;
+}
+
+/** Waits, without running the event loop, for one of `pids`. Adopted orphans are reaped on the way. */
+export function waitForAny(isWanted: (pid: number) => boolean): Reaped {
+  for (;;) {
+    const reaped = addon().reap(-1, 1) as [number, number];
+    const pid = reaped[0];
+    if (!isWanted(pid)) continue;
+    const leftProcesses = killGroup(pid);
+    // What came for that child too late must not reach the next.
+    addon().discardArrivals();
+    return { pid, status: toExitStatus(reaped[1]), leftProcesses };
+  }
+}
+
+/** Ends the process without running its `exit` listeners. */
+export function leave(code: number): never {
+  return isFork && !collectsCoverage ? addon().exit(code) : reallyExit(code);
+}
+
+function runTrial(): string | undefined {
+  try {
+    pendingTimers();
+    pendingImmediates();
+    internalBinding('signal_wrap');
+    updateProcessExport('pid', () => ownPid);
+  } catch (error) {
+    return `Node ${process.version} is not laid out as expected: ${(error as Error).message}`;
+  }
+  // Hazards have not been looked for yet, so there may be a thread that never rests.
+  const pid = fork({ flags: STOP_POLLING | AT_ONCE });
+  if (pid === 0) addon().exit(addon().startWorkerPool() ? TRIAL_PASSED : 1);
+  const status = (addon().reap(pid, 1) as [number, number])[1];
+  return status === TRIAL_PASSED
+    ? undefined
+    : `a trial fork failed on Node ${process.version} (status ${status})`;
+}
+
+/** Why this process cannot fork, if it cannot. The first call tries it. */
+export function whyForkIsUnavailable(): string | undefined {
+  if (unavailable || tried) return unavailable;
+  unavailable = runTrial();
+  tried = true;
+  return unavailable;
+}

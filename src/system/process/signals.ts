@@ -1,0 +1,45 @@
+import type { ExitStatus } from '../../common/protocol/journal.js';
+
+// The binding under process.kill: tests stub that, and it throws where this gives an error number.
+const sendSignal = (process as unknown as { _kill(pid: number, signal: number): number })._kill;
+const SIGKILL = 9;
+
+export function signalNumbers(): Record<string, number> {
+  return (require('node:os') as typeof import('node:os')).constants.signals;
+}
+
+export function signalName(number: number): string {
+  const numbers = signalNumbers();
+  for (const name in numbers) if (numbers[name] === number) return name;
+  return `SIG${number}`;
+}
+
+/** From an exit code, or minus a signal's number. */
+export function toExitStatus(status: number): ExitStatus {
+  return status < 0 ? { code: null, signal: signalName(-status) } : { code: status, signal: null };
+}
+
+// 0, 1 and -1 stand for whole sets of processes, which we did not start.
+const isOneProcess = (pid: number): boolean => pid > 1 && pid === (pid | 0);
+
+/** Whether the process was there to receive it. */
+export function signalProcess(pid: number, signal: number): boolean {
+  return isOneProcess(pid) && sendSignal(pid, signal) === 0;
+}
+
+/** Kills the process group that `pid` leads or led, and tells whether anything was in it. */
+export function killGroup(pid: number): boolean {
+  if (process.platform === 'win32') return signalProcess(pid, SIGKILL);
+  return isOneProcess(pid) && sendSignal(-pid, SIGKILL) === 0;
+}
+
+/** For a child that has ended: whether it left processes behind. Without groups, its pid may be another's by now. */
+export function killLeftovers(pid: number): boolean {
+  return process.platform !== 'win32' && killGroup(pid);
+}
+
+/** For a child that is not yet reaped: it may have left its group, or not have made it yet. */
+export function killChild(pid: number): void {
+  signalProcess(pid, SIGKILL);
+  killGroup(pid);
+}
