@@ -1,0 +1,103 @@
+// A worker compiles ahead what its hosts will load. No test may be able to tell.
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { recordedProject, testFile } from '../../support/verdicts.js';
+
+const FILES = 8;
+
+/** Enough files and tests for a worker to warm up. `source` gets the file's number. */
+function manyFiles(source, files) {
+  const tests = Array.from({ length: FILES }, (_, n) => [
+    `${n}.test.cjs`,
+    testFile(`${source(n)}\ntest('a', () => {}); test('b', () => {});`),
+  ]);
+  return recordedProject({ ...Object.fromEntries(tests), ...files });
+}
+
+async function logOf(folder, args = []) {
+  const run = await folder.run(['--style=fast', '--jobs=1', ...args]);
+  assert.equal(run.code, 0, run.output);
+  return folder.takeLog();
+}
+
+// Node's own _compile is on the stack only when it had to compile the file.
+const LIBRARY = `const stack = new Error().stack.split('\\n');
+exports.wasReady = !/node:internal/.test(stack[2]);
+exports.facts = [stack[1].match(/lib.cjs:\\d+:\\d+/)[0], this === exports, __filename === module.filename, require('./other.cjs')];
+exports.load = () => import('node:path');
+require('fs').appendFileSync('log', 'loaded\\n');`;
+
+test('a file that was compiled ahead runs once for each host, as it would have', async () => {
+  const folder = manyFiles(
+    () => `log('requiring'); const lib = require('./lib.cjs'); log(lib.facts); log(lib.wasReady);
+      test('imports', async () => expect.eq((await lib.load()).sep, '/'));`,
+    { 'lib.cjs': LIBRARY, 'other.cjs': 'module.exports = 7;' },
+  );
+  const expected = Array.from({ length: FILES }, (_, n) => [
+    'requiring',
+    'loaded',
+    'lib.cjs:1:15,true,true,7',
+    `${n >= 2}`,
+  ]);
+  assert.deepEqual(await logOf(folder), expected.flat());
+});
+
+test('a file that has changed since, or that a hook or a wrapper changes, is compiled anew', async () => {
+  const changes = {
+    4: "require('module').wrapper[0] += 'var extra = 10;';",
+    5: `const plain = require.extensions['.js']; require.extensions['.js'] = (module, file) => {
+      const { _compile } = module; module._compile = (text, name) => _compile.call(module, text.replace('1', '2'), name); plain(module, file); };`,
+    6: "fs.writeFileSync('lib.js', 'module.exports = 3;');",
+  };
+  const folder = manyFiles((n) => `${changes[n] ?? ''} log(require('./lib.js'));`, {
+    'lib.js': "module.exports = 1 + (typeof extra === 'number' ? extra : 0);",
+  });
+  assert.deepEqual(await logOf(folder), ['1', '1', '1', '1', '11', '2', '3', '3']);
+});
+
+test('no preload module sees the requests with which a worker warms node:http', async () => {
+  const watchers = {
+    'patch.cjs':
+      "const http = require('http'); const { request } = http; http.request = (...args) => (seen(), request(...args));",
+    'channel.cjs':
+      "globalThis.kept = require('diagnostics_channel').channel('http.client.request.start'); kept.subscribe(seen);",
+    'hook.cjs':
+      "require('async_hooks').createHook({ init: (_, type) => type === 'TCPWRAP' && seen() }).enable();",
+    'emit.cjs':
+      "const { prototype } = require('events'); const { emit } = prototype; prototype.emit = function (name, ...args) { if (name === 'request') seen(); return emit.call(this, name, ...args); };",
+  };
+  for (const [name, source] of Object.entries(watchers)) {
+    const folder = manyFiles(() => "require('http');", {
+      [name]: `const seen = () => require('fs').appendFileSync('log', 'seen\\n'); ${source}`,
+    });
+    assert.deepEqual(await logOf(folder, [`--preload=./${name}`]), [], name);
+  }
+});
+
+test('a worker that has warmed node:http leaves nothing of that to its tests', async () => {
+  const folder = manyFiles(
+    () => `const http = require('http');
+      test('serves', async () => {
+        expect.eq([process.getActiveResourcesInfo().filter((kind) => kind !== 'Immediate'), typeof gc], [[], 'undefined']);
+        const server = http.createServer((_, response) => response.end('text')).listen(0, '127.0.0.1');
+        await require('events').once(server, 'listening');
+        const [response] = await require('events').once(http.get({ host: '127.0.0.1', port: server.address().port, agent: false }), 'response');
+        log(await require('stream/consumers').text(response));
+        server.close();
+      });`,
+  );
+  assert.deepEqual(await logOf(folder), Array(FILES).fill('text'));
+});
+
+test("the threadsafe style's early start runs none of the user's code early, or more often", async () => {
+  const folder = recordedProject({
+    'T.test.cjs': testFile(
+      "log('load'); for (const n of [1, 2, 3, 4]) test('t' + n, async () => { await sleep(100); log('end'); });",
+    ),
+    'first.cjs': "if (process.argv[2] === 'job') require('fs').appendFileSync('log', 'required\\n');",
+  });
+  await folder.run(['--style=threadsafe']);
+  assert.deepEqual(folder.takeLog(), Array(4).fill(['load', 'end']).flat());
+  await folder.run(['--style=threadsafe'], { nodeArgs: ['--require=./first.cjs'] });
+  assert.deepEqual(folder.takeLog(), Array(4).fill(['required', 'load', 'end']).flat());
+});
