@@ -109,11 +109,19 @@ function writeEntryPoint(name, source) {
   }
 }
 
-function writeProcessEntry() {
-  writeFileSync(
-    join(dist, 'process.cjs'),
-    "require('./boot.cjs').loadBundle('runtime').main(process.argv[2], process.argv[3]);\n",
-  );
+/**
+ * Every process that the runner starts begins at process.cjs. The pool imports worker.mjs for its handler. A worker that
+ * forks has to start before the pool's code does, so it gets worker.cjs through --require. Threads and
+ * children can inherit that flag, and must do nothing with it.
+ */
+function writeProcessEntries() {
+  const entries = {
+    'process.cjs':
+      "module.exports = require('./boot.cjs').loadBundle('runtime').main(process.argv[2], process.argv[3]);",
+    'worker.cjs': "if (process.connected && process.argv[2] === 'forkWorker') require('./process.cjs');",
+    'worker.mjs': `export default ${REQUIRE_IN_ESM}('./process.cjs');`,
+  };
+  for (const [name, code] of Object.entries(entries)) writeFileSync(join(dist, name), `${code}\n`);
 }
 
 function writeTypes() {
@@ -127,6 +135,8 @@ rmSync(dist, { recursive: true, force: true });
 mkdirSync(dist);
 bundle(bundleCompiler());
 for (const [name, source] of Object.entries(ENTRY_POINTS)) writeEntryPoint(name, source);
-writeProcessEntry();
+writeProcessEntries();
+// src/system/node/probes has require() load it.
+writeFileSync(join(dist, 'sample.probe'), '');
 writeTypes();
 await import('./build-addon.js');

@@ -4,15 +4,25 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { dirname, join, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
-// A folder may import those after it in its own list, and the shared ones. docs/architecture.md describes each.
-const COORDINATOR = ['cli', 'dispatch', 'supervise', 'report', 'config'];
-const TEST_PROCESS = ['worker', 'compat', 'execute', 'define', 'death', 'mock', 'assert', 'matchers'];
-const SHARED = ['plan', 'print', 'isolate', 'loader', 'record', 'input', 'protocol'];
-const ORDERS = [COORDINATOR, TEST_PROCESS].map((side) => ['entry', 'index.ts', ...side, ...SHARED]);
+// A folder may import those after it in its own list. docs/architecture.md describes each.
+const within = (parent, folders) => folders.split(' ').map((folder) => `${parent}/${folder}`);
+const COORDINATOR = within('coordinator', 'cli dispatch supervise report config');
+const RUNNER = within('runner', 'worker warm compat execute define');
+const LIBRARY = within('library', 'death mock assert matchers');
+const COMMON = within('common', 'plan print record input protocol');
+// Forking has no need of the loader, nor the loader of forks.
+const SYSTEMS = ['process files native node', 'loader node'].map((folders) => within('system', folders));
+const ORDERS = [COORDINATOR, [...RUNNER, ...LIBRARY], ['guest', ...LIBRARY]].flatMap((top) =>
+  SYSTEMS.map((system) => ['entry', 'index.ts', ...top, ...system, ...COMMON]),
+);
 
 const root = process.argv[2] ?? fileURLToPath(new URL('../src', import.meta.url));
 const files = readdirSync(root, { recursive: true }).filter((file) => file.endsWith('.ts'));
-const folderOf = (file) => file.split(sep)[0];
+const folderOf = (file) =>
+  file
+    .split(sep)
+    .slice(0, /^(entry|guest)\b/.test(file) ? 1 : 2)
+    .join('/');
 
 function importsOf(file) {
   const code = readFileSync(join(root, file), 'utf8').replace(/^\s*(\/\/|\/?\*).*/gm, '');

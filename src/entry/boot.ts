@@ -3,6 +3,7 @@ import { accessSync, constants, mkdirSync, readFileSync, renameSync, writeFileSy
 import { createRequire } from 'node:module';
 import { Script } from 'node:vm';
 import type * as Compiler from '../system/loader/compiler/index.js';
+import { withEagerCompiling } from '../system/node/v8-flags.js';
 
 const cacheFolder = `${__dirname}/.cache`;
 
@@ -39,10 +40,7 @@ function ensureWritableCache(): void {
 
 function compileAndStore(source: string, filename: string, path: string): Script {
   ensureWritableCache();
-  const { setFlagsFromString } = require('node:v8') as typeof import('node:v8');
-  setFlagsFromString('--no-lazy');
-  const script = attempt(() => new Script(source, { filename })) as Script;
-  setFlagsFromString('--lazy');
+  const script = withEagerCompiling(() => new Script(source, { filename }));
   store(script, path);
   return script;
 }

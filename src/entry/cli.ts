@@ -30,7 +30,7 @@ function run(settings: Settings): Promise<ExitCode> {
   const warnings = new Set<string>();
   const found = discoverFiles(settings, (warning) => warnings.add(warning));
   const [files, ...forWatcher] = watcher
-    ? affected().followWatchPlan(process.env[WATCH_FOLDER] as string, found, settings.root)
+    ? affected().followWatchPlan(process.env[WATCH_FOLDER] as string, found, settings)
     : [found];
   // The tests that a filter is meant for may be in the files that no change has affected.
   if (files.length < found.length)

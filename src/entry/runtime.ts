@@ -3,6 +3,7 @@
 import { readFileSync } from 'node:fs';
 import { RUNTIME_KEY } from '../common/protocol/process-kind.js';
 import { version } from '../common/protocol/version.js';
+import { provideGuest } from '../common/record/scope.js';
 import { unpackVariables } from '../system/process/through-shell.js';
 
 const ENTRY_POINTS = {
@@ -19,6 +20,7 @@ export function entryPoint(name: keyof typeof ENTRY_POINTS, importedVersion: str
         'Two copies are installed: run the one that the file imports, or remove one (see `npm ls deathtest`).',
     );
   }
+  provideGuest(require('../guest/index.js'));
   return ENTRY_POINTS[name]();
 }
 
@@ -28,7 +30,7 @@ function claimProcess(): void {
     configurable: true,
   });
   // Now, while the built-ins that the assertions keep are still the original ones.
-  ENTRY_POINTS.index();
+  entryPoint('index', version);
 }
 
 const forkWorker = (): typeof import('../runner/worker/fork-worker.js') =>
@@ -47,15 +49,13 @@ const ROLES: Record<string, (argument: string) => unknown> = {
   job: () => job().start(),
   replay: (instructionsFile) => replay().start(read(instructionsFile)),
   environment: (instructionsFile) => environment().start(read(instructionsFile)),
-  borrowCheck: () =>
-    (
-      require('../runner/worker/borrow-check.js') as typeof import('../runner/worker/borrow-check.js')
-    ).start(),
+  probes: () =>
+    (require('../runner/worker/run-probes.js') as typeof import('../runner/worker/run-probes.js')).start(),
 };
 
-/** The start of a new process. */
-export function main(role: string, argument: string): void {
+/** The start of a new process. For a worker, it gives the function to which the pool hands its tasks. */
+export function main(role: string, argument: string): unknown {
   unpackVariables();
   if (role !== 'spawnWorker') claimProcess();
-  ROLES[role]?.(argument);
+  return ROLES[role]?.(argument);
 }

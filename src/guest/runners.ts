@@ -1,31 +1,19 @@
-// Tells the code of the runner in which we are a guest from the user's code, by the file that it is in.
-import { addon } from '../system/native/addon.js';
+// The runners that we know. Each is asked whichever is running, since a project may mix their parts.
+import { fileOfFunction } from '../system/native/addon.js';
+import { jest } from './jest/adapter.js';
+import { mocha } from './mocha/adapter.js';
+import { nodeTest } from './node-test/adapter.js';
+import { filesOfPackages, type Runner } from './runner.js';
+import { vitest } from './vitest/adapter.js';
 
-const PACKAGES = ['vitest', 'jest', 'mocha', 'workerpool', 'tinyspy', 'tinypool', 'sinonjs/fake-timers'];
+export const RUNNERS: Runner[] = [vitest, jest, mocha, nodeTest];
 
 /** An unknown runner is taken to be the package of the program that was started. */
-function packagePattern(): RegExp {
-  const started = /.*\/node_modules\/(?:\.bin\/|@)?([\w-]+)/.exec(process.argv[1] ?? '')?.[1];
-  const names = started ? [...PACKAGES, started] : PACKAGES;
-  // A runner's parts are named as in jest-circus and @jest/console.
-  return new RegExp(
-    `^node:internal/test_runner/|/node_modules/@?(${names.join('|')})[-/](?!.*/node_modules/)`,
-  );
-}
+const started = /.*\/node_modules\/(?:\.bin\/|@)?([\w-]+)/.exec(process.argv[1] ?? '')?.slice(1) ?? [];
+const FILES = [...RUNNERS.map(({ files }) => files), filesOfPackages('sinonjs/fake-timers', ...started)];
 
-let pattern: RegExp | undefined;
-
-/** Empty for a native function, and for anything else. */
-export function fileOf(value: unknown): string {
-  const file = addon().fileOfFunction(value);
-  return typeof file === 'string' ? file : '';
-}
-
+/** Tells a runner's function from the user's, by the file that it is in. */
 export function isRunners(value: unknown): boolean {
-  pattern ??= packagePattern();
-  return pattern.test(fileOf(value));
+  const file = fileOfFunction(value);
+  return FILES.some((pattern) => pattern.test(file));
 }
-
-/** The files that go from one test to the next, in node:test, mocha, jest and vitest. */
-export const SCHEDULERS =
-  /^node:internal\/test_runner\/test$|\/node_modules\/(mocha\/lib\/runner\.|jest-circus\/|@vitest\/runner\/)/;

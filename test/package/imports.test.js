@@ -11,14 +11,39 @@ function check(files) {
 
 const WRONG = {
   upwards: [
-    { 'execute/a.ts': "import { b } from '../compat/b.js';" },
-    /execute\/a\.ts imports compat\/b\.ts/,
+    { 'runner/execute/a.ts': "import { b } from '../compat/b.js';" },
+    /execute\/a\.ts imports runner\/compat\/b\.ts/,
   ],
-  'across the process boundary': [{ 'dispatch/a.ts': "require('../define/b.js');" }, /imports define\/b\.ts/],
-  'from a folder without a place': [{ 'misc/a.ts': "import '../protocol/b.js';" }, /misc\/a\.ts imports/],
+  'across the process boundary': [
+    { 'coordinator/dispatch/a.ts': "require('../../runner/define/b.js');" },
+    /imports runner\/define\/b\.ts/,
+  ],
+  'from a guest into our own runner': [
+    { 'guest/jest/a.ts': "import '../../runner/execute/b.js';" },
+    /guest\/jest\/a\.ts imports/,
+  ],
+  'from the library into a guest': [
+    { 'library/death/a.ts': "import '../../guest/b.js';" },
+    /imports guest\/b\.ts/,
+  ],
+  'from the common code into the system': [
+    { 'common/record/a.ts': "import '../../system/node/b.js';" },
+    /imports system\/node/,
+  ],
+  'from forking into the loader': [
+    { 'system/process/a.ts': "import '../loader/b.js';" },
+    /imports system\/loader/,
+  ],
+  'from a folder without a place': [
+    { 'misc/a.ts': "import '../common/protocol/b.js';" },
+    /misc\/a\.ts imports/,
+  ],
   'in a circle, of types too': [
-    { 'mock/a.ts': "import type { B } from './b.js';", 'mock/b.ts': "export * from './a.js';" },
-    /A circle: mock\/a\.ts -> mock\/b\.ts -> mock\/a\.ts/,
+    {
+      'library/mock/a.ts': "import type { B } from './b.js';",
+      'library/mock/b.ts': "export * from './a.js';",
+    },
+    /A circle: library\/mock\/a\.ts -> library\/mock\/b\.ts -> library\/mock\/a\.ts/,
   ],
 };
 
@@ -31,6 +56,8 @@ for (const [title, [files, message]] of Object.entries(WRONG)) {
 }
 
 test('it accepts imports that point down', async () => {
-  const { code, stderr } = await check({ 'worker/a.ts': "import '../define/b.js'; import '../plan/c.js';" });
+  const { code, stderr } = await check({
+    'runner/worker/a.ts': "import '../define/b.js'; import '../../common/plan/c.js';",
+  });
   assert.deepEqual([code, stderr], [0, '']);
 });

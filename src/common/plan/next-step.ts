@@ -1,9 +1,10 @@
 // The scheduler: it says where a file's next tests run. The coordinator and the processes that hold the file all
 // ask this one function, and only carry out its answer. It also runs after tests that may have replaced the
 // methods of arrays, so what those processes reach uses plain loops.
+
+import type { ForkObstacle } from '../protocol/hazard.js';
 import { MAX_CONCURRENT_TESTS, type PlannedTest } from '../protocol/job.js';
 import type { Style } from '../protocol/settings.js';
-import type { ForkObstacle } from '../protocol/tasks.js';
 
 export interface WaitingTest
   extends Pick<PlannedTest, 'style' | 'retries' | 'concurrentIn' | 'atOnce' | 'sharedWith'> {

@@ -1,3 +1,4 @@
+import type { Hazard } from './hazard.js';
 import type { PlannedTest } from './job.js';
 import type { Location, Part, Subtest, SuiteTemplate } from './results.js';
 
@@ -63,9 +64,9 @@ export type JournalRecord =
   | { type: 'end'; pid: number; key: number; at: number; offset: number }
   | ({ type: 'exitCalled'; pid: number; key: number } & Pick<Part, 'location' | 'stack'>)
   /** `ids` cannot fork; without them, nothing in the file can. */
-  | { type: 'unsafe'; cause: string; ids?: string[] }
+  | { type: 'unsafe'; cause: Hazard; ids?: string[] }
   /** Something went threadsafe without the coordinator's help. */
-  | { type: 'fallback'; cause: string }
+  | { type: 'fallback'; cause: Hazard }
   /** These tests fail without running. */
   | { type: 'refused'; ids: string[]; message: string }
   /** The host waits for the coordinator to run these. */

@@ -1,8 +1,20 @@
 // What the coordinator says to the processes that it starts itself, and hears back from them.
+
+import type { ForkObstacle } from './hazard.js';
 import type { Job } from './job.js';
 import type { ExitStatus } from './journal.js';
 import type { Part, Properties } from './results.js';
 import type { TestSettings } from './settings.js';
+
+export interface Program {
+  file: string;
+  args: readonly string[];
+  /** The whole environment. */
+  env: NodeJS.ProcessEnv;
+  cwd: string;
+  /** It is Node, with one of the runtime's roles. */
+  isOwn?: boolean;
+}
 
 export type SpawnOutcome =
   | { kind: 'ended'; pid: number; status: ExitStatus; leftProcesses: boolean }
@@ -12,11 +24,8 @@ export type SpawnOutcome =
 /** `nextBase` is kept for the worker's next job, so that it can start the process for that early. */
 export type SpawnTask = { jobs: Job[]; nextBase: string };
 
-/** The descriptor on which a process gets its jobs, and a forking worker gives their outcomes, as lines of JSON. */
+/** The descriptor on which a process gets its work as lines of JSON. Node's own channel to a child is the same. */
 export const TASK_CHANNEL = 3;
-
-/** `unavailable`: nothing can fork on this system. `unsafe`: the process holds something that a fork would break. */
-export type ForkObstacle = { kind: 'unavailable' | 'unsafe'; cause: string };
 
 export type ForkOutcome =
   | SpawnOutcome

@@ -1,6 +1,5 @@
-import { keepVerdict } from '../../guest/forgotten-await.js';
 import { captureOrigin, type Origin } from './failure.js';
-import { currentScope } from './scope.js';
+import { currentScope, guest } from './scope.js';
 
 const { apply } = Reflect;
 const { then } = Promise.prototype;
@@ -43,7 +42,7 @@ export function mustBeAwaited<T>(name: string, work: Promise<T>, origin?: () => 
       },
     ]);
   });
-  if (!scope) keepVerdict(work, watched);
+  if (!scope) guest.keepVerdict(work, watched);
   scope?.atPhaseEnd(() => {
     // An uncaught error or a timeout can end the phase in the middle of an await.
     if (watched.awaited && (settled || scope.hasRecorded('fatalFailure'))) return;

@@ -1,28 +1,49 @@
 import type { Part } from '../protocol/results.js';
 import type { Style, TestSettings } from '../protocol/settings.js';
+import type { Program } from '../protocol/tasks.js';
 
-/** What a death assertion needs from the runner. */
+/** What a death assertion needs from the runner that it is in, ours or another. */
 export interface StatementHost {
-  readonly style: Style;
-  /** Names the scope alike in a process and in its replay. */
-  readonly replayKey: string;
-  /** Milliseconds until the current body or hook times out. */
-  remainingTime(): number;
-  /** Whether the scope is a test, and no timer is set but the runner's own. */
-  isQuietTest(): boolean;
-  /** A path that nothing else uses, in a folder that the runner removes. */
+  /** Whether stdin, stdout and stderr are files already, as a statement's will be. */
+  readonly hasFilesForStdio: boolean;
+  /** Absent where a test cannot be run again. */
+  readonly replays?: {
+    /** Names the scope alike in a process and in its replay. */
+    key: string;
+    /** How to start a process that replays this scope. `statement` reaches the death module there. */
+    program(path: string, statement: unknown): Program;
+  };
+  /** For a function. Throws if it can get no process. Otherwise a fork has to come before the event loop turns. */
+  chooseStyle(wanted: Style | undefined, takesInput: boolean): Promise<'fast' | 'threadsafe'>;
+  /** The milliseconds that the runner can spare. */
+  timeLeft(): number;
+  /** Whether the runner can do without its event loop until the child has ended. */
+  mayPark(): boolean;
+  /** A path that nothing else uses, in a folder that the host removes. */
   scratchPath(): string;
-  /** The runner kills this process group if the test ends before `untrack`. */
-  track(pid: number, parent: number): void;
-  untrack(pid: number): void;
-  noteFallback(cause: string): void;
-  /** How to start a process that replays this scope. `statement` reaches the death module there. */
-  replayProgram(
-    path: string,
-    statement: unknown,
-  ): { file: string; args: readonly string[]; env: NodeJS.ProcessEnv; cwd: string };
-  /** In the child: the runner stops handling errors, and `scope` takes over. */
-  stepAside(scope: Scope): void;
+  /** The child's process group is killed if the test ends before `release`. */
+  track(pid: number, isFork: boolean): void;
+  /** In the child: the runner lets go of the process. `stop` ends the statement, with the words after "Result:". */
+  stepAside(stop: (problem: string) => never): void;
+  /** What the statement has done that it may not, as the words after "Result:". */
+  findMisuse?(): string | undefined;
+  /** Better words for an error that kept the child from starting. */
+  explain?(error: NodeJS.ErrnoException): string | undefined;
+  /** The assertion is over. `pid` is 0 if no child was started. */
+  release(pid: number): void;
+}
+
+/** Stands in for the runner where there is no scope, or one that can hold no statement. */
+export interface Guest {
+  createHost(statement: object, hasTimeout: boolean): StatementHost;
+  /** Sees to it that a failure of `work` counts, though the test may not await `given`. */
+  keepVerdict(work: Promise<unknown>, given: Promise<unknown> & { awaited: boolean }): void;
+}
+
+export let guest: Guest;
+
+export function provideGuest(given: Guest): void {
+  guest = given;
 }
 
 /** What is running now, as assertions and mocks see it. */

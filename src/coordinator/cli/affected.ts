@@ -9,6 +9,7 @@ import {
   watchPlanPath,
 } from '../../common/protocol/watch-log.js';
 import type { Listener } from '../config/listener.js';
+import type { Settings } from '../config/settings.js';
 
 const AFFECTS_ALL = /^(package|tsconfig.*)\.json$|^deathtest\.config\./;
 
@@ -57,17 +58,19 @@ export class Dependencies {
 export function followWatchPlan(
   folder: string,
   files: string[],
-  root: string,
+  { root, failFast }: Settings,
 ): [files: string[], listener: Listener] {
   const { first, unaffected }: WatchPlan = JSON.parse(readFileSync(watchPlanPath(folder), 'utf8'));
   const log = (record: WatchRecord): void =>
     appendFileSync(watchLogPath(folder), `${JSON.stringify(record)}\n`);
+  let isCutShort = false;
   const listener: Listener = {
     onFilePlanned: ({ file }) => log({ file, dependsOn: join(root, file) }),
     // A test that was skipped may have been cut off by --fail-fast, and has then not shown what it loads.
-    onTestEnd({ file, status, parts }) {
+    onTestEnd({ file, status }) {
       if (status === 'failed') log({ file, failed: true });
-      else if (parts[0]?.message.includes('--fail-fast')) log({ file, dependsOn: EVERYTHING });
+      else if (status === 'skipped' && isCutShort) log({ file, dependsOn: EVERYTHING });
+      isCutShort ||= failFast && status === 'failed';
     },
   };
   const rest = files.filter((file) => !first.includes(file) && !unaffected.includes(file));

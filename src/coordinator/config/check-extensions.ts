@@ -1,26 +1,22 @@
 // Environments and listeners. A misspelt method of either would never be called, and nobody would notice.
 
+import { didYouMean, editDistance } from '../../common/input/nearest.js';
+import {
+  arrayOf,
+  BOOLEAN,
+  converted,
+  FUNCTION,
+  fields,
+  OBJECT,
+  optional,
+  type Shape,
+  shape,
+  WrongShape,
+} from '../../common/input/shapes.js';
 import { UsageError } from '../../common/input/usage-error.js';
 import type { Environment } from '../../common/protocol/settings.js';
 import type { Listener } from './listener.js';
-import {
-  arrayOf,
-  type Check,
-  checkBoolean,
-  checkObject,
-  checkOptionalFunction,
-  typed,
-  unknownKey,
-  wrongType,
-} from './shapes.js';
-import { parseTimeout } from './values.js';
-
-const ENVIRONMENT_KEYS: Record<keyof Environment, true> = {
-  name: true,
-  setUp: true,
-  tearDown: true,
-  timeout: true,
-};
+import { configNumber, parseTimeout } from './values.js';
 
 const LISTENER_KEYS: Record<keyof Listener, true> = {
   replacesDefaultOutput: true,
@@ -42,7 +38,23 @@ const LISTENER_KEYS: Record<keyof Listener, true> = {
   onNotice: true,
 };
 
-export const checkEnvironments: Check<Environment[]> = (value, key) => {
+export function unknownKey(key: string, name: string, known: readonly string[]): UsageError {
+  return new UsageError(`${key} has the unknown key ${JSON.stringify(name)}.${didYouMean(name, known)}`);
+}
+
+export const checkObject = converted(OBJECT, (value, key) => {
+  if (value instanceof Promise) throw new WrongShape(key, 'an object (await the promise)', value);
+  return value;
+});
+
+const ENVIRONMENT = fields({
+  name: shape('a string that is not empty', (value) => typeof value === 'string' && value !== ''),
+  setUp: optional(FUNCTION),
+  tearDown: optional(FUNCTION),
+  timeout: optional(configNumber(parseTimeout)),
+});
+
+export const checkEnvironments: Shape<Environment[]> = (value, key) => {
   const environments = arrayOf(checkEnvironment)(value, key);
   for (const [index, { name }] of environments.entries()) {
     const first = environments.findIndex((other) => other.name === name);
@@ -56,22 +68,17 @@ export const checkEnvironments: Check<Environment[]> = (value, key) => {
 
 function checkEnvironment(value: unknown, key: string): Environment {
   const environment = checkObject(value, key);
-  const known = Object.keys(ENVIRONMENT_KEYS);
+  const known = ['name', 'setUp', 'tearDown', 'timeout'];
   // An instance of a class has fields and methods of its own.
   const isInstance = prototypesOf(environment).length > 0;
   for (const name of otherKeys(environment, known)) {
     if (!isInstance || isNearMiss(name, known, 1)) throw unknownKey(key, name, known);
   }
-  const { name, setUp, tearDown, timeout } = environment;
-  if (typeof name !== 'string' || name === '')
-    throw wrongType(`${key}.name`, 'a string that is not empty', name);
-  checkOptionalFunction(setUp, `${key}.setUp`);
-  checkOptionalFunction(tearDown, `${key}.tearDown`);
-  if (timeout !== undefined) typed('number', parseTimeout)(timeout, `${key}.timeout`);
+  ENVIRONMENT(environment, key);
   return value as Environment;
 }
 
-export const checkListener: Check<Listener> = (value, key) => {
+export const checkListener: Shape<Listener> = (value, key) => {
   const listener = checkObject(value, key);
   const known = Object.keys(LISTENER_KEYS);
   for (const name of otherKeys(listener, known)) {
@@ -80,7 +87,7 @@ export const checkListener: Check<Listener> = (value, key) => {
     if (looksLikeEvent || isNearMiss(name, known, 2)) throw unknownKey(key, name, known);
   }
   for (const name of known.filter((name) => listener[name] !== undefined)) {
-    const check = name === 'replacesDefaultOutput' ? checkBoolean : checkOptionalFunction;
+    const check = name === 'replacesDefaultOutput' ? BOOLEAN : FUNCTION;
     check(listener[name], `${key}.${name}`);
   }
   return listener;
@@ -99,9 +106,6 @@ function otherKeys(object: object, known: string[]): string[] {
 
 /** A miss starts like its target: `notice` and `_setUp` are names in their own right. */
 function isNearMiss(name: string, known: string[], maxEdits: number): boolean {
-  const { distance } = require('fastest-levenshtein') as typeof import('fastest-levenshtein');
   const lowered = name.toLowerCase();
-  return known.some(
-    (key) => key !== 'name' && key[0] === lowered[0] && distance(lowered, key.toLowerCase()) <= maxEdits,
-  );
+  return known.some((key) => key !== 'name' && key[0] === lowered[0] && editDistance(name, key) <= maxEdits);
 }

@@ -3,6 +3,7 @@ import { dirname, isAbsolute, join, relative, resolve } from 'node:path';
 import { existingFile, statOf } from '../../common/input/missing-path.js';
 import { UsageError } from '../../common/input/usage-error.js';
 import { relativePath } from '../../common/plan/glob.js';
+import { withoutOutput } from '../../system/node/stdio.js';
 import { checkConfig } from './check-config.js';
 import { describeLoadError } from './load-error.js';
 import type { Options } from './options.js';
@@ -53,24 +54,6 @@ async function importOrExplain(file: string, name: string): Promise<unknown> {
     throw new UsageError(`${name} failed to load: ${describeLoadError(error, file)}`);
   } finally {
     process.off('exit', refuseExit);
-  }
-}
-
-async function withoutOutput<T>(action: () => Promise<T>): Promise<T> {
-  const originals = [process.stdout, process.stderr].map((stream) => ({ stream, write: stream.write }));
-  for (const { stream } of originals) {
-    stream.write = (...args: unknown[]): boolean => {
-      const callback = args.at(-1);
-      if (typeof callback === 'function') process.nextTick(callback);
-      return true;
-    };
-  }
-  try {
-    return await action();
-  } finally {
-    // Node prints a warning one tick after it is raised.
-    await new Promise(setImmediate);
-    for (const { stream, write } of originals) stream.write = write;
   }
 }
 

@@ -1,4 +1,5 @@
 import { didYouMean } from '../../common/input/nearest.js';
+import { converted, NUMBER, type Shape } from '../../common/input/shapes.js';
 import { UsageError } from '../../common/input/usage-error.js';
 import { compileGrep } from '../../common/plan/filter.js';
 import { MAX_SEED } from '../../common/plan/shuffle.js';
@@ -17,6 +18,10 @@ export interface OutputRequest {
 export function badValue(source: string, expected: string, text: string, hint = ''): UsageError {
   return new UsageError(`${source} must be ${expected}, but is ${JSON.stringify(text)}.${hint}`);
 }
+
+/** A number in the config file, which has to be one that the same setting's flag would accept. */
+export const configNumber = <T>(parse: Parser<T>): Shape<T> =>
+  converted(NUMBER, (value, key) => parse(`${value}`, key));
 
 export function oneOf<const T extends string>(...choices: T[]): Parser<T> {
   return (text, source) => {

@@ -1,5 +1,6 @@
 // Says, when a file is done, why it went threadsafe, what that cost, and what to do about it.
 import { countOf } from '../../common/print/print.js';
+import { describeHazard, type Hazard } from '../../common/protocol/hazard.js';
 import { formatDuration } from '../report/console/details.js';
 
 const REPEATS_SET_UP =
@@ -10,7 +11,7 @@ const STATEMENT_REMEDY =
   'To keep the fast style, close it before the assertion, or open it in the statement.';
 
 export class FallbackNote {
-  cause: string | undefined;
+  cause: Hazard | undefined;
   replays = 0;
   private processes = 0;
   private totalMs = 0;
@@ -32,11 +33,11 @@ export class FallbackNote {
   message(): string | undefined {
     if (this.cause === undefined) return undefined;
     // A loader's thread is not the test's to close, and its description has the advice that there is.
-    const remedy = this.cause.includes('loader thread')
+    const remedy = ['loader', 'yarnLoader'].includes(this.cause.kind)
       ? []
       : [this.processes > 0 ? REMEDY : STATEMENT_REMEDY];
     return [
-      `Using the threadsafe style, because a fork would break or share ${this.cause}.`,
+      `Using the threadsafe style, because a fork would break or share ${describeHazard(this.cause)}.`,
       this.cost(),
       ...remedy,
       REPEATS_SET_UP,

@@ -1,8 +1,9 @@
 // Takes what a file's jobs report, and turns it into verdicts, failed cases and notices.
+
+import type { ForkObstacle } from '../../common/protocol/hazard.js';
 import type { JournalRecord, SuiteName } from '../../common/protocol/journal.js';
 import type { TestResult } from '../../common/protocol/results.js';
 import type { TestSettings } from '../../common/protocol/settings.js';
-import type { ForkObstacle } from '../../common/protocol/tasks.js';
 import { failedCase, nameInFile } from '../report/failed-case.js';
 import type { Announcement } from '../supervise/job-monitor.js';
 import { emptyOutcome, fatal, hasFailed, type Outcome } from '../supervise/outcome.js';

@@ -3,9 +3,8 @@
 
 import { nextStep, type Step } from '../../common/plan/next-step.js';
 import { now } from '../../common/protocol/clock.js';
+import { type ForkObstacle, refusal } from '../../common/protocol/hazard.js';
 import type { Part } from '../../common/protocol/results.js';
-import type { ForkObstacle } from '../../common/protocol/tasks.js';
-import { refusal } from '../../system/process/hazards.js';
 import type { JobObserver } from '../supervise/job-monitor.js';
 import type { JobRequest, JobRunner } from '../supervise/job-runner.js';
 import { FileResults, type FileTask, type ResultContext } from './file-results.js';

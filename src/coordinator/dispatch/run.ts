@@ -118,8 +118,7 @@ export async function runTests(input: RunInput): Promise<() => number> {
   const { settings } = input;
   createMarker(settings.shardStatusFile, 'shard status file');
   createMarker(settings.prematureExitFile, 'premature exit file');
-  const addon = findAddon();
-  if (typeof addon !== 'string') addon.disableCoreFiles();
+  findAddon()?.disableCoreFiles();
   const folder = new RunFolder(settings.tmpRoot);
   const events = new Events(input.listeners, settings.root, settings.stackTraceDepth, input.printOutput);
   const resources = new RunResources(settings, folder, events, input.files.length);

@@ -1,8 +1,9 @@
 // Sends jobs to the workers, and watches each until it has ended.
 import { writeFileSync } from 'node:fs';
+import type { ForkObstacle } from '../../common/protocol/hazard.js';
 import type { Job } from '../../common/protocol/job.js';
-import type { ForkObstacle, ForkOutcome } from '../../common/protocol/tasks.js';
-import { findAddon } from '../../system/native/addon.js';
+import type { ForkOutcome } from '../../common/protocol/tasks.js';
+import { whyNoAddon } from '../../system/native/addon.js';
 import { JobMonitor, type JobObserver } from './job-monitor.js';
 import type { RunFolder } from './run-folder.js';
 import { type WorkerOptions, Workers } from './workers.js';
@@ -22,6 +23,8 @@ export class JobRunner {
   interrupted = false;
   private readonly workers: Workers;
   private readonly takenWorkerIds = new Set<number>();
+  /** The base that each worker's next job should have, since it may have started a process for that already. */
+  private readonly keptBases = new Map<number, string>();
   private readonly monitors = new Set<JobMonitor>();
   private readonly poller = setInterval(() => {
     for (const monitor of this.monitors) monitor.poll();
@@ -29,8 +32,8 @@ export class JobRunner {
 
   constructor(private readonly options: RunnerOptions) {
     this.workers = new Workers({ env: options.env, execArgv: options.execArgv });
-    const addon = findAddon();
-    if (typeof addon === 'string') this.forkObstacle = { kind: 'unavailable', cause: addon };
+    const noAddon = whyNoAddon();
+    if (noAddon) this.forkObstacle = { kind: 'unavailable', cause: noAddon.reason };
   }
 
   takeWorkerId(): number {
@@ -54,12 +57,11 @@ export class JobRunner {
 
   /** Runs the jobs side by side, each in a new process. */
   async spawn(requests: Observed[]): Promise<void> {
+    const { workerId } = (requests[0] as Observed)[0];
+    const keptBase = this.keptBases.get(workerId);
     const nextBase = this.options.folder.nextBase();
-    await this.watch(
-      requests,
-      (jobs, signal) => this.workers.spawn({ jobs, nextBase }, signal),
-      this.workers.keptBase((requests[0] as Observed)[0].workerId),
-    );
+    this.keptBases.set(workerId, nextBase);
+    await this.watch(requests, (jobs, signal) => this.workers.spawn({ jobs, nextBase }, signal), keptBase);
   }
 
   /** Hosts start no further test. */

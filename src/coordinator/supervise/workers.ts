@@ -1,88 +1,112 @@
-// Keeps the workers that fork and those that start new processes. A task takes an idle one, or starts another.
-
+// The workers, which tinypool starts and keeps. It cannot aim a task at one of them, and a worker keeps its id for life,
+// since its preload modules may have read it. So there is a pool for each id, of workers that fork or that start Node.
+import { join } from 'node:path';
+import type { Tinypool } from 'tinypool';
 import type { Job } from '../../common/protocol/job.js';
 import type { ForkOutcome, SpawnOutcome, SpawnTask } from '../../common/protocol/tasks.js';
-import { findAddon } from '../../system/native/addon.js';
+import { addon, findAddon } from '../../system/native/addon.js';
+import { requireOwnModule } from '../../system/node/commonjs.js';
+import { killChild } from '../../system/process/signals.js';
+import { runnerFlags } from '../../system/process/spawn.js';
 import { nodeFlagsForTests } from './node-flags.js';
-import { WorkerProcess, type WorkerSetup } from './worker-process.js';
 
-export type WorkerOptions = Omit<WorkerSetup, 'kind' | 'id'>;
+const NEVER_MS = 2 ** 31 - 1;
+const EXIT_GRACE_MS = 1000;
+/** A process that hands tests back keeps its worker while it waits for them, and so those need another. */
+const MOST_WORKERS = 64;
 
-const lost = (cause: string): SpawnOutcome => ({ kind: 'lost', cause });
+type Kind = 'forkWorker' | 'spawnWorker';
 
-let firstWorker: { env: NodeJS.ProcessEnv; worker: WorkerProcess } | undefined;
+export interface WorkerOptions {
+  env: NodeJS.ProcessEnv;
+  execArgv: string[];
+}
+
+function createPool(kind: Kind, id: number, { env, execArgv }: WorkerOptions): Tinypool {
+  const pool = new (requireOwnModule<typeof import('tinypool')>('tinypool').Tinypool)({
+    runtime: 'child_process',
+    filename: join(__dirname, 'worker.mjs'),
+    argv: [kind, `${process.pid}`],
+    execArgv:
+      kind === 'forkWorker'
+        ? [...execArgv, ...runnerFlags(), '--require', join(__dirname, 'worker.cjs')]
+        : [],
+    env: { ...env, DEATHTEST_WORKER_ID: `${id}` },
+    minThreads: 1,
+    maxThreads: MOST_WORKERS,
+    idleTimeout: NEVER_MS,
+  });
+  // The first worker has started at once. If it dies, no other is to start until a task needs one.
+  pool.options.minThreads = 0;
+  return pool.on('error', () => {});
+}
+
+/** The pool's own way is SIGTERM, which a preload module may handle, or a worker be too busy to. */
+function kill(pool: Tinypool): void {
+  for (const { threadId: pid } of pool.threads) killChild(pid);
+}
+
+let first: { env: NodeJS.ProcessEnv; pool: Tinypool } | undefined;
 
 /** Lets a worker's Node start up while the coordinator looks for the test files. */
 export function startFirstWorker(env: NodeJS.ProcessEnv, nodeArgs: string[]): void {
-  const addon = findAddon();
-  if (typeof addon === 'string') return;
-  addon.disableCoreFiles();
+  if (!findAddon()) return;
+  addon().disableCoreFiles();
   try {
-    firstWorker = {
-      env,
-      worker: new WorkerProcess({ kind: 'forkWorker', id: 1, env, execArgv: nodeFlagsForTests(nodeArgs) }),
-    };
-    process.on('exit', () => firstWorker?.worker.kill());
+    first = { env, pool: createPool('forkWorker', 1, { env, execArgv: nodeFlagsForTests(nodeArgs) }) };
   } catch {
     // The first job tries again, and says why if it cannot.
   }
 }
 
 export class Workers {
-  private readonly all = new Set<WorkerProcess>();
-  private readonly idle: Record<WorkerSetup['kind'], WorkerProcess[]> = { forkWorker: [], spawnWorker: [] };
+  private readonly pools: Record<Kind, Map<number, Tinypool>> = {
+    forkWorker: new Map(),
+    spawnWorker: new Map(),
+  };
 
   constructor(private readonly options: WorkerOptions) {
-    if (firstWorker?.env !== options.env) return;
-    this.all.add(firstWorker.worker);
-    this.idle.forkWorker.push(firstWorker.worker);
-    firstWorker = undefined;
+    if (first?.env !== options.env) return;
+    this.pools.forkWorker.set(1, first.pool);
+    first = undefined;
   }
 
-  /** The base that the next job for `spawn` should have, if any has been kept for it. */
-  keptBase(workerId: number): string | undefined {
-    return this.findIdle('spawnWorker', workerId)?.nextBase;
+  fork(job: Job, signal: AbortSignal): Promise<ForkOutcome> {
+    return this.run<ForkOutcome>('forkWorker', job.workerId, { job }, signal).catch(lost);
   }
 
-  /** A worker keeps its id for life, since its preload modules may have read it. */
-  private findIdle(kind: WorkerSetup['kind'], workerId: number): WorkerProcess | undefined {
-    return this.idle[kind].findLast(({ isAlive, id }) => isAlive && id === workerId);
-  }
-
-  async fork(job: Job, signal: AbortSignal): Promise<ForkOutcome> {
-    const answer = await this.ask<ForkOutcome>('forkWorker', job, signal);
-    return typeof answer === 'string' ? lost(answer) : answer;
-  }
-
-  async spawn(task: SpawnTask, signal: AbortSignal): Promise<SpawnOutcome[]> {
-    const answer = await this.ask<SpawnOutcome[]>('spawnWorker', task, signal);
-    return typeof answer === 'string' ? task.jobs.map(() => lost(answer)) : answer;
+  spawn(task: SpawnTask, signal: AbortSignal): Promise<SpawnOutcome[]> {
+    const answer = this.run<SpawnOutcome[]>('spawnWorker', (task.jobs[0] as Job).workerId, task, signal);
+    return answer.catch((error) => task.jobs.map(() => lost(error)));
   }
 
   async close(): Promise<void> {
-    const workers = [...this.all];
-    this.all.clear();
-    await Promise.all(workers.map((worker) => worker.stop()));
+    const pools = Object.values(this.pools).flatMap((byId) => [...byId.values()]);
+    const timer = setTimeout(() => pools.forEach(kill), EXIT_GRACE_MS);
+    // An empty task has a worker end the processes that it keeps, and exit.
+    await Promise.allSettled(pools.flatMap((pool) => pool.threads.map(() => pool.run({}))));
+    clearTimeout(timer);
+    await Promise.allSettled(pools.map((pool) => pool.destroy()));
   }
 
-  private async ask<Answer extends object>(
-    kind: WorkerSetup['kind'],
-    task: Job | SpawnTask,
-    signal: AbortSignal,
-  ): Promise<Answer | string> {
-    let worker: WorkerProcess;
-    try {
-      const { workerId: id } = 'jobs' in task ? (task.jobs[0] as Job) : task;
-      worker = this.findIdle(kind, id) ?? new WorkerProcess({ ...this.options, kind, id });
-      this.idle[kind] = this.idle[kind].filter((other) => other.isAlive && other !== worker);
-    } catch (error) {
-      return `The worker process failed (${(error as Error).message})`;
-    }
-    this.all.add(worker);
-    if ('nextBase' in task) worker.nextBase = task.nextBase;
-    const answer = await worker.ask<Answer>(task, signal);
-    if (!worker.isAlive) this.all.delete(worker);
-    else if (!signal.aborted) this.idle[kind].push(worker);
-    return answer;
+  /** Rejects if the worker ends first, which it is made to do when `signal` aborts. */
+  private async run<Answer>(kind: Kind, id: number, task: object, signal: AbortSignal): Promise<Answer> {
+    const known = this.pools[kind].get(id);
+    const pool = known?.threads.length ? known : createPool(kind, id, this.options);
+    this.pools[kind].set(id, pool);
+    const abandon = (): void => kill(pool);
+    signal.addEventListener('abort', abandon);
+    return await new Promise<Answer>((resolve, reject) => {
+      // A task that waits for a further worker would wait for ever if that died as it started.
+      pool.removeAllListeners('error').on('error', reject).run(task).then(resolve, reject);
+    }).finally(() => signal.removeEventListener('abort', abandon));
   }
+}
+
+/** Node's errors have a code. The pool's own, for a worker that has exited, has none. */
+function lost({ code, message }: NodeJS.ErrnoException): SpawnOutcome {
+  return {
+    kind: 'lost',
+    cause: code ? `The worker process failed (${message})` : 'The worker process was killed',
+  };
 }

@@ -3,6 +3,7 @@
 // A statement that leaves them alone runs as usual, and one that uses any is stopped, whatever it would have done next.
 import { readlinkSync } from 'node:fs';
 import { addon } from '../../system/native/addon.js';
+import { channelHandle } from '../../system/node/channel.js';
 import { closeSync, readSync } from '../../system/node/originals.js';
 import { ownDescriptors } from '../../system/process/hazards.js';
 import { OTHER_WAYS } from './prepare.js';
@@ -26,20 +27,12 @@ interface Decoy {
   ourEnd: number;
 }
 
-/** Runners hide `process.channel` from tests, but not the handle behind it. */
-function channelToRunner(): number | undefined {
-  const key = Object.getOwnPropertySymbols(process).find(
-    ({ description }) => description === 'kChannelHandle',
-  );
-  return key && Reflect.get(process, key)?.fd;
-}
-
 function kindOf(fd: number): Kind | undefined {
   const target = readlinkSync(`/proc/self/fd/${fd}`);
   // A thread's event loop is woken through one of these.
   if (target.includes('[eventfd]')) return 'thread';
   if (!/^(socket|pipe):/.test(target)) return undefined;
-  return fd === channelToRunner() ? 'channel' : 'connection';
+  return fd === channelHandle()?.fd ? 'channel' : 'connection';
 }
 
 /** While we hold both ends open, even the end of the stream shows that the child has called `shutdown`. */
@@ -64,7 +57,9 @@ export class Decoys {
     const shared = addon()
       .unsafeDescriptors()
       .filter((fd) => !ownDescriptors.has(fd) && !isListening(fd));
-    for (const [kind, replaces] of groupByKind(shared)) {
+    for (const kind of new Set(shared.map(kindOf))) {
+      if (!kind) continue;
+      const replaces = shared.filter((fd) => kindOf(fd) === kind);
       const [childsEnd, ourEnd] = addon().socketPair();
       ownDescriptors.add(childsEnd).add(ourEnd);
       this.decoys.push({ kind, replaces, childsEnd, ourEnd });
@@ -80,7 +75,7 @@ export class Decoys {
   /** What the statement has done that it may not, as the words after "Result:". */
   findMisuse(): string | undefined {
     const used = this.decoys.find(wasUsed);
-    return used && `${COMPLAINTS[used.kind]}\n            ${OTHER_WAYS.replace('Give', 'Or give')}`;
+    return used && `${COMPLAINTS[used.kind]}\n            Or give ${OTHER_WAYS}`;
   }
 
   close(): void {
@@ -89,13 +84,4 @@ export class Decoys {
       closeSync(fd);
     }
   }
-}
-
-function groupByKind(descriptors: number[]): Map<Kind, number[]> {
-  const groups = new Map<Kind, number[]>();
-  for (const fd of descriptors) {
-    const kind = kindOf(fd);
-    if (kind) groups.set(kind, [...(groups.get(kind) ?? []), fd]);
-  }
-  return groups;
 }

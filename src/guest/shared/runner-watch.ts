@@ -2,10 +2,12 @@
 // then go on to the next test there. To do so it has to schedule something, and this notices that first.
 import { createHook, executionAsyncId } from 'node:async_hooks';
 import { callSites } from '../../common/record/stack.js';
-import { SCHEDULERS } from '../runners.js';
+import { RUNNERS } from '../runners.js';
 
 /** Enough to get past Node's own frames. */
 const FRAMES = 8;
+
+const isScheduler = (file: string): boolean => RUNNERS.some(({ scheduler }) => scheduler.test(file));
 
 export function whenRunnerGoesOn(stop: () => never): void {
   let firstOwnId: number | undefined;
@@ -15,8 +17,8 @@ export function whenRunnerGoesOn(stop: () => never): void {
     if (type === 'PROMISE' && executionAsyncId() >= firstOwnId) return;
     const scheduler = callSites(FRAMES, init)
       .map((site) => site.getFileName() ?? '')
-      .find((file) => SCHEDULERS.test(file) || (file !== '' && !file.startsWith('node:')));
-    if (SCHEDULERS.test(scheduler ?? '')) stop();
+      .find((file) => isScheduler(file) || (file !== '' && !file.startsWith('node:')));
+    if (isScheduler(scheduler ?? '')) stop();
   }
   createHook({ init }).enable();
 }

@@ -12,8 +12,7 @@ const FLOOD_SAMPLE_BYTES = 64 * 1024;
 
 function openUnnamed(path: string): FileTail {
   // To make and remove a file on a disk takes about as long as a short statement does.
-  const addon = findAddon();
-  const fd = typeof addon === 'string' ? -1 : addon.memoryFile();
+  const fd = findAddon()?.memoryFile() ?? -1;
   if (fd >= 0) return new FileTail(fd);
   const file = new FileTail(path);
   if (process.platform !== 'win32') unlinkSync(path);

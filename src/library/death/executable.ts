@@ -1,7 +1,7 @@
 import { constants } from 'node:fs';
 import { delimiter, resolve } from 'node:path';
+import type { Program } from '../../common/protocol/tasks.js';
 import { accessSync, statSync } from '../../system/node/originals.js';
-import type { Program } from '../../system/process/spawn.js';
 
 function isExecutable(path: string): boolean {
   try {

@@ -3,6 +3,7 @@
 import type { Scope, StatementHost } from '../../common/record/scope.js';
 import { append, withOriginals } from '../../system/node/originals.js';
 import type { Ending } from './ending.js';
+import type { DeathOptions } from './types.js';
 
 /** A statement, and the calls that led to its assertion. */
 export interface Occurrence {
@@ -28,16 +29,25 @@ export interface ScopeHistory {
   released: number;
 }
 
-const histories = new WeakMap<Scope, ScopeHistory>();
+/** One death assertion, and the runner that it is in. Another runner's test has no scope. */
+export interface Encounter extends Occurrence {
+  options: DeathOptions;
+  scope: Scope | undefined;
+  host: StatementHost;
+  history: ScopeHistory;
+  ordinal: number;
+}
+
+const histories = new WeakMap<StatementHost, ScopeHistory>();
 /** Those of the load and of suite hooks, which every later replay runs through. */
 const setUpHistories: ScopeHistory[] = [];
 
-export function historyOf(scope: Scope): ScopeHistory {
-  let history = histories.get(scope);
+export function historyOf(host: StatementHost, scope: Scope | undefined): ScopeHistory {
+  let history = histories.get(host);
   if (!history) {
-    history = { key: (scope.statements as StatementHost).replayKey, started: 0, finished: [], released: 0 };
-    histories.set(scope, history);
-    if (scope.kind !== 'test') append(setUpHistories, history);
+    history = { key: host.replays?.key ?? '', started: 0, finished: [], released: 0 };
+    histories.set(host, history);
+    if (host.replays && scope?.kind !== 'test') append(setUpHistories, history);
   }
   return history;
 }

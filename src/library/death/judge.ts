@@ -8,6 +8,9 @@ import type { Ending } from './ending.js';
 import { describePredicate, exitedWithCode, killedBySignal } from './predicates.js';
 import type { DeathOptions, ExitPredicate, ExitStatus, OutputPattern } from './types.js';
 
+/** `result` is the words after "Result:". `wrong` is what was not as expected, if the statement did die. */
+type Fault = { result: string; wrong?: 'status' | 'stdout' | 'stderr' };
+
 const NO_SIGNALS =
   '\n            Windows has no signals: an abort exits with 134, and a process that is killed with 1.';
 
@@ -32,33 +35,34 @@ function mismatch(pattern: OutputPattern | undefined, text: string): string | un
   return pattern.describe() + (explanation && ` (got output ${explanation})`);
 }
 
-function judgeStatus(predicate: ExitPredicate, { code, signal }: ExitStatus): string | undefined {
+function judgeStatus(predicate: ExitPredicate, { code, signal }: ExitStatus): Fault | undefined {
   const died = `\n            ${statusLine({ code, signal })}`;
-  if ([exitedWithCode, killedBySignal].includes(predicate as never)) {
-    return `cannot be judged: ${predicate.name} makes a predicate, and was not called. Write ${predicate.name}(...).${died}`;
-  }
+  const undecided = (why: string): Fault => ({ result: `cannot be judged: ${why}${died}` });
+  if ([exitedWithCode, killedBySignal].includes(predicate as never))
+    return undecided(
+      `${predicate.name} makes a predicate, and was not called. Write ${predicate.name}(...).`,
+    );
   let answer: unknown;
   try {
     answer = predicate({ code, signal });
   } catch (error) {
     rethrowControlFlow(error);
-    return `cannot be judged: the predicate threw ${printToString(error)}${died}`;
+    return undecided(`the predicate threw ${printToString(error)}`);
   }
   if (answer === true) return undefined;
   if (answer !== false)
-    return `cannot be judged: the predicate must return a boolean, but returned ${printToString(answer)}.${died}`;
+    return undecided(`the predicate must return a boolean, but returned ${printToString(answer)}.`);
   const expected =
     describePredicate(predicate) ?? `a status that satisfies ${truncate(String(predicate), 200)}`;
   const hint = process.platform === 'win32' && expected.includes('signal') ? NO_SIGNALS : '';
-  return `died but not with expected exit code:${died}\n  Expected: ${expected}${hint}`;
+  return {
+    result: `died but not with expected exit code:${died}\n  Expected: ${expected}${hint}`,
+    wrong: 'status',
+  };
 }
 
-/** The words after "Result:", or undefined when the statement died as it should. */
-export function findFault(
-  ending: Ending,
-  predicate: ExitPredicate,
-  options: DeathOptions,
-): string | undefined {
+/** Why the status says nothing of a death, if it does not. */
+function whyNoDeath(ending: Ending): string | undefined {
   if (ending.problem) return ending.problem;
   for (const record of ending.records) {
     if (record.type === 'stopped') return record.problem;
@@ -69,11 +73,25 @@ export function findFault(
     }
     if (record.type === 'drained' && !record.hasExitCode && !ending.prompted) return 'failed to die.';
   }
-  const wrongStatus = judgeStatus(predicate, ending);
-  if (wrongStatus) return wrongStatus;
+  return undefined;
+}
+
+/** Undefined when the statement died as it should. */
+export function findFault(
+  ending: Ending,
+  predicate: ExitPredicate,
+  options: DeathOptions,
+): Fault | undefined {
+  const noDeath = whyNoDeath(ending);
+  const wrongEnd = noDeath === undefined ? judgeStatus(predicate, ending) : { result: noDeath };
+  if (wrongEnd) return wrongEnd;
   for (const stream of ['stderr', 'stdout'] as const) {
     const expected = mismatch(options[stream], ending[stream]);
-    if (expected) return `died but not with expected error.\n  Expected: ${stream} ${expected}`;
+    if (expected)
+      return {
+        result: `died but not with expected error.\n  Expected: ${stream} ${expected}`,
+        wrong: stream,
+      };
   }
   return undefined;
 }
@@ -88,16 +106,14 @@ function prefixed(text: string, prefix: string): string {
 
 export function describeFault(
   statement: string,
-  fault: string,
+  fault: Fault,
   { stdout, stderr }: Ending,
   note?: string,
 ): string {
-  const lines = [`Death test: ${statement}`, `    Result: ${fault}`];
-  if (stderr !== '' || fault.includes('Expected: stderr')) {
-    lines.push(fault.startsWith('died') ? 'Actual msg:' : ' Error msg:', prefixed(stderr, '[  DEATH   ] '));
-  }
-  if (stdout !== '' || fault.includes('Expected: stdout'))
-    lines.push('    Stdout:', prefixed(stdout, '[  STDOUT  ] '));
+  const lines = [`Death test: ${statement}`, `    Result: ${fault.result}`];
+  if (stderr !== '' || fault.wrong === 'stderr')
+    lines.push(fault.wrong ? 'Actual msg:' : ' Error msg:', prefixed(stderr, '[  DEATH   ] '));
+  if (stdout !== '' || fault.wrong === 'stdout') lines.push('    Stdout:', prefixed(stdout, '[  STDOUT  ] '));
   if (note) lines.push(note);
   return lines.join('\n');
 }

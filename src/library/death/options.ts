@@ -1,6 +1,14 @@
 import { types } from 'node:util';
-import { BOOLEAN, checkOptions, type Rule, STRING, STYLE } from '../../common/input/check-options.js';
 import { didYouMean } from '../../common/input/nearest.js';
+import {
+  BOOLEAN,
+  checkOptions,
+  FUNCTION,
+  type Shape,
+  STRING,
+  STYLE,
+  shape,
+} from '../../common/input/shapes.js';
 import { printToString } from '../../common/print/print.js';
 import { isMatcher } from '../matchers/matcher.js';
 import type { DeathOptions } from './types.js';
@@ -10,29 +18,29 @@ const isPattern = (value: unknown): boolean =>
 const isRecord = (value: unknown): value is object =>
   Object.prototype.toString.call(value) === '[object Object]' && !Array.isArray(value);
 
-const PATTERN: Rule = [isPattern, 'a RegExp, a string or a matcher'];
+const PATTERN = shape('a RegExp, a string or a matcher', isPattern);
 
-const RULES: Record<keyof DeathOptions, Rule> = {
+const SHAPES: Record<keyof DeathOptions, Shape<unknown>> = {
   stderr: PATTERN,
   stdout: PATTERN,
-  timeout: [(value) => typeof value === 'number' && value >= 0, 'a number of milliseconds'],
+  timeout: shape('a number of milliseconds', (value) => typeof value === 'number' && value >= 0),
   style: STYLE,
-  env: [isRecord, 'an object of variables'],
-  cwd: [(value) => typeof value === 'string' || value instanceof URL, 'a path'],
-  stdin: [(value) => typeof value === 'string' || types.isUint8Array(value), 'a string or bytes'],
+  env: shape('an object of variables', isRecord),
+  cwd: shape('a path', (value) => typeof value === 'string' || value instanceof URL),
+  stdin: shape('a string or bytes', (value) => typeof value === 'string' || types.isUint8Array(value)),
   tty: BOOLEAN,
   uncaught: BOOLEAN,
-  interact: [(value) => typeof value === 'function', 'a function'],
+  interact: FUNCTION,
   message: STRING,
 };
 
-export function readOptions(given: unknown, owner: string, allowed = Object.keys(RULES)): DeathOptions {
+export function readOptions(given: unknown, owner: string, allowed = Object.keys(SHAPES)): DeathOptions {
   if (!isRecord(given))
     throw new TypeError(`${owner} takes an object of options, not ${printToString(given)}.`);
-  return checkOptions(given, RULES, allowed, {
+  return checkOptions(given, SHAPES, allowed, {
     unknown: (name) => `${owner} has no option "${name}".${didYouMean(name, allowed)}`,
-    invalid: (name, wanted, value) =>
-      `The option ${name} of ${owner} must be ${wanted}, not ${printToString(value)}.`,
+    invalid: ({ path, wanted, value }) =>
+      `The option ${path} of ${owner} must be ${wanted}, not ${printToString(value)}.`,
   });
 }
 

@@ -1,10 +1,7 @@
 // The threadsafe style, in the new process: earlier death assertions get their recorded endings, and
 // the one that is wanted runs its statement here.
 
-import { now } from '../../common/protocol/clock.js';
-import type { Scope } from '../../common/record/scope.js';
 import { fillStandardDescriptors } from '../../system/files/descriptors.js';
-import { findAddon } from '../../system/native/addon.js';
 import {
   fstatSync,
   ftruncateSync,
@@ -12,15 +9,14 @@ import {
   nextTurn,
   OriginalPromise,
   setImmediate,
-  sleep,
   writeSync,
 } from '../../system/node/originals.js';
 import { leave } from '../../system/process/fork.js';
+import { awaitIdlePool } from '../../system/process/thread-pool.js';
 import type { Ending } from './ending.js';
-import { type Occurrence, type Recorded, type ScopeHistory, signatureOf } from './history.js';
-import { openStatementJournal, parentOf, runStatement } from './statement.js';
+import { type Encounter, type Recorded, type ScopeHistory, signatureOf } from './history.js';
+import { openStatementJournal, runStatement } from './statement.js';
 import { START_MARK } from './terminal.js';
-import type { DeathOptions } from './types.js';
 
 const WAIT_FOR_REQUESTS_MS = 1000;
 const ALL_BYTES = Number.MAX_SAFE_INTEGER;
@@ -31,13 +27,6 @@ export interface ReplayTarget {
   signature: string;
   journalPath: string;
   earlier: Record<string, Recorded[]>;
-}
-
-export interface Encounter extends Occurrence {
-  options: DeathOptions;
-  scope: Scope;
-  history: ScopeHistory;
-  ordinal: number;
 }
 
 let target: ReplayTarget | undefined;
@@ -69,16 +58,6 @@ function releaseNext(history: ScopeHistory): void {
   setImmediate(releaseNext, history);
 }
 
-/** As before a fork: the callbacks of older requests belong to the test. */
-async function letRequestsFinish(): Promise<void> {
-  const addon = findAddon();
-  const { _getActiveRequests } = process as unknown as { _getActiveRequests(): unknown[] };
-  const count = (): number =>
-    typeof addon === 'string' ? _getActiveRequests().length : addon.activeRequests();
-  await nextTurn();
-  for (const start = now(); count() > 0 && now() - start < WAIT_FOR_REQUESTS_MS; ) await sleep(1);
-}
-
 /** Gives how many of the bytes that the parent will find are still the test's, and not the statement's. */
 function discardOutput(fd: number): number {
   try {
@@ -102,14 +81,17 @@ function tryToEmpty(fd: number): boolean {
   }
 }
 
-async function arrive({ statement, options, scope }: Encounter, journalPath: string): Promise<never> {
+async function arrive(encounter: Encounter, journalPath: string): Promise<never> {
+  const { options } = encounter;
   arrived = true;
-  await letRequestsFinish();
+  // As before a fork: the callbacks of older requests belong to the test.
+  await nextTurn();
+  await awaitIdlePool(WAIT_FOR_REQUESTS_MS);
   if (options.tty) writeSync(1, START_MARK);
   const earlier = options.tty ? undefined : { stdout: discardOutput(1), stderr: discardOutput(2) };
   const journal = openStatementJournal(journalPath);
   if (earlier) journal.write({ type: 'earlierOutput', bytes: earlier });
-  return await runStatement(statement as () => unknown, options, parentOf(scope), journal);
+  return await runStatement(encounter, journal);
 }
 
 export function replayAssertion(encounter: Encounter): Promise<Ending> {

@@ -1,17 +1,20 @@
 // The fast style: the statement runs in a fork of the test, with all its locals.
 import type { Socket } from 'node:net';
 import { OUTPUT_LIMIT_BYTES } from '../../common/protocol/job.js';
+import type { StatementHost } from '../../common/record/scope.js';
 import { addon, NEW_SESSION, STOP_POLLING } from '../../system/native/addon.js';
+import { watchSignal } from '../../system/node/handles.js';
 import {
   clearInterval,
   closeSync,
-  defineProperty,
   OriginalPromise,
   openSync,
   setInterval,
   withOriginals,
 } from '../../system/node/originals.js';
-import { internalBinding, type SignalWatcher, updateProcessExport } from '../../system/node/timers.js';
+import { STDIO_RESET } from '../../system/node/probes/for-verdicts.js';
+import { describeBroken } from '../../system/node/probes/part.js';
+import { renewStreams } from '../../system/node/stdio.js';
 import { fork, type Parked } from '../../system/process/fork.js';
 import { canBeWoken, ownDescriptors } from '../../system/process/hazards.js';
 import { toExitStatus } from '../../system/process/signals.js';
@@ -34,7 +37,6 @@ const parentDuties = new Set<() => void>();
 
 function whenReaped(pid: number): Promise<ExitStatus> {
   return new OriginalPromise((resolve, reject) => {
-    const watcher: SignalWatcher = new (internalBinding('signal_wrap').Signal)();
     const stop = (): void => {
       parentDuties.delete(stop);
       clearInterval(poll);
@@ -51,24 +53,14 @@ function whenReaped(pid: number): Promise<ExitStatus> {
       stop();
     };
     const poll = setInterval(look, REAP_POLL_MS);
+    const watcher = watchSignal(SIGCHLD, look);
     parentDuties.add(stop);
-    watcher.onsignal = look;
-    watcher.start(SIGCHLD);
     look();
   });
 }
 
-/** Node keeps the stream that it made for a descriptor's first kind. */
-function renewStreams(all: boolean): void {
-  const kept = all ? [] : (['stdout', 'stderr'] as const).map((name) => [name, process[name]] as const);
-  internalBinding('process_methods').resetStdioForTesting();
-  for (const [name, value] of kept) defineProperty(process, name, { value, configurable: true });
-  updateProcessExport('stdin', () => process.stdin);
-  if (!all) return;
-  for (const name of ['stdout', 'stderr'] as const) {
-    updateProcessExport(name, () => process[name]);
-    Object.assign(console, { [`_${name}`]: process[name] });
-  }
+function renew(streams: 'stdin' | 'all'): void {
+  if (!withOriginals(() => renewStreams(streams))) throw new Error(describeBroken(STDIO_RESET));
 }
 
 function openInput(fd: number): Socket {
@@ -89,20 +81,12 @@ function terminalStdio(capture: Capture): Stdio {
   function adopt(): void {
     addon().takeTerminal(fd);
     for (const target of [0, 1, 2]) addon().redirect(fd, target);
-    withOriginals(() => renewStreams(true));
+    renew('all');
   }
   return { adopt, open: () => input, close };
 }
 
-/** Under another runner, stdin may be a terminal, and the streams are made for pipes. Ours has files there already. */
-function adoptFilesAsGuest(input: number | undefined): void {
-  const fd = input ?? openSync('/dev/null', 'r');
-  addon().redirect(fd, 0);
-  if (input === undefined) closeSync(fd);
-  renewStreams(true);
-}
-
-function fileStdio(capture: Capture, withInput: boolean, isGuest: boolean): Stdio {
+function fileStdio(capture: Capture, withInput: boolean, hasFiles: boolean): Stdio {
   const ends = withInput ? addon().pipe() : undefined;
   let input: Socket | undefined;
   function close(): void {
@@ -116,10 +100,12 @@ function fileStdio(capture: Capture, withInput: boolean, isGuest: boolean): Stdi
     adopt() {
       addon().redirect(capture.stdout.fd, 1);
       addon().redirect(capture.stderr.fd, 2);
-      if (isGuest) adoptFilesAsGuest(ends?.[0]);
-      else if (ends) {
-        addon().redirect(ends[0], 0);
-        withOriginals(() => renewStreams(false));
+      // Another runner's stdin may be a terminal, and its streams are made for pipes.
+      const stdin = ends?.[0] ?? (hasFiles ? undefined : openSync('/dev/null', 'r'));
+      if (stdin !== undefined) {
+        addon().redirect(stdin, 0);
+        if (!ends) closeSync(stdin);
+        renew(hasFiles ? 'stdin' : 'all');
       }
       close();
     },
@@ -145,14 +131,17 @@ function parkIfIdle(options: DeathOptions, { stdout, stderr }: Capture, ms: numb
   };
 }
 
-/** Undefined in the child. `mayParkMs` is how long the test can do without its event loop, if it can at all. */
+/** In the child it gives what that has to do before the statement. */
 export function startFork(
   options: DeathOptions,
   capture: Capture,
-  { mayParkMs, isGuest = false }: { mayParkMs?: number | undefined; isGuest?: boolean },
-): Child | undefined {
-  const parked = mayParkMs === undefined ? undefined : parkIfIdle(options, capture, mayParkMs);
-  const stdio = options.tty ? terminalStdio(capture) : fileStdio(capture, takesInput(options), isGuest);
+  host: StatementHost,
+  timeLeft: number,
+): Child | { takeStdio(): void } {
+  const parked = host.mayPark() ? parkIfIdle(options, capture, timeLeft) : undefined;
+  const stdio = options.tty
+    ? terminalStdio(capture)
+    : fileStdio(capture, takesInput(options), host.hasFilesForStdio);
   let pid: number;
   try {
     pid = fork({ flags: STOP_POLLING | (options.tty ? NEW_SESSION : 0), parked });
@@ -162,8 +151,7 @@ export function startFork(
   }
   if (pid === 0) {
     if (parentDuties.size > 0) withOriginals(() => parentDuties.forEach((stop) => void stop()));
-    stdio.adopt();
-    return undefined;
+    return { takeStdio: stdio.adopt };
   }
   const input = stdio.open();
   // Most statements die at once. With nothing else to do, that is far cheaper to wait for without the event loop.

@@ -2,9 +2,11 @@
 
 import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import type { Program } from '../../common/protocol/tasks.js';
+import { handleOf } from '../../system/node/handles.js';
 import { statSync, withOriginals } from '../../system/node/originals.js';
 import { ownChildren, ownDescriptors } from '../../system/process/hazards.js';
-import { type Program, spawn } from '../../system/process/spawn.js';
+import { spawn } from '../../system/process/spawn.js';
 import type { Capture } from './capture.js';
 import type { Child } from './child.js';
 import type { Command } from './command.js';
@@ -41,7 +43,7 @@ export function startProgram(program: Program, options: DeathOptions, capture: C
     stdin,
     ended,
   } = spawn(program, [takesInput(options) ? 'pipe' : 'ignore', capture.stdout.fd, capture.stderr.fd]);
-  const inputFd = (stdin as { _handle?: { fd: number } } | null)?._handle?.fd ?? -1;
+  const inputFd = handleOf(stdin)?.fd ?? -1;
   // A child may end without reading its input.
   stdin?.on('error', () => {});
   ownChildren.add(pid);

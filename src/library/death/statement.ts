@@ -5,47 +5,23 @@ import { unfaked } from '../../common/protocol/clock.js';
 import { EXIT_CANNOT_REPORT } from '../../common/protocol/job.js';
 import type { Part } from '../../common/protocol/results.js';
 import { AssertionFailure } from '../../common/record/failure.js';
-import type { Scope, StatementHost } from '../../common/record/scope.js';
-import { callSites } from '../../common/record/stack.js';
+import { provideScopes, type Scope } from '../../common/record/scope.js';
 import { withoutContext } from '../../common/record/trace-context.js';
 import { JournalWriter } from '../../system/files/journal-writer.js';
-import { setLifecycle } from '../../system/node/exit.js';
-import {
-  append,
-  clearImmediate,
-  clearTimeout,
-  ftruncateSync,
-  never,
-  setImmediate,
-  withOriginals,
-} from '../../system/node/originals.js';
-import { pendingImmediates, pendingTimers } from '../../system/node/timers.js';
+import { exitThroughWrappers, isExitForced, setLifecycle } from '../../system/node/exit.js';
+import { activeHandles } from '../../system/node/handles.js';
+import { append, ftruncateSync, never, setImmediate, withOriginals } from '../../system/node/originals.js';
+import { clearPendingTimers } from '../../system/node/timers.js';
 import { leave } from '../../system/process/fork.js';
 import { verbosity } from '../mock/report.js';
 import type { StatementRecord } from './ending.js';
+import type { Encounter } from './history.js';
 import { workingFolder } from './start-program.js';
 import type { DeathOptions } from './types.js';
 
 export type StatementJournal = JournalWriter<StatementRecord>;
 
-export interface StatementParent {
-  /** That of the death assertion. Another runner's test has none. */
-  scope?: Scope;
-  /** The runner stops handling errors, and the statement's scope takes over. */
-  stepAside(scope: Scope): void;
-}
-
-export const parentOf = (scope: Scope): StatementParent => ({
-  scope,
-  stepAside: (scope.statements as StatementHost).stepAside,
-});
-
 const nextTick = unfaked(process, 'nextTick');
-const internals = process as unknown as {
-  _getActiveHandles(): { fd?: number; unref?(): void }[];
-  reallyExit(code: number): void;
-};
-const activeHandles = internals._getActiveHandles;
 
 export function openStatementJournal(path: string): StatementJournal {
   const journal: StatementJournal = new JournalWriter(path, () => {
@@ -86,13 +62,8 @@ function createScope(parent: Scope | undefined, journal: StatementJournal, clean
 
 /** Nothing that the test started may fire in the child, or keep it alive. */
 function forgetOlderWork(): void {
-  const timers = pendingTimers();
-  const immediates = pendingImmediates();
   const handles = activeHandles();
-  for (let index = 0; index < timers.length; index++)
-    clearTimeout(timers[index] as unknown as NodeJS.Timeout);
-  for (let index = 0; index < immediates.length; index++)
-    clearImmediate(immediates[index] as unknown as NodeJS.Immediate);
+  clearPendingTimers();
   // Standard input is the statement's, whenever its stream was made.
   for (let index = 0; index < handles.length; index++)
     if (handles[index]?.fd !== 0) handles[index]?.unref?.();
@@ -106,12 +77,6 @@ function applyOptions(options: DeathOptions): void {
     else process.env[name] = value;
   }
 }
-
-/** process.exit and an uncaught error both emit `exit` from there. Running out of work emits it from C++. */
-const isEmittedByNode = (): boolean =>
-  withOriginals(() =>
-    callSites(100).some((site) => site.getFileName()?.startsWith('node:internal/process/')),
-  );
 
 const listensForSignals = (): boolean => process.eventNames().some((name) => String(name).startsWith('SIG'));
 
@@ -138,11 +103,11 @@ function watchTheEnd(journal: StatementJournal, cleanups: (() => void)[]): void 
           if (!(error instanceof AssertionFailure)) throw error;
         }
       }
-      if (!wasIdle || isEmittedByNode()) return;
+      if (!wasIdle || isExitForced()) return;
       const { exitCode } = process;
       journal.write({ type: 'drained', hasExitCode: exitCode !== undefined && exitCode !== null });
       // Node's own teardown would wait for threads that a fork lacks.
-      internals.reallyExit(+(exitCode ?? code));
+      exitThroughWrappers(+(exitCode ?? code));
       leave(+(exitCode ?? code));
     },
   });
@@ -158,15 +123,19 @@ function describe(error: unknown): string {
 }
 
 export async function runStatement(
-  statement: () => unknown,
-  options: DeathOptions,
-  parent: StatementParent,
+  { statement, options, scope: parent, host }: Encounter,
   journal: StatementJournal,
+  takeStdio?: () => void,
 ): Promise<never> {
   const cleanups: (() => void)[] = [];
-  const scope = createScope(parent.scope, journal, cleanups);
+  const scope = createScope(parent, journal, cleanups);
   try {
-    parent.stepAside(scope);
+    takeStdio?.();
+    host.stepAside((problem) => {
+      journal.write({ type: 'stopped', problem });
+      return leave(1);
+    });
+    provideScopes(() => scope);
     forgetOlderWork();
     if (options.cwd !== undefined || options.env) withOriginals(() => applyOptions(options));
   } catch (error) {
@@ -177,7 +146,7 @@ export async function runStatement(
   journal.write({ type: 'reached' });
   try {
     // The parent applies its traces and interceptors to what the child reports.
-    await withoutContext(statement);
+    await withoutContext(statement as () => unknown);
   } catch (error) {
     const isRecorded = error instanceof AssertionFailure;
     if (isRecorded || !options.uncaught) {

@@ -5,6 +5,7 @@ import { now } from '../../common/protocol/clock.js';
 import { OUTPUT_LIMIT_BYTES } from '../../common/protocol/job.js';
 import { describeStatus } from '../../common/protocol/journal.js';
 import { AssertionFailure } from '../../common/record/failure.js';
+import type { StatementHost } from '../../common/record/scope.js';
 import {
   clearInterval,
   OriginalPromise,
@@ -26,12 +27,11 @@ export interface Supervision {
   child: Child;
   capture: Capture;
   options: DeathOptions;
+  host: StatementHost;
   isReplay: boolean;
   start: number;
   /** Milliseconds from `start` that the test can spare. The statement's own timeout starts when it does. */
   timeLeft: number;
-  /** What the statement has done that it may not, as the words after "Result:". */
-  findMisuse?(): string | undefined;
 }
 
 function whyNotReached({ capture, isReplay }: Supervision, status: ExitStatus): string {
@@ -45,7 +45,7 @@ function whyNotReached({ capture, isReplay }: Supervision, status: ExitStatus): 
 }
 
 export async function supervise(supervision: Supervision): Promise<Ending> {
-  const { child, capture, options, start, timeLeft } = supervision;
+  const { child, capture, options, host, start, timeLeft } = supervision;
   const conversation: Conversation = { over: false, prompted: false };
   let reachedAt: number | undefined;
   let problem: string | undefined;
@@ -66,7 +66,7 @@ export async function supervise(supervision: Supervision): Promise<Ending> {
         reachedAt === undefined ? ', and the replay did not reach the statement by then' : waiting;
       giveUp(`timed out after ${ownLimit ? options.timeout : timeLeft | 0} ms${stage}.`);
     }
-    const misuse = capture.flooded ? FLOODED : supervision.findMisuse?.();
+    const misuse = capture.flooded ? FLOODED : host.findMisuse?.();
     if (misuse) giveUp(misuse);
   }
 
@@ -107,19 +107,10 @@ export async function supervise(supervision: Supervision): Promise<Ending> {
     await talking;
     // While this process was parked, the limits were kept on its behalf.
     if (!watcher && status.signal === 'SIGKILL') watch();
-    problem ??= capture.flooded ? FLOODED : supervision.findMisuse?.();
+    problem ??= capture.flooded ? FLOODED : host.findMisuse?.();
     if (!capture.hasReached) problem ??= whyNotReached(supervision, status);
-    const { code, signal } = status;
-    const { prompted } = conversation;
-    return {
-      code,
-      signal,
-      stdout: capture.text('stdout'),
-      stderr: capture.text('stderr'),
-      records: capture.records(),
-      problem,
-      prompted,
-    };
+    const output = { stdout: capture.text('stdout'), stderr: capture.text('stderr') };
+    return { ...status, ...output, records: capture.records(), problem, prompted: conversation.prompted };
   } finally {
     if (watcher) clearInterval(watcher);
     child.release?.();

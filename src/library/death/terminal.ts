@@ -1,5 +1,6 @@
 // Pseudo-terminals, through node-pty. What the child prints is copied into the stdout capture.
 import { constants, readlinkSync } from 'node:fs';
+import type { Program } from '../../common/protocol/tasks.js';
 import { addon } from '../../system/native/addon.js';
 import {
   closeSync,
@@ -10,7 +11,6 @@ import {
   writeSync,
 } from '../../system/node/originals.js';
 import { signalName } from '../../system/process/signals.js';
-import type { Program } from '../../system/process/spawn.js';
 import type { Capture } from './capture.js';
 import type { Child, Input } from './child.js';
 import { findExecutable } from './executable.js';

@@ -2,6 +2,8 @@
 // two values that it has passed, and looks at what it left out.
 import { types } from 'node:util';
 import { readPrivateFields } from '../../system/node/hidden-values.js';
+import { PRIVATE_FIELDS } from '../../system/node/probes/for-verdicts.js';
+import { works } from '../../system/node/probes/part.js';
 import { looksEqual } from './across-realms.js';
 import { type ClassTraits, type SideTable, traitsOf } from './class-traits.js';
 import { elementsOf } from './iterate.js';
@@ -187,7 +189,7 @@ export class Walk {
   private comparePrivateFields(a: object, b: object): Finding | undefined {
     const left = readPrivateFields(a);
     const right = readPrivateFields(b);
-    if (!left || !right) return unreadable(a, b, NO_INSPECTOR);
+    if (!left || !right || !works(PRIVATE_FIELDS)) return unreadable(a, b, NO_INSPECTOR);
     if (!looksEqual(left.names, right.names)) return differ(a, b);
     return firstOf(left.names.length, (index) =>
       within(left.names[index] as string, this.compare(left.values[index], right.values[index])),

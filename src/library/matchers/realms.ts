@@ -1,29 +1,12 @@
 // jest runs each test file in a `vm` context, which has an Object, an Array and an Error of its own, while Node's
 // functions go on making theirs. Such a set of built-ins is called a realm. In other runners there is mostly one.
 
-import { runInThisContext } from 'node:vm';
 import { isUnderOurRunner } from '../../common/protocol/process-kind.js';
 
 const { getOwnPropertyDescriptor, getPrototypeOf, hasOwn } = Object;
 const { apply } = Reflect;
 const { toString: sourceOf } = Function.prototype;
 const NATIVE = /\{\s*\[native code\]\s*\}$/;
-
-export type Global = typeof globalThis;
-
-/** The global object of Node's own realm. */
-export const nodeGlobal: Global =
-  process === globalThis.process ? globalThis : runInThisContext('globalThis');
-
-/** The global object that a function's code sees. */
-export function globalOf(made: () => unknown): Global {
-  try {
-    return made.constructor.constructor('return globalThis')();
-  } catch {
-    // Making code from strings has been turned off.
-    return globalThis;
-  }
-}
 
 /** Whether it is the `Object.prototype` of any realm. */
 export const isRootPrototype = (value: object): boolean =>

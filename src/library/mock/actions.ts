@@ -1,5 +1,4 @@
-import type { Scope } from '../../common/record/scope.js';
-import { currentScope } from '../../common/record/scope.js';
+import { currentScope, type Scope } from '../../common/record/scope.js';
 import { badArgument, requireFunction } from '../matchers/factory.js';
 import { argumentIndex, requireObject } from './action-input.js';
 import type { AnyFunction } from './model.js';

@@ -1,4 +1,4 @@
-import { checkOptions, type Rule, STRING } from '../../common/input/check-options.js';
+import { ARRAY, checkOptions, type Shape, STRING, shape } from '../../common/input/shapes.js';
 import { badArgument } from '../matchers/factory.js';
 import { isRootPrototype } from '../matchers/realms.js';
 import { isObject } from './action-input.js';
@@ -21,12 +21,12 @@ export interface ObjectMockOptions<T> extends MockOptions {
 
 export type Options = ObjectMockOptions<object> & { args?: unknown[] };
 
-const RULES: Record<keyof Options, Rule> = {
+const SHAPES: Record<keyof Options, Shape<unknown>> = {
   name: STRING,
-  defaultAction: [(value) => Boolean(toDefaultAction('defaultAction', value)), 'an action'],
-  delegate: [isObject, 'an object'],
-  properties: [isObject, 'an object'],
-  args: [Array.isArray, 'an array'],
+  defaultAction: shape('an action', (value) => Boolean(toDefaultAction('defaultAction', value))),
+  delegate: shape('an object', isObject),
+  properties: shape('an object', isObject),
+  args: ARRAY,
 };
 
 export function isPlain(value: unknown): value is object {
@@ -37,8 +37,8 @@ export function readOptions(api: string, given: unknown = {}, ...extra: (keyof O
   const known = ['name', 'defaultAction', ...extra];
   const advice = api === 'mock' ? ' To wrap an object, write mock({ delegate: object }).' : '';
   if (!isPlain(given)) throw new TypeError(badArgument(api, 'an object of options', given).message + advice);
-  return checkOptions(given, RULES, known, {
+  return checkOptions(given, SHAPES, known, {
     unknown: (name) => `${api} has no option ${name}. Its options are: ${known.join(', ')}.${advice}`,
-    invalid: (name, wanted, value) => badArgument(`The option ${name}`, wanted, value).message,
+    invalid: ({ path, wanted, value }) => badArgument(`The option ${path}`, wanted, value).message,
   });
 }

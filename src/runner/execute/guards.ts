@@ -4,6 +4,7 @@ import { captureOrigin } from '../../common/record/failure.js';
 import { callSites } from '../../common/record/stack.js';
 import { setLifecycle } from '../../system/node/exit.js';
 import { clearInterval, setInterval, withOriginals } from '../../system/node/originals.js';
+import { offerToNodeTest } from '../../system/node/test-runner/root.js';
 import { ownPid } from '../../system/process/fork.js';
 import { currentActivity } from './current-activity.js';
 import { dropInheritedExitListeners } from './exit-listeners.js';
@@ -13,19 +14,11 @@ const { nextTick } = process;
 const HOUR_MS = 3_600_000;
 
 type StrayEvent = 'uncaughtException' | 'unhandledRejection';
-/** Gives whether it has failed a test with the error. */
-type Claimant = (event: StrayEvent, error: unknown) => boolean;
-
-let claimant: Claimant | undefined;
-
-/** For another runner's interface that can tell better whose error it is. */
-export function offerStrayErrorsTo(given: Claimant): void {
-  claimant = given;
-}
 
 function failWith(event: StrayEvent, lead: string): (error: unknown) => void {
   return (error) => {
-    if (claimant?.(event, error)) return;
+    // It can tell better whose error it is, if it is in use.
+    if (offerToNodeTest(event, error)) return;
     const activity = currentActivity();
     activity?.recordThrown(error, lead);
     activity?.abort?.();

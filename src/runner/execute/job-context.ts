@@ -1,6 +1,7 @@
 import { EXIT_CANNOT_REPORT, type Job, journalPath } from '../../common/protocol/job.js';
 import type { JournalRecord } from '../../common/protocol/journal.js';
 import { JournalWriter } from '../../system/files/journal-writer.js';
+import { writeSync } from '../../system/node/originals.js';
 import { leave } from '../../system/process/fork.js';
 import type { ProcessOutput } from './process-output.js';
 
@@ -21,4 +22,13 @@ export interface JobContext {
 
 export function openJournal(job: Job): JournalWriter<JournalRecord> {
   return new JournalWriter(journalPath(job.base), () => leave(EXIT_CANNOT_REPORT));
+}
+
+/** For an error in the runner's own code. The coordinator reports it as the crash that it is. */
+export function crash(error: unknown): never {
+  try {
+    writeSync(2, `deathtest failed inside this process: ${(error as Error)?.stack ?? error}\n`);
+  } finally {
+    leave(70);
+  }
 }

@@ -3,18 +3,20 @@
 
 import { now } from '../../common/protocol/clock.js';
 import type { Phase } from '../../common/protocol/journal.js';
+import { findAddon } from '../../system/native/addon.js';
 import { append, nextTurn, sleep, withOriginals } from '../../system/node/originals.js';
-import { pendingTimers } from '../../system/node/timers.js';
+import { firesOnce, pendingTimers, timersDueWithin } from '../../system/node/timers.js';
 import {
   countOpen,
   dropIdleConnections,
   hasWorkerYoungerThan,
   isAnswerAwaited,
 } from '../../system/process/opened.js';
+import { POOL_LIMIT_MS } from '../../system/process/thread-pool.js';
 import type { Suite } from '../define/tree.js';
 import type { Activity } from './activity.js';
 import { stopKeepingAlive } from './guards.js';
-import { awaitPoolWork, mayHavePoolWork, nativeWaits, POOL_LIMIT_MS } from './pending-work.js';
+import { awaitPoolWork, mayHavePoolWork } from './pending-work.js';
 
 /** How long a timer, a socket or the like is waited for. Time that the thread pool takes does not count. */
 const GRACE_MS = 100;
@@ -51,7 +53,8 @@ const listedResources: () => string[] = process.getActiveResourcesInfo;
 
 export function activeResources(): string[] {
   const resources = listedResources();
-  let unlisted = nativeWaits();
+  // What native code waits for, such as a DNS query or an addon's thread.
+  let unlisted = findAddon()?.nativeWaits() ?? 0;
   // A message port is a wait that Node does list.
   for (let index = 0; unlisted > 0 && index < resources.length; index++)
     if (resources[index] === 'MessagePort') unlisted--;
@@ -71,22 +74,8 @@ function addedSince(before: readonly string[]): string[] {
   });
 }
 
-function timersDueWithin(ms: number): ReturnType<typeof pendingTimers> {
-  // A new timer shows the clock on which they count.
-  const probe = setTimeout(() => {}, 1) as unknown as NodeJS.Timeout & { _idleStart: number };
-  clearTimeout(probe);
-  return pendingTimers().filter(
-    (timer) =>
-      timer.hasRef?.() && (timer._idleStart ?? 0) + (timer._idleTimeout ?? 0) <= probe._idleStart + ms,
-  );
-}
-
 function isWorthWaiting(added: string[], waited: number, outwaitsTimers: boolean): boolean {
-  if (
-    outwaitsTimers &&
-    added.includes('Timeout') &&
-    timersDueWithin(LONG_GRACE_MS - waited).some(({ _repeat }) => !_repeat)
-  )
+  if (outwaitsTimers && added.includes('Timeout') && timersDueWithin(LONG_GRACE_MS - waited).some(firesOnce))
     return true;
   // A library such as pino lets go of its Worker only once that has started.
   if (waited < LONG_GRACE_MS && added.includes('MessagePort') && hasWorkerYoungerThan(LONG_GRACE_MS))
@@ -100,7 +89,7 @@ function isWorthWaiting(added: string[], waited: number, outwaitsTimers: boolean
 /** For a test that has started beside older timers: one that it has put in the place of such a timer changes no count. */
 export async function awaitNewTimers(older: readonly object[]): Promise<void> {
   const newer = withOriginals(() =>
-    timersDueWithin(GRACE_MS).filter((timer) => !older.includes(timer) && !timer._repeat),
+    timersDueWithin(GRACE_MS).filter((timer) => !older.includes(timer) && firesOnce(timer)),
   );
   const isPending = (): boolean =>
     withOriginals(() => pendingTimers().some((timer) => newer.includes(timer)));
@@ -159,7 +148,7 @@ function withoutPools(open: string[], suite: Suite): string[] {
   const isClosedLater = suite.lineage.some(({ hooks }) => hooks.afterAll.length > 0);
   if (!isClosedLater || countOpen('connection') === 0 || !open.some(isConnection) || isAnswerAwaited())
     return open;
-  const hasShortTimer = timersDueWithin(LONG_GRACE_MS).some(({ _repeat }) => !_repeat);
+  const hasShortTimer = timersDueWithin(LONG_GRACE_MS).some(firesOnce);
   return open.filter((kind) => !isConnection(kind) && (kind !== 'Timeout' || hasShortTimer));
 }
 

@@ -1,63 +1,40 @@
-// Work that Node does not list among its active resources: whatever is in the thread pool (zlib, crypto, addons), and
-// what native code waits for (DNS queries, addons' threads).
+// Work that Node does not list among its active resources: whatever is in the thread pool (zlib, crypto, addons).
 
 import { now } from '../../common/protocol/clock.js';
 import { findAddon } from '../../system/native/addon.js';
 import { onceIdle } from '../../system/node/exit.js';
-import {
-  append,
-  clearTimeout,
-  nextTurn,
-  OriginalPromise,
-  setTimeout,
-  sleep,
-} from '../../system/node/originals.js';
+import { activeHandles, type Handle, handleOf } from '../../system/node/handles.js';
+import { append, clearTimeout, nextTurn, OriginalPromise, setTimeout } from '../../system/node/originals.js';
 import { pendingTimers } from '../../system/node/timers.js';
+import { awaitIdlePool, countPoolWork } from '../../system/process/thread-pool.js';
 
-export const POOL_LIMIT_MS = 5000;
 const SLICE_MS = 100;
 const SHORT_SLICE_MS = 5;
 const BUSY_MICROSECONDS = 2000;
 
 const { cpuUsage } = process;
 
-interface Referenced {
-  hasRef?(): boolean;
-  ref?(): void;
-  unref?(): void;
-  _handle?: Referenced | null;
-}
-
-const { _getActiveHandles: activeHandles } = process as unknown as { _getActiveHandles(): Referenced[] };
-
 /** Requests that have outlasted the limit once, and so are not waited for again. */
 let stuckRequests = 0;
 let hasStuckWork = false;
 let isLoopHeldOpen = false;
 
-/** How many descriptors and wake-ups native code is waiting on. */
-export function nativeWaits(): number {
-  const addon = findAddon();
-  return typeof addon === 'string' ? 0 : addon.nativeWaits();
-}
-
 /** Without the addon there is no telling. */
 export function mayHavePoolWork(): boolean {
-  const addon = findAddon();
-  if (typeof addon === 'string') return !hasStuckWork;
-  const count = addon.activeRequests();
+  if (!findAddon()) return !hasStuckWork;
+  const count = countPoolWork();
   if (count < stuckRequests) stuckRequests = count;
   return count > stuckRequests;
 }
 
 /** With all that can be seen set aside, the event loop runs dry just when the work that cannot be seen is done. */
 function awaitIdleLoop(ms: number): Promise<boolean> {
-  const setAside: Referenced[] = [];
-  const lists = [pendingTimers(), activeHandles()] as Referenced[][];
+  const setAside: Handle[] = [];
+  const lists = [pendingTimers(), activeHandles()] as Handle[][];
   for (let list = 0; list < lists.length; list++) {
-    const candidates = lists[list] as Referenced[];
+    const candidates = lists[list] as Handle[];
     for (let index = 0; index < candidates.length; index++) {
-      const candidate = candidates[index]?._handle ?? (candidates[index] as Referenced);
+      const candidate = handleOf(candidates[index] as Handle) ?? (candidates[index] as Handle);
       if (candidate.hasRef?.()) append(setAside, candidate);
     }
   }
@@ -92,15 +69,8 @@ async function awaitIdleOrQuiet(ms: number): Promise<boolean> {
 
 /** Waits for at most `ms`, and gives whether the work has ended. */
 export async function awaitPoolWork(ms: number): Promise<boolean> {
-  const addon = findAddon();
-  if (typeof addon === 'string') return hasStuckWork || (await awaitIdleOrQuiet(ms));
-  for (const start = now(); mayHavePoolWork(); ) {
-    if (now() - start >= ms) {
-      stuckRequests = addon.activeRequests();
-      return false;
-    }
-    await sleep(1);
-    await nextTurn();
-  }
-  return true;
+  if (!findAddon()) return hasStuckWork || (await awaitIdleOrQuiet(ms));
+  const hasEnded = !mayHavePoolWork() || (await awaitIdlePool(ms, stuckRequests));
+  if (!hasEnded) stuckRequests = countPoolWork();
+  return hasEnded;
 }

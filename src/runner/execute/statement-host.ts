@@ -1,13 +1,20 @@
 // What the runner does for a death assertion, which knows nothing of jobs and activities.
 import { writeFileSync } from 'node:fs';
 import { now } from '../../common/protocol/clock.js';
+import { type Hazard, refusal } from '../../common/protocol/hazard.js';
 import type { Job } from '../../common/protocol/job.js';
 import type { Subject } from '../../common/protocol/journal.js';
-import { provideScopes, type StatementHost } from '../../common/record/scope.js';
+import type { Style } from '../../common/protocol/settings.js';
+import type { Program } from '../../common/protocol/tasks.js';
+import type { StatementHost } from '../../common/record/scope.js';
 import { encode } from '../../system/files/journal-writer.js';
-import { withOriginals } from '../../system/node/originals.js';
+import { findAddon } from '../../system/native/addon.js';
+import { nextTurn, withOriginals } from '../../system/node/originals.js';
+import { ACTIVE_HANDLES, ACTIVE_REQUESTS } from '../../system/node/probes/for-verdicts.js';
+import { whyBroken } from '../../system/node/probes/part.js';
 import { pendingTimers } from '../../system/node/timers.js';
-import { ownPid } from '../../system/process/fork.js';
+import { ownPid, whyForkIsUnavailable } from '../../system/process/fork.js';
+import { findHazard } from '../../system/process/hazards.js';
 import { nodeProgram } from '../../system/process/spawn.js';
 import { inherited } from '../define/tree.js';
 import type { Activity } from './activity.js';
@@ -24,45 +31,89 @@ export interface ReplayInstructions {
 
 let scratchCount = 0;
 
+const READER_MISSES_INPUT =
+  "Something began to read process.stdin before the death statement, and in the fast style it gets none of the statement's input. " +
+  'Start it in the statement, or use the style auto or threadsafe.';
+
+/** A test's own standard input is empty, so such a reader has seen the end of it already. */
+function isStdinRead(): boolean {
+  const { fd, readableFlowing } = withOriginals(() => process.stdin);
+  return fd === 0 && readableFlowing !== null;
+}
+
+async function chooseStyle(
+  activity: Activity,
+  style: Style,
+  takesInput: boolean,
+): Promise<'fast' | 'threadsafe'> {
+  const broken = whyBroken(findAddon() ? [ACTIVE_HANDLES] : [ACTIVE_HANDLES, ACTIVE_REQUESTS]);
+  if (broken) throw new Error(`${broken}. Give the assertion a command(...).`);
+  // What the test has queued runs first, so that the child inherits none of it.
+  await nextTurn();
+  if (style === 'threadsafe') return style;
+  const unavailable = whyForkIsUnavailable();
+  if (unavailable && style === 'fast') throw new Error(`The fast style is unavailable: ${unavailable}.`);
+  if (unavailable) return 'threadsafe';
+  const missesInput = takesInput && isStdinRead();
+  if (missesInput && style === 'fast') activity.warn(READER_MISSES_INPUT);
+  const cause: Hazard | undefined =
+    missesInput && style === 'auto' ? { kind: 'stdinReader' } : await findHazard();
+  if (!cause) return 'fast';
+  if (style === 'fast') throw new Error(refusal({ kind: 'unsafe', cause }));
+  activity.context.journal.write({ type: 'fallback', cause });
+  return 'threadsafe';
+}
+
+function replayProgram(
+  { context, test, suite, subject, tmpDir }: Activity,
+  path: string,
+  statement: unknown,
+): Program {
+  const ids = test ? [test.info.id] : [];
+  const attempts = test ? { [test.info.id]: test.failedAttempts } : {};
+  const job = { ...context.job, ids, attempts, inspectBrk: undefined };
+  const instructions: ReplayInstructions = {
+    job,
+    owner: subject.kind,
+    suiteKey: suite.key,
+    tmpDir,
+    statement,
+  };
+  return withOriginals(() => {
+    writeFileSync(path, encode(instructions));
+    return { ...nodeProgram('replay', path, job.execArgv), env: context.initialEnv, cwd: job.settings.root };
+  });
+}
+
 export function createStatementHost(activity: Activity): StatementHost {
-  const { context, test, suite, subject, tmpDir } = activity;
+  const { context, test, suite, subject } = activity;
   const { job, journal } = context;
+  const style = inherited(test?.node ?? suite, 'style') ?? job.settings.deathStyle ?? job.settings.style;
+  const parent = ownPid;
+  // Reading it fixes it, so that the test and its death children agree on it.
+  void activity.tmpDir;
   return {
-    style: inherited(test?.node ?? suite, 'style') ?? job.settings.deathStyle ?? job.settings.style,
-    replayKey: test ? test.info.id : `${subject.kind}:${suite.key}:${activity.hookIndex}`,
-    remainingTime: () =>
-      activity.timeout === 0 ? Number.POSITIVE_INFINITY : activity.phaseStart + activity.timeout - now(),
-    isQuietTest: () => test !== undefined && pendingTimers().length === (activity.hasAlarm ? 1 : 0),
-    scratchPath: () => `${job.base}.${ownPid}-${scratchCount++}`,
-    track: (pid, parent) => journal.write({ type: 'spawned', pid, parent }),
-    untrack: (pid) => journal.write({ type: 'released', pid }),
-    noteFallback: (cause) => journal.write({ type: 'fallback', cause }),
-    replayProgram(path, statement) {
-      const instructions: ReplayInstructions = {
-        job: {
-          ...job,
-          ids: test ? [test.info.id] : [],
-          attempts: test ? { [test.info.id]: test.failedAttempts } : {},
-          inspectBrk: undefined,
-        },
-        owner: subject.kind,
-        suiteKey: suite.key,
-        tmpDir,
-        statement,
-      };
-      return withOriginals(() => {
-        writeFileSync(path, encode(instructions));
-        return {
-          ...nodeProgram('replay', path, job.execArgv),
-          env: context.initialEnv,
-          cwd: job.settings.root,
-        };
-      });
+    hasFilesForStdio: true,
+    replays: {
+      key: test ? test.info.id : `${subject.kind}:${suite.key}:${activity.hookIndex}`,
+      program: (path, statement) => replayProgram(activity, path, statement),
     },
-    stepAside(scope) {
+    chooseStyle: (wanted, takesInput) => chooseStyle(activity, wanted ?? style, takesInput),
+    // The statement gives up a little before its test would, because it can say more about why.
+    timeLeft() {
+      const left =
+        activity.timeout === 0 ? Number.POSITIVE_INFINITY : activity.phaseStart + activity.timeout - now();
+      return left > 2500 ? left - 250 : left * 0.9;
+    },
+    mayPark: () => test !== undefined && pendingTimers().length === (activity.hasAlarm ? 1 : 0),
+    scratchPath: () => `${job.base}.${ownPid}-${scratchCount++}`,
+    track: (pid, isFork) => isFork || journal.write({ type: 'spawned', pid, parent }),
+    stepAside() {
+      // A fork announces itself, since its parent may not run again until it has ended.
+      if (ownPid !== parent) journal.write({ type: 'spawned', pid: ownPid, parent });
       context.isStatement = true;
       releaseStrayErrors();
-      provideScopes(() => scope);
     },
+    release: (pid) => pid && journal.write({ type: 'released', pid }),
   };
 }

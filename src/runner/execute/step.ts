@@ -4,12 +4,12 @@ import { now } from '../../common/protocol/clock.js';
 import { describeTimeout, type Phase } from '../../common/protocol/journal.js';
 import type { Location } from '../../common/protocol/results.js';
 import { AssertionFailure, captureOrigin, SkipSignal } from '../../common/record/failure.js';
+import { awaitDebugger, callAndPause } from '../../system/node/debugger.js';
 import { apply, never, OriginalPromise } from '../../system/node/originals.js';
 import type { Callback } from '../define/tree.js';
 import type { Activity } from './activity.js';
 import { currentActivity } from './current-activity.js';
 import { crashWith, hasIdled } from './guards.js';
-import { pauseInInspector } from './inspector.js';
 
 const { isGeneratorObject } = types;
 
@@ -29,7 +29,9 @@ function fail(activity: Activity, error: unknown): void {
 
 function call(activity: Activity, { phase, callback, self }: Step, args: unknown[]): unknown {
   const inspector = phase === 'body' && activity.context.job.inspectBrk;
-  const result = inspector ? pauseInInspector(inspector, callback, self, args) : apply(callback, self, args);
+  const result = inspector
+    ? callAndPause(callback, self, args, () => awaitDebugger(inspector))
+    : apply(callback, self, args);
   if (isGeneratorObject(result)) {
     activity.record({
       type: 'fatalFailure',

@@ -5,8 +5,8 @@ import { readFileSync } from 'node:fs';
 import type { AddressInfo } from 'node:net';
 import { join } from 'node:path';
 import type { Job } from '../../common/protocol/job.js';
+import { hasLoadedBuiltin } from '../../system/node/loaded-builtins.js';
 import { compileEagerly } from '../../system/node/v8-flags.js';
-import { moduleLoadList } from './shared-modules.js';
 
 /** V8 starts to learn from a function's calls only after the first few. */
 const REQUESTS = 20;
@@ -80,7 +80,7 @@ export async function rehearseHttpBeforePreloads(job: Job): Promise<void> {
 }
 
 export async function rehearseHttpOnceUsed(): Promise<void> {
-  if (!isDue || !moduleLoadList.includes('NativeModule http')) return;
+  if (!isDue || !hasLoadedBuiltin('http')) return;
   isDue = false;
   await rehearse();
 }

@@ -1,10 +1,11 @@
 // Node's code for one test takes several times as long on its first run as later. So a worker whose files use
 // node:test runs a few tests of its own through it, for all the children to come.
 import type { TestContext } from 'node:test';
-import { internalModule } from '../../system/node/timers.js';
+import { TEST_CLASSES } from '../../system/node/probes/for-verdicts.js';
+import { works } from '../../system/node/probes/part.js';
+import { beginRehearsal, type Harness } from '../../system/node/test-runner/root.js';
 import { compileEagerly } from '../../system/node/v8-flags.js';
 import { completeDefinitions, forgetDefinitions } from '../compat/node-test/mirror.js';
-import { type Switch, setRootAside } from '../compat/node-test/root.js';
 import { rehearseDefinitions } from '../define/registry.js';
 import { selectTests } from '../define/select.js';
 import type { JobContext } from '../execute/job-context.js';
@@ -14,10 +15,7 @@ import { startTest } from '../execute/start-activity.js';
 /** V8 gives a function its feedback vector, a write that each fork would repeat, only after some calls. */
 const ROUNDS = 12;
 
-type Harness = Pick<typeof import('node:test'), 'suite' | 'test' | 'beforeEach'>;
-
-function define(): void {
-  const { suite, test, beforeEach } = internalModule<Harness>('test_runner/harness');
+function define({ suite, test, beforeEach }: Harness): void {
   suite('Rehearsal', () => {
     beforeEach(() => {});
     test('asserts', (t: TestContext) => {
@@ -33,16 +31,15 @@ function define(): void {
 
 /** `context` has nobody listening. */
 export async function rehearseNodeTest(context: JobContext): Promise<void> {
+  const rehearsal = works(TEST_CLASSES) && beginRehearsal();
+  if (!rehearsal) return;
   const wasEager = compileEagerly(true);
-  const hooks = (): Switch[] =>
-    internalModule<{ getHookArrays(): [Switch[]] }>('async_hooks').getHookArrays()[0];
-  const earlier = [...hooks()];
   for (let round = 0; round < ROUNDS; round++) {
-    const root = rehearseDefinitions(define);
+    const root = rehearseDefinitions(() => define(rehearsal.harness));
     await completeDefinitions();
     for (const test of selectTests(root, context.job).selected) await runTest(startTest(context, test, true));
   }
   forgetDefinitions();
-  setRootAside(hooks().filter((hook) => !earlier.includes(hook)));
+  rehearsal.end();
   compileEagerly(wasEager);
 }

@@ -2,24 +2,23 @@
 // them load the built-in ones and compile the others, once for all the children to come.
 import { appendFileSync } from 'node:fs';
 import { FileTail } from '../../system/files/file-tail.js';
-import { nodeInternal } from '../../system/node/builtins.js';
+import { hasLoadedOwnModule, requireOwnModule } from '../../system/node/commonjs.js';
+import {
+  builtinsLoadedSince,
+  countLoadedBuiltins,
+  isHarmlessBuiltin,
+  loadBuiltin,
+} from '../../system/node/loaded-builtins.js';
 import { withOriginals } from '../../system/node/originals.js';
 import { compileEagerly } from '../../system/node/v8-flags.js';
-import { hasLoadedExeca, loadExeca } from '../../system/process/spawn.js';
 import { compileAhead, compiledHere } from './compiled-ahead.js';
 import { expectRealForks, wantsHugePages } from './huge-pages.js';
 
-/** Loading these has no effect that a test could see. */
-const HARMLESS =
-  /^(assert(\/strict)?|child_process|crypto|dns|fs\/promises|https?|http2|net|os|perf_hooks|readline|stream(\/promises|\/web)?|timers\/promises|tls|tty|v8|worker_threads|zlib|internal\/(deps\/undici\/undici|fs\/(streams|rimraf)|assert\/assertion_error|util\/(colors|comparisons)|test_runner\/(harness|runner|assert|snapshot|mock\/mock)))$/;
 const PLAIN_JAVASCRIPT = /^\/.*\.c?js$/;
 /** Not a module: the note of a process whose children cannot borrow. */
 const HUGE_PAGES = 'huge pages';
-const INTERNAL = 'internal/';
-const PREFIX = 'NativeModule ';
 
-export const { moduleLoadList } = process as unknown as { moduleLoadList: string[] };
-const { getBuiltinModule } = process;
+const hasLoadedExeca = (): boolean => hasLoadedOwnModule('execa');
 
 let notes: { path: string; tail: FileTail } | undefined;
 let known = 0;
@@ -29,7 +28,7 @@ const seenOnce = new Set<string>();
 
 /** Call it before a fork, which then notes only what it loads itself. */
 export function markModulesKnown(): void {
-  known = moduleLoadList.length;
+  known = countLoadedBuiltins();
   knewExeca = hasLoadedExeca();
   compiledHere.length = 0;
 }
@@ -40,13 +39,12 @@ export function shareModulesThrough(path: string): void {
 }
 
 export function noteLoadedModules(): void {
-  const hasNews = moduleLoadList.length > known || compiledHere.length > 0 || hasLoadedExeca() !== knewExeca;
+  const hasNews = countLoadedBuiltins() > known || compiledHere.length > 0 || hasLoadedExeca() !== knewExeca;
   if (!notes || !(hasNews || wantsHugePages())) return;
   const { path } = notes;
   withOriginals(() => {
-    const builtins = moduleLoadList.slice(known).map((entry) => entry.replace(PREFIX, ''));
     const names = [
-      ...builtins.filter((name) => HARMLESS.test(name)),
+      ...builtinsLoadedSince(known).filter(isHarmlessBuiltin),
       ...compiledHere.filter((file) => PLAIN_JAVASCRIPT.test(file)),
       ...(hasLoadedExeca() && !knewExeca ? ['execa'] : []),
       ...(wantsHugePages() ? [HUGE_PAGES] : []),
@@ -59,10 +57,9 @@ export function noteLoadedModules(): void {
   });
 }
 
-function loadBuiltin(name: string): void {
+function loadEagerly(name: string): void {
   const wasEager = compileEagerly(!name.includes('undici'));
-  if (name.startsWith(INTERNAL)) nodeInternal(name.slice(INTERNAL.length));
-  else getBuiltinModule(name);
+  loadBuiltin(name);
   compileEagerly(wasEager);
 }
 
@@ -71,9 +68,9 @@ function takeNotes(onFile: (file: string) => void, childrenToCome: number): bool
   if (!text) return false;
   withOriginals(() => {
     for (const name of new Set(text.split('\n'))) {
-      if (name === 'execa') loadExeca();
+      if (name === 'execa') requireOwnModule(name);
       else if (name === HUGE_PAGES) expectRealForks(childrenToCome);
-      else if (HARMLESS.test(name)) loadBuiltin(name);
+      else if (isHarmlessBuiltin(name)) loadEagerly(name);
       else if (PLAIN_JAVASCRIPT.test(name)) onFile(name);
     }
   });

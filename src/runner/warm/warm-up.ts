@@ -8,18 +8,18 @@ import type { JournalRecord } from '../../common/protocol/journal.js';
 import { JournalWriter } from '../../system/files/journal-writer.js';
 import { loadFile } from '../../system/loader/index.js';
 import { declaredFormat } from '../../system/loader/kinds.js';
-import { apply, withOriginals } from '../../system/node/originals.js';
+import { dryRunExit } from '../../system/node/exit.js';
+import { withOriginals } from '../../system/node/originals.js';
 import { takeEngineControls } from '../../system/node/v8-flags.js';
 import { whyBorrowingIsUnavailable } from '../../system/process/borrow.js';
 import { findHazard } from '../../system/process/hazards.js';
 import type { SelectedTest } from '../define/describe-tests.js';
 import { rehearseDefinitions } from '../define/registry.js';
 import { selectTests } from '../define/select.js';
-import type { JobContext } from '../execute/job-context.js';
+import { crash, type JobContext } from '../execute/job-context.js';
 import { ProcessOutput } from '../execute/process-output.js';
 import { runTest } from '../execute/run-test.js';
 import { startTest } from '../execute/start-activity.js';
-import { crash } from '../worker/prepare.js';
 import { useCompiledFiles } from './compiled-ahead.js';
 import { expectRealForks } from './huge-pages.js';
 import { flagsRunUserCode, rehearseHttpBeforePreloads } from './rehearse-http.js';
@@ -41,16 +41,6 @@ function textOf({ file, settings }: Job): string {
   } catch {
     return '';
   }
-}
-
-/** Runs process.exit with its last step, the one that really ends the process, taken out. */
-function rehearseExit(): void {
-  const internals = process as unknown as { reallyExit: unknown; _exiting: boolean };
-  const { reallyExit } = internals;
-  if (process.listenerCount('exit') > 0) return;
-  internals.reallyExit = () => {};
-  apply(process.exit, process, [0]);
-  Object.assign(internals, { reallyExit, _exiting: false, exitCode: undefined });
 }
 
 async function rehearseLoad(job: Job, round: number): Promise<SelectedTest[]> {
@@ -92,7 +82,7 @@ async function rehearse({ job, initialEnv }: JobContext): Promise<void> {
   for (let round = 0; round < ROUNDS; round++) {
     if (round < LOAD_ROUNDS) tests = await rehearseLoad(context.job, round);
     for (const test of tests.slice(1)) await runTest(startTest(context, test, true));
-    rehearseExit();
+    if (process.listenerCount('exit') === 0) dryRunExit();
   }
   if (mentionsNodeTest(job)) await rehearseNodeTest(context);
   const [death] = tests;
@@ -113,7 +103,7 @@ function guessForksPerFile(job: Job): number {
 export const isWorthCompilingEagerly = (job: Job): boolean =>
   job.role === 'host' && withOriginals(() => guessForksPerFile(job)) >= FORKS_WORTH_EAGER_COMPILING;
 
-/** Call it before any user code runs, whose failures the rehearsal would swallow. Gives the children to expect. */
+/** Gives the children to expect. */
 export async function warmUpWorker(context: JobContext): Promise<number> {
   const { job } = context;
   const forks = Math.max(job.filesPerWorker, 1) * guessForksPerFile(job);

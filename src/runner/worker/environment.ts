@@ -1,13 +1,14 @@
 // The process of one global environment. It lives from `setUp` to `tearDown`, so its servers do too.
 import { writeFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { serialize } from 'node:v8';
 import type { Environment } from '../../common/protocol/settings.js';
 import type { EnvironmentInstructions, EnvironmentReply } from '../../common/protocol/tasks.js';
 import { provideScopes, type Scope } from '../../common/record/scope.js';
 import { importConfig } from '../../system/loader/config.js';
 import { installLoader } from '../../system/loader/index.js';
+import { hideSend } from '../../system/node/channel.js';
 import { nextTurn } from '../../system/node/originals.js';
+import { poseAsCommand } from '../../system/node/process-object.js';
 import { toFailure } from '../execute/thrown.js';
 
 const emptyReply = (): EnvironmentReply => ({ parts: [], warnings: [], properties: {}, env: {} });
@@ -75,9 +76,8 @@ export function start(instructions: EnvironmentInstructions): void {
   }
 
   // Nothing that the environment's own code sends may pass for a reply.
-  Reflect.deleteProperty(process, 'send');
-  process.execArgv = instructions.execArgv;
-  process.argv = [process.execPath, join(__dirname, '../bin/deathtest.cjs')];
+  hideSend();
+  poseAsCommand(instructions.execArgv);
   installLoader(settings.root);
   provideScopes(() => scope);
   process.on('uncaughtException', (error) => recordThrown(error, 'Uncaught exception: '));

@@ -4,23 +4,27 @@ import { type Job, journalPath, outputPath } from '../../common/protocol/job.js'
 import { type ForkOutcome, TASK_CHANNEL } from '../../common/protocol/tasks.js';
 import { addon } from '../../system/native/addon.js';
 import { setLifecycle } from '../../system/node/exit.js';
-import { closeSync, nextTurn } from '../../system/node/originals.js';
+import { activeHandles } from '../../system/node/handles.js';
+import { closeSync, OriginalPromise } from '../../system/node/originals.js';
+import { FOR_EVERY_TEST, PARENT_CHANNEL } from '../../system/node/probes/for-verdicts.js';
+import { whyBroken } from '../../system/node/probes/part.js';
+import { renewStreams } from '../../system/node/stdio.js';
 import { emptyYoungSpace } from '../../system/node/v8-flags.js';
 import { allowBorrowing } from '../../system/process/borrow.js';
 import { fork, ownPid, waitForAny, whyForkIsUnavailable } from '../../system/process/fork.js';
 import { findHazard } from '../../system/process/hazards.js';
 import { guardProcess, releaseStrayErrors } from '../execute/guards.js';
-import { type JobContext, openJournal } from '../execute/job-context.js';
+import { crash, type JobContext, openJournal } from '../execute/job-context.js';
 import { ProcessOutput } from '../execute/process-output.js';
 import { readyFiles } from '../warm/fill-cache.js';
 import { expectRealForks, wantsHugePages } from '../warm/huge-pages.js';
 import { rehearseHttpOnceUsed } from '../warm/rehearse-http.js';
 import { learnFromJob, markModulesKnown, shareModulesThrough } from '../warm/shared-modules.js';
 import { warmUpWorker } from '../warm/warm-up.js';
+import { keepPoolOutOfSight } from './hidden-pool.js';
 import { loadPreloads } from './load.js';
-import { crash, prepareProcess } from './prepare.js';
 import { runFile } from './run-job.js';
-import { receiveJob, sendOutcome } from './task-channel.js';
+import { startUp } from './start-up.js';
 
 interface Worker {
   initialEnv: NodeJS.ProcessEnv;
@@ -33,7 +37,9 @@ interface Worker {
 let thisWorker: Worker | undefined;
 
 function setUpWorker(job: Job): Worker {
-  const initialEnv = prepareProcess(job);
+  // A module from --require may have made a stream for the pipe that stdin was.
+  if (activeHandles().some(({ fd }) => fd === 0)) renewStreams('all');
+  const initialEnv = startUp(job);
   shareModulesThrough(`${job.base}.modules`);
   return { initialEnv };
 }
@@ -90,14 +96,18 @@ async function runJob(job: Job): Promise<ForkOutcome> {
   }
 }
 
-export async function start(coordinator: number): Promise<void> {
+/** Gives the pool's handler. An empty task comes last. */
+export function start(coordinator: number): (task: { job?: Job }) => unknown {
+  // The pool's own code is still to load, and starts threads that the addon has to see start.
   addon().becomeWorker(coordinator);
-  // No fork may come from within Node's loading of this script, which it has yet to finish.
-  await nextTurn();
-  for (let job = receiveJob(); job; job = receiveJob()) {
-    sendOutcome(await runJob(job));
-    await nextTurn();
-  }
+  const broken = whyBroken([...FOR_EVERY_TEST, PARENT_CHANNEL]);
+  if (broken) return () => ({ kind: 'unavailable', cause: broken });
+  keepPoolOutOfSight();
+  // Passed on by hand, or the pool's function would show in the stack of every error in a test.
+  return ({ job }) => (job ? new OriginalPromise(async (resolve) => resolve(await runJob(job))) : retire());
+}
+
+function retire(): never {
   addon().dismissTwin();
-  addon().exit(0);
+  return addon().exit(0);
 }

@@ -2,10 +2,10 @@
 // that are due, asks the scheduler where the tests go, and carries that out.
 
 import { type Facts, nextStep, type Step } from '../../common/plan/next-step.js';
+import { type ForkObstacle, type Hazard, refusal } from '../../common/protocol/hazard.js';
 import { resumePath } from '../../common/protocol/job.js';
-import type { ForkObstacle } from '../../common/protocol/tasks.js';
 import { append, existsSync, unlinkSync, withOriginals } from '../../system/node/originals.js';
-import { findHazard, isListening, refusal } from '../../system/process/hazards.js';
+import { findHazard, isListening } from '../../system/process/hazards.js';
 import type { SelectedTest } from '../define/describe-tests.js';
 import { isWithin, type Suite } from '../define/tree.js';
 import type { JobContext } from '../execute/job-context.js';
@@ -28,7 +28,7 @@ export class Host {
   private isLastBatch = true;
   private stopped = false;
   /** The last look for hazards holds until a hook runs, since no other code of the user's runs in a host. */
-  private lastLook: { hooksRun: number; concurrent: boolean; hazard: string | undefined } | undefined;
+  private lastLook: { hooksRun: number; concurrent: boolean; hazard: Hazard | undefined } | undefined;
 
   /** `sharedWith` is the suite whose tests share this process, if any do. */
   constructor(
@@ -166,7 +166,7 @@ export class Host {
   /** Leaves the tests to the coordinator, and either ends or waits until it has run them. */
   private handBack({ tests, cause, endsHost }: Step<SelectedTest>): true {
     const { job, journal } = this.context;
-    if (cause) {
+    if (cause?.kind === 'unsafe') {
       // A later host would repeat the set-up only to find the same, so all the tests behind it are named.
       const owner = this.suites.lastSetUp;
       const ids = endsHost ? owner && this.remainingIn(owner) : idsOf(tests);

@@ -9,18 +9,17 @@ import { currentActivity } from '../execute/current-activity.js';
 const folder = process.env[WATCH_FOLDER];
 
 /** Undefined while a worker is only looking ahead. */
-function dependent(isEnvironment: boolean): string | undefined {
+function dependent(): string | undefined {
   const activity = currentActivity();
-  if (isEnvironment) return EVERYTHING;
   if (!activity || (activity.ended && activity.phase === 'preload')) return undefined;
   return activity.phase === 'preload' ? EVERYTHING : activity.context.job.file;
 }
 
 /** `dependsOn` is a file, or `EVERYTHING` for a program that may read any. */
-export function logDependency(dependsOn: string, isEnvironment: boolean): void {
+export function logDependency(dependsOn: string): void {
   if (!folder) return;
   withOriginals(() => {
-    const file = dependent(isEnvironment);
+    const file = dependent();
     if (
       file === undefined ||
       (dependsOn !== EVERYTHING && (!isAbsolute(dependsOn) || isInstalled(dependsOn)))

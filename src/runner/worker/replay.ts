@@ -11,14 +11,14 @@ import { rootSuite } from '../define/registry.js';
 import { selectTests } from '../define/select.js';
 import type { Suite } from '../define/tree.js';
 import { guardProcess } from '../execute/guards.js';
-import type { JobContext } from '../execute/job-context.js';
+import { crash, type JobContext } from '../execute/job-context.js';
 import { ProcessOutput } from '../execute/process-output.js';
 import { runTestSteps } from '../execute/run-test.js';
 import { startTest } from '../execute/start-activity.js';
 import type { ReplayInstructions } from '../execute/statement-host.js';
 import { SuiteStack } from '../execute/suite-stack.js';
 import { loadPreloads, loadTestFile } from './load.js';
-import { crash, prepareProcess } from './prepare.js';
+import { startUp } from './start-up.js';
 
 const RAN_TO_THE_END = 'it ran to the end without coming to the statement';
 
@@ -73,7 +73,7 @@ async function runOwner(
 export async function start(instructions: ReplayInstructions): Promise<void> {
   const { job } = instructions;
   const journal = { write: printFailure, writeWithNext: printFailure };
-  const context = { job, journal, output: new ProcessOutput(), initialEnv: prepareProcess(job) };
+  const context = { job, journal, output: new ProcessOutput(), initialEnv: startUp(job) };
   guardProcess(context);
   armReplay(instructions.statement);
   try {

@@ -3,7 +3,10 @@
 import { nextStep } from '../../common/plan/next-step.js';
 import { type Job, outputPath } from '../../common/protocol/job.js';
 import { TASK_CHANNEL } from '../../common/protocol/tasks.js';
+import { closeInspector } from '../../system/node/debugger.js';
 import { closeSync, withOriginals } from '../../system/node/originals.js';
+import { FOR_EVERY_TEST } from '../../system/node/probes/for-verdicts.js';
+import { whyBroken } from '../../system/node/probes/part.js';
 import { compileEagerly } from '../../system/node/v8-flags.js';
 import { leave, ownPid } from '../../system/process/fork.js';
 import type { SelectedTest } from '../define/describe-tests.js';
@@ -11,8 +14,7 @@ import { firstOnly, rootSuite, templates } from '../define/registry.js';
 import { selectTests } from '../define/select.js';
 import type { Test } from '../define/tree.js';
 import { guardProcess } from '../execute/guards.js';
-import { closeInspector } from '../execute/inspector.js';
-import { type JobContext, openJournal } from '../execute/job-context.js';
+import { crash, type JobContext, openJournal } from '../execute/job-context.js';
 import { activeResources } from '../execute/leaks.js';
 import { ProcessOutput } from '../execute/process-output.js';
 import { noteLoadedModules } from '../warm/shared-modules.js';
@@ -20,8 +22,8 @@ import { isWorthCompilingEagerly } from '../warm/warm-up.js';
 import { finishProcess } from './finish-process.js';
 import { Host } from './host.js';
 import { loadPreloads, loadTestFile } from './load.js';
-import { crash, prepareProcess } from './prepare.js';
-import { receiveJob } from './task-channel.js';
+import { startUp } from './start-up.js';
+import { receive } from './task-channel.js';
 
 const UNDEFINED_ON_RELOAD =
   'The test was not defined when its file was loaded again in a new process. ' +
@@ -98,11 +100,16 @@ export async function runFile(context: JobContext): Promise<never> {
 
 /** The entry of a threadsafe process. */
 export async function start(): Promise<void> {
-  const job = receiveJob() ?? leave(0);
+  const job = receive<Job>() ?? leave(0);
   closeSync(TASK_CHANNEL);
   const journal = openJournal(job);
-  const output = new ProcessOutput(outputPath(job.base));
-  const context = { job, journal, output, initialEnv: prepareProcess(job) };
+  const broken = whyBroken(FOR_EVERY_TEST);
+  if (broken) {
+    const message = `No test can run, because ${broken}. Use another version of Node, or a newer deathtest.`;
+    journal.write({ type: 'part', pid: ownPid, key: -1, part: { type: 'fatalFailure', message } });
+    return journal.write({ type: 'done', pid: ownPid });
+  }
+  const context = { job, journal, output: new ProcessOutput(outputPath(job.base)), initialEnv: startUp(job) };
   guardProcess(context);
   try {
     if (await loadPreloads(context)) await runFile(context);

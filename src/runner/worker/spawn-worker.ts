@@ -50,7 +50,7 @@ async function runJob(job: Job): Promise<SpawnOutcome> {
   }
 }
 
-async function runTask({ jobs, nextBase }: SpawnTask): Promise<void> {
+async function runTask({ jobs, nextBase }: SpawnTask): Promise<SpawnOutcome[]> {
   const outcomes = Promise.all(jobs.map(runJob));
   const job = jobs[0] as Job;
   // The end of its channel tells a spare that has not been used to leave.
@@ -65,16 +65,20 @@ async function runTask({ jobs, nextBase }: SpawnTask): Promise<void> {
       // The next job tries again, and says why if it cannot.
     }
   }
-  process.send?.(await outcomes);
+  return await outcomes;
 }
 
-export function start(): void {
+async function retire(): Promise<never> {
+  for (const { pid } of running) killChild(pid ?? 0);
+  await Promise.allSettled([...running].map(({ ended }) => ended));
+  process.exit(1);
+}
+
+/** Gives the pool's handler. An empty task comes last. */
+export function start(): typeof runTask {
+  delete process.env.TINYPOOL_WORKER_ID;
   // Ctrl-C reaches the whole foreground group, and what to stop is the coordinator's decision.
   process.on('SIGINT', () => {});
-  process.on('disconnect', async () => {
-    for (const { pid } of running) killChild(pid ?? 0);
-    await Promise.allSettled([...running].map(({ ended }) => ended));
-    process.exit(1);
-  });
-  process.on('message', runTask);
+  process.on('disconnect', retire);
+  return (task) => (task.jobs ? runTask(task) : retire());
 }

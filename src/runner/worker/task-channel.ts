@@ -1,13 +1,12 @@
-// The socket over which a process gets its jobs. It has nothing to do until one comes, so it simply blocks.
-
-import type { Job } from '../../common/protocol/job.js';
-import { type ForkOutcome, TASK_CHANNEL } from '../../common/protocol/tasks.js';
+import { StringDecoder } from 'node:string_decoder';
+import { TASK_CHANNEL } from '../../common/protocol/tasks.js';
 import { encode } from '../../system/files/journal-writer.js';
 import { parseJson, readSync, withOriginals, writeSync } from '../../system/node/originals.js';
 
-const NEWLINE = 10;
-const { allocUnsafeSlow, concat, from } = Buffer;
-const chunk = allocUnsafeSlow(16 * 1024);
+const chunk = Buffer.allocUnsafeSlow(16 * 1024);
+const decoder = new StringDecoder();
+const lines: string[] = [];
+let partialLine = '';
 
 /** 0 once the coordinator has closed the socket, or is gone. */
 function readChunk(): number {
@@ -21,15 +20,19 @@ function readChunk(): number {
 }
 
 /** Undefined when there are no more. */
-export function receiveJob(): Job | undefined {
-  const chunks: Buffer[] = [];
-  for (let size = readChunk(); size > 0; size = readChunk()) {
-    chunks[chunks.length] = from(chunk.subarray(0, size));
-    if (chunk[size - 1] === NEWLINE) return parseJson(withOriginals(() => concat(chunks).toString()));
-  }
-  return undefined;
+export function receive<Message>(): Message | undefined {
+  return withOriginals(() => {
+    while (lines.length === 0) {
+      const size = readChunk();
+      if (size === 0) return undefined;
+      const [rest, ...others] = decoder.write(chunk.subarray(0, size)).split('\n');
+      lines.push(partialLine + rest, ...others);
+      partialLine = lines.pop() as string;
+    }
+    return parseJson(lines.shift() as string);
+  });
 }
 
-export function sendOutcome(outcome: ForkOutcome): void {
-  writeSync(TASK_CHANNEL, `${encode(outcome)}\n`);
+export function send(message: unknown): void {
+  writeSync(TASK_CHANNEL, `${encode(message)}\n`);
 }

@@ -2,7 +2,7 @@
 import { isAbsolute } from 'node:path';
 import type { Location } from '../../common/protocol/results.js';
 import { parseStack } from '../../common/record/stack.js';
-import { nodeInternal } from '../node/builtins.js';
+import { addExcerptToStack } from '../node/esm-loader.js';
 import { pathOf } from './kinds.js';
 import { rememberedPlace } from './places.js';
 import { readSource, syntaxErrorAt } from './source.js';
@@ -22,8 +22,7 @@ function inSource(location: Location, quoted: string): Location {
 }
 
 function excerptPlace(error: Error): Location | undefined {
-  // For an ES module the excerpt is kept aside, to be printed only if nobody catches the error.
-  nodeInternal<{ decorateErrorStack(error: Error): void }>('util')?.decorateErrorStack(error);
+  addExcerptToStack(error);
   const [, name = '', line, quoted = '', indent] = EXCERPT.exec(error.stack ?? '') ?? [];
   const file = pathOf(name) ?? name;
   if (!isAbsolute(file)) return undefined;

@@ -6,15 +6,6 @@ import { codeOf } from './kinds.js';
 import { hasForeignCompiler } from './require-hooks.js';
 import { moduleSource } from './to-module.js';
 
-const { apply } = Reflect;
-const { includes } = Array.prototype;
-
-/** Node loads this part of itself only to talk to the thread that `module.register` starts. */
-export function hasForeignLoaderThread(): boolean {
-  const { moduleLoadList } = process as unknown as { moduleLoadList: string[] };
-  return apply(includes, moduleLoadList, ['NativeModule internal/modules/esm/hooks']);
-}
-
 export function ourModule(url: string): LoadFnOutput {
   return { format: 'module', source: moduleSource(fileURLToPath(url)), shortCircuit: true };
 }

@@ -22,7 +22,7 @@ function redirect(specifier: string, parentUrl: string, find: (request: string) 
 }
 
 /** What to ask Node to resolve. */
-export function firstChoice(specifier: string, parentUrl: string | undefined): string {
+function firstChoice(specifier: string, parentUrl: string | undefined): string {
   if (!parentUrl || !isTypeScriptUrl(parentUrl)) return specifier;
   return (
     redirect(specifier, parentUrl, (request) => resolveFirst(request, fileURLToPath(parentUrl), false)) ??
@@ -31,7 +31,7 @@ export function firstChoice(specifier: string, parentUrl: string | undefined): s
 }
 
 /** What to ask for after that failed with `error`, which is thrown again if there is nothing else. */
-export function secondChoice(specifier: string, parentUrl: string | undefined, error: unknown): string {
+function secondChoice(specifier: string, parentUrl: string | undefined, error: unknown): string {
   const importer = pathOf(parentUrl);
   if (!parentUrl || !importer) throw error;
   const find = (request: string) =>
@@ -49,7 +49,7 @@ export function hearOfImports(listener: (file: string) => void): void {
   onImported = listener;
 }
 
-export function noteResolved(url: string, parentUrl: string | undefined): void {
+function noteResolved(url: string, parentUrl: string | undefined): void {
   if (onImported && url.startsWith('file:')) onImported(fileURLToPath(url));
   if (url.endsWith('.json') && isTypeScriptUrl(parentUrl)) plainJson.add(url);
 }
@@ -64,6 +64,22 @@ export function resolveImport<Resolved extends { url: string }>(
     resolved = next(firstChoice(specifier, parentUrl));
   } catch (error) {
     resolved = next(secondChoice(specifier, parentUrl, error));
+  }
+  noteResolved(resolved.url, parentUrl);
+  return resolved;
+}
+
+/** The same, where `next` answers from another thread. */
+export async function resolveImportLater<Resolved extends { url: string }>(
+  specifier: string,
+  parentUrl: string | undefined,
+  next: (specifier: string) => Resolved | Promise<Resolved>,
+): Promise<Resolved> {
+  let resolved: Resolved;
+  try {
+    resolved = await next(firstChoice(specifier, parentUrl));
+  } catch (error) {
+    resolved = await next(secondChoice(specifier, parentUrl, error));
   }
   noteResolved(resolved.url, parentUrl);
   return resolved;

@@ -1,6 +1,5 @@
 export { wrapCompiler } from './compile.js';
 export { locateLoadError } from './errors.js';
-export { hasForeignLoaderThread } from './import-hooks.js';
 export { installLoader } from './install.js';
 export { loadFile, loadPreload } from './load.js';
 export type { OnResolved } from './require-hooks.js';

@@ -5,10 +5,6 @@ import { perPath } from './memo.js';
 
 export type Format = 'module' | 'commonjs';
 
-export interface LoadingModule extends NodeJS.Module {
-  _compile(source: string, file: string, format?: Format): void;
-}
-
 export const TYPESCRIPT_EXTENSIONS = ['.ts', '.tsx', '.mts', '.cts', '.jsx'];
 
 /** The key of a function on `module` that says whether an import() is better served by require(). */

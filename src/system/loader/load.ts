@@ -1,9 +1,9 @@
-import Module from 'node:module';
 import { join } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
+import { evaluate } from '../node/commonjs.js';
 import { explainLoadError } from './errors.js';
 import { formatOf } from './format.js';
-import { codeOf, declaredFormat, isTypeScript, type LoadingModule } from './kinds.js';
+import { codeOf, declaredFormat, isTypeScript } from './kinds.js';
 import { hasForeignCompiler } from './require-hooks.js';
 import { isNotFound, requireFrom } from './resolve.js';
 import { readSource } from './source.js';
@@ -54,9 +54,11 @@ export async function loadFile(path: string): Promise<unknown> {
 
 /** An import made from a file in `root`, so that a package is looked for where the user installed it. */
 function importFrom(importer: string, specifier: string): Promise<unknown> {
-  const module = new Module(importer) as LoadingModule;
-  module._compile('module.exports = (specifier) => import(specifier);', importer, 'commonjs');
-  return module.exports(specifier);
+  return evaluate<typeof importUrl>(
+    'module.exports = (name) => import(name);',
+    importer,
+    'commonjs',
+  )(specifier);
 }
 
 /** Runs a `preload` entry: a path, or the name of a package. As with mocha's --require, require() has the first try. */

@@ -1,6 +1,6 @@
 // Test files share most of what they import, so a worker readies it once instead of each of its forks.
 
-import { nodeInternal } from '../node/builtins.js';
+import { loadSupportFor } from '../node/loaded-builtins.js';
 import { compiledAs, fromCacheOnly, NOT_CACHED, sourceOf } from './compile.js';
 import { formatOf } from './format.js';
 import { declaredFormat, isTypeScript } from './kinds.js';
@@ -8,7 +8,6 @@ import { forget } from './memo.js';
 import { commonJsSource, hasForeignCompiler } from './require-hooks.js';
 import { tryResolveRequire } from './resolve.js';
 
-const ESM_MACHINERY = ['resolve', 'load', 'module_job', 'translators', 'get_format'];
 /** A match in a comment or a type only costs a little time. */
 const LOADS_LATER = /\b(?:import|require)\(\s*['"]([^'"\n]+)['"]/g;
 
@@ -57,10 +56,8 @@ export function warmLoader(files: string[]): boolean {
     readied.delete(file);
   }
   lastFiles = files;
-  if (files.some((file) => declaredFormat(file) === 'module')) {
-    for (const name of ESM_MACHINERY) nodeInternal(`modules/esm/${name}`);
-  }
+  if (files.some((file) => declaredFormat(file) === 'module')) loadSupportFor('import');
   if (hasForeignCompiler() || !files.some(isTypeScript)) return true;
-  nodeInternal('source_map/prepare_stack_trace');
+  loadSupportFor('source maps');
   return fromCacheOnly(() => compileWithImports(files));
 }

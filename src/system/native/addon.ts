@@ -69,8 +69,14 @@ export interface Addon {
   useHugePages(): void;
 }
 
+export interface NoAddon {
+  reason: string;
+  /** Whether a build on this machine could help. */
+  isWorthBuilding?: boolean;
+}
+
 const { dlopen } = process;
-let loaded: Addon | string | undefined;
+let loaded: Addon | NoAddon | undefined;
 
 /** A digest of the addon's sources, from scripts/build.js. */
 declare const DEATHTEST_ADDON: string;
@@ -83,39 +89,48 @@ export function ownBuilds(): string[] {
   return [join(__dirname, '.cache', name), ...(cache ? [join(cache, 'deathtest', name)] : [])];
 }
 
-function load(): Addon | string {
-  if (process.platform !== 'linux') return `fork is supported on Linux only, not ${process.platform}`;
-  let problem = `the native addon is not shipped for linux-${process.arch}`;
+function load(): Addon | NoAddon {
+  if (process.platform !== 'linux')
+    return { reason: `fork is supported on Linux only, not ${process.platform}` };
+  let reason = `the native addon is not shipped for linux-${process.arch}`;
   for (const file of [join(__dirname, `../prebuilds/linux-${process.arch}.node`), ...ownBuilds()]) {
     if (!existsSync(file)) continue;
     const module = { exports: {} as Addon };
     try {
       dlopen(module, file);
     } catch (error) {
-      problem = `the native addon does not load (${(error as Error).message})`;
+      reason = `the native addon does not load (${(error as Error).message})`;
       continue;
     }
     const missing = module.exports.missingSymbol();
-    return missing === undefined ? module.exports : `Node ${process.version} does not export ${missing}`;
+    return missing === undefined
+      ? module.exports
+      : { reason: `Node ${process.version} does not export ${missing}` };
   }
-  return problem;
+  return { reason, isWorthBuilding: true };
 }
 
-/** The addon, or the reason why there is none. */
-export function findAddon(): Addon | string {
+export function whyNoAddon(): NoAddon | undefined {
   loaded ??= load();
-  return loaded;
+  return 'reason' in loaded ? loaded : undefined;
 }
+
+export const findAddon = (): Addon | undefined => (whyNoAddon() ? undefined : (loaded as Addon));
 
 /** After a build. If that has failed, `reason` is what is said from now on. */
-export function lookForAddonAgain(reason?: string): Addon | string {
-  loaded = reason;
-  return findAddon();
+export function lookForAddonAgain(reason?: string): void {
+  loaded = reason === undefined ? undefined : { reason };
+}
+
+/** Empty for a native function, and for anything else. */
+export function fileOfFunction(value: unknown): string {
+  const file = addon().fileOfFunction(value);
+  return typeof file === 'string' ? file : '';
 }
 
 /** For callers that know it is there. */
 export function addon(): Addon {
-  const found = findAddon();
-  if (typeof found === 'string') throw new Error(found);
-  return found;
+  const missing = whyNoAddon();
+  if (missing) throw new Error(missing.reason);
+  return loaded as Addon;
 }

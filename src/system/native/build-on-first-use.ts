@@ -2,7 +2,7 @@
 // first run builds one.
 import { accessSync, constants, existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { findAddon, lookForAddonAgain, ownBuilds } from './addon.js';
+import { lookForAddonAgain, ownBuilds, whyNoAddon } from './addon.js';
 
 const BUILD_TIMEOUT_MS = 600_000;
 
@@ -34,9 +34,9 @@ function build(triesAgain: boolean): string | undefined {
     env: { ...process.env, NODE_OPTIONS: '' },
   } as const;
   const { status, stderr, error } = spawnSync(process.execPath, [script, '--to', target], options);
-  const loaded = status === 0 ? lookForAddonAgain() : undefined;
-  if (typeof loaded === 'object') return undefined;
-  const problem = loaded ?? error?.message ?? stderr.trim();
+  lookForAddonAgain();
+  const problem = status === 0 ? whyNoAddon()?.reason : (error?.message ?? stderr.trim());
+  if (problem === undefined) return undefined;
   // A build that was interrupted has not failed.
   if (status !== null) writeFileSync(failure, problem);
   return problem;
@@ -44,10 +44,8 @@ function build(triesAgain: boolean): string | undefined {
 
 /** Call it before the addon is first needed, and not in a process of the run's own. */
 export function buildAddonIfNoneFits(triesAgain = false): void {
-  const found = findAddon();
-  if (typeof found !== 'string' || process.platform !== 'linux' || !found.startsWith('the native addon'))
-    return;
-  const problem = build(triesAgain);
+  const { reason, isWorthBuilding } = whyNoAddon() ?? {};
+  const problem = isWorthBuilding ? build(triesAgain) : undefined;
   if (problem)
-    lookForAddonAgain(`${found}, and one could not be built: ${problem}, then run \`npx deathtest doctor\``);
+    lookForAddonAgain(`${reason}, and one could not be built: ${problem}, then run \`npx deathtest doctor\``);
 }

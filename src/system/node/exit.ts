@@ -1,5 +1,7 @@
 // Hears how the process ends. It wraps process.emit, since a test can remove any listener.
-import { apply, defineProperty } from './originals.js';
+import { callSites } from '../../common/record/stack.js';
+import { internalBinding, internalModule } from './internals.js';
+import { apply, defineProperty, withOriginals } from './originals.js';
 
 export interface Lifecycle {
   /** The event loop ran dry. Returning true keeps the event from the listeners. */
@@ -10,34 +12,72 @@ export interface Lifecycle {
   exited?(code: number): void;
 }
 
+const privates = process as unknown as { _exiting: boolean; reallyExit(code: number): never };
+
+/** The last step of `process.exit`, which runs no listener, as it was before any test. */
+export const { reallyExit } = privates;
+/** The same as it is now. Packages such as signal-exit wrap it to run their handlers. */
+export const exitThroughWrappers = (code: number): void => privates.reallyExit(code);
+/** False for an `exit` event that something has merely emitted. */
+export const isExiting = (): boolean => privates._exiting;
+
 let lifecycle: Lifecycle = {};
+let idleWaiter: (() => void) | undefined;
 
 export function setLifecycle(next: Lifecycle): void {
   lifecycle = next;
 }
-
-let idleWaiter: (() => void) | undefined;
 
 /** `waiter` hears of it, and nobody else, when the event loop next runs dry. */
 export function onceIdle(waiter: (() => void) | undefined): void {
   idleWaiter = waiter;
 }
 
-/** Call it before any user code runs. */
 export function watchLifecycle(): void {
   const original = process.emit;
-  const state = process as unknown as { _exiting: boolean };
   function emit(this: unknown, ...args: [string, number]): boolean {
     if (args[0] === 'beforeExit' && idleWaiter) {
       idleWaiter();
       return false;
     }
     if (args[0] === 'beforeExit' && lifecycle.idle?.()) return false;
-    if (args[0] !== 'exit' || !state._exiting) return apply(original, this, args);
+    if (args[0] !== 'exit' || !isExiting()) return apply(original, this, args);
     lifecycle.exiting?.();
     const heard = apply(original, this, args);
     lifecycle.exited?.(args[1]);
     return heard;
   }
   defineProperty(process, 'emit', { value: emit, writable: true, configurable: true });
+}
+
+/** process.exit and an uncaught error both emit `exit` from Node's JavaScript. Running out of work emits it from C++. */
+export const isExitForced = (): boolean =>
+  withOriginals(() =>
+    callSites(100).some((site) => site.getFileName()?.startsWith('node:internal/process/')),
+  );
+
+const endsInReallyExit = (exit: unknown): boolean => `${exit}`.includes('process.reallyExit(');
+
+/** Node's own `process.exit`. It is made anew if something has taken its place. */
+export function nodesExit(): typeof process.exit {
+  if (endsInReallyExit(process.exit)) return process.exit;
+  type PerThread = { wrapProcessMethods(binding: object): Pick<NodeJS.Process, 'exit'> };
+  return internalModule<PerThread>('process/per_thread').wrapProcessMethods(
+    internalBinding('process_methods'),
+  ).exit;
+}
+
+/** Runs `process.exit` up to its last step, the one that really ends the process. Gives whether it got there. */
+export function dryRunExit(): boolean {
+  const exit = nodesExit();
+  if (!endsInReallyExit(exit)) return false;
+  const before = { reallyExit: privates.reallyExit, _exiting: false, exitCode: process.exitCode };
+  let hasArrived = false;
+  Object.assign(privates, { reallyExit: () => (hasArrived = true) });
+  try {
+    apply(exit, process, [0]);
+  } finally {
+    Object.assign(privates, before);
+  }
+  return hasArrived;
 }

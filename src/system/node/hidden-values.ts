@@ -1,7 +1,7 @@
 // Reads what a class or a closure keeps to itself. JavaScript has no way to, but V8's inspector does, and answers at once when it is
 // asked from the same thread.
 import type { Runtime, Session } from 'node:inspector';
-import { nodeGlobal } from '../../library/matchers/realms.js';
+import { nodeGlobal } from './realm.js';
 
 const { getBuiltinModule } = process;
 const { defineProperty, deleteProperty } = Reflect;

@@ -2,7 +2,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { unfaked } from '../../common/protocol/clock.js';
-import { nodeGlobal } from '../../library/matchers/realms.js';
+import { internalBinding } from './internals.js';
+import { nodeGlobal } from './realm.js';
 
 export const clearImmediate = unfaked(nodeGlobal, 'clearImmediate');
 export const clearInterval = unfaked(nodeGlobal, 'clearInterval');
@@ -85,14 +86,17 @@ export const statSync = belowMocks(fs.statSync, 'stat');
 export const unlinkSync = belowMocks(fs.unlinkSync, 'unlink');
 export const writeSync = belowMocks(fs.writeSync, 'writeString', 'writeBuffer');
 
-/** Call it before any user code runs. `binding` is what `fs` is built on. */
-export function rememberOriginals(binding: Record<string, unknown>): void {
-  fsBinding = binding;
-  originalFsBinding = { ...binding };
+export function rememberOriginals(): void {
   const prototypes = [Array, String, RegExp, Promise, Map, Set, Function].map(({ prototype }) => prototype);
-  for (const owner of [fs, binding, path, JSON, Object, Array, Promise, ...prototypes]) remember(owner);
+  for (const owner of [fs, path, JSON, Object, Array, Promise, ...prototypes]) remember(owner);
   remember(globalThis, ['JSON', 'Date', 'Promise', 'setTimeout', 'clearTimeout', 'setImmediate']);
   remember(process, ['cwd', 'chdir', 'nextTick', 'hrtime', 'kill']);
+}
+
+export function rememberFsBinding(): void {
+  fsBinding = internalBinding('fs');
+  originalFsBinding = { ...fsBinding };
+  remember(fsBinding);
 }
 
 /** Runs `action` with the originals back in place. For slow paths that call libraries. */

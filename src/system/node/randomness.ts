@@ -1,10 +1,10 @@
 // V8 and node:crypto keep random numbers in stock, so forks would all draw the same ones. These wrappers
-// go in before any user code, which covers references taken before a fork.
+// also cover references that were taken before a fork.
 
+import { afterBuiltinLoads, internalModule } from './internals.js';
 import { apply } from './originals.js';
-import { internalModule } from './timers.js';
 
-interface CryptoRandom {
+export interface CryptoRandom {
   randomFillSync(buffer: Uint32Array): void;
   randomUUID(): string;
   randomUUIDv7?(): string;
@@ -58,17 +58,14 @@ function discardingStock(draw: (...args: never[]) => unknown, name: keyof typeof
 export function makeRandomnessForkSafe(): void {
   const source = internalModule<CryptoRandom>('crypto/random');
   Math.random = createRandom(source.randomFillSync);
-  // node:crypto and Web Crypto copy these when they load.
-  const loaded = (process as unknown as { moduleLoadList: string[] }).moduleLoadList.includes(
-    'NativeModule crypto',
-  );
-  for (const name of Object.keys(STOCK) as (keyof typeof STOCK)[]) {
-    const draw = source[name];
-    if (!draw) continue;
-    const replacement = { [name]: discardingStock(draw, name) };
-    Object.assign(source, replacement);
-    if (loaded) Object.assign(require('node:crypto'), replacement);
-  }
+  const wrappers: Record<string, unknown> = {};
+  for (const name of Object.keys(STOCK) as (keyof typeof STOCK)[])
+    if (source[name]) wrappers[name] = discardingStock(source[name], name);
+  // Web Crypto copies these when it loads. So does node:crypto, which may have loaded already.
+  Object.assign(source, wrappers);
+  afterBuiltinLoads<object>('crypto', ({ exports }) => {
+    for (const name in wrappers) if (name in exports) Reflect.set(exports, name, wrappers[name]);
+  });
 }
 
 /** For a fork of another runner, whose process has had no wrappers. A stub of `Math.random` stays. */

@@ -1,9 +1,8 @@
-// In the child: undoes fake timers, since nobody there would move their clock.
+// In a fork of another runner: undoes fake timers, since nobody there would move their clock.
 import { syncBuiltinESMExports } from 'node:module';
 import timers from 'node:timers';
 import { isUnderOurRunner } from '../../common/protocol/process-kind.js';
-import { isRunners } from '../../guest/runners.js';
-import type { Global } from '../../library/matchers/realms.js';
+import type { Global } from './realm.js';
 
 type Saved = [owner: object, name: string, original: PropertyDescriptor | undefined];
 
@@ -27,17 +26,17 @@ function saveWhatNodeMocks(): Saved[] {
 
 const atLoad = isUnderOurRunner() ? [] : saveWhatNodeMocks();
 
-export function restoreTimers(seen: Global): void {
+export function restoreTimers(seen: Global, isForeign: (value: unknown) => boolean): void {
   // jest, vitest and sinon share one library, which marks each fake with its clock.
   for (const name of GLOBALS) Reflect.get(seen, name)?.clock?.uninstall?.();
   for (const [owner, name, original] of atLoad) {
-    if (!isRunners(Reflect.get(owner, name))) continue;
+    if (!isForeign(Reflect.get(owner, name))) continue;
     if (original) Object.defineProperty(owner, name, original);
     else Reflect.deleteProperty(owner, name);
   }
   // jest's legacy fakes have no clock.
   for (const name of TIMERS)
-    if (isRunners(Reflect.get(seen, name))) Reflect.set(seen, name, Reflect.get(timers, name));
-  if (isRunners(seen.process.nextTick)) seen.process.nextTick = process.nextTick;
+    if (isForeign(Reflect.get(seen, name))) Reflect.set(seen, name, Reflect.get(timers, name));
+  if (isForeign(seen.process.nextTick)) seen.process.nextTick = process.nextTick;
   syncBuiltinESMExports();
 }

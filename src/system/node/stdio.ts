@@ -1,30 +1,54 @@
-// In the child: sends what is printed to the statement's own stdout and stderr, past the runner's capture.
-
-import { isRunners } from '../../guest/runners.js';
-import { addon } from '../native/addon.js';
+// process.stdin, stdout and stderr, and the console that writes to them.
+import { internalBinding } from './internals.js';
+import { defineProperty } from './originals.js';
+import { updateProcessExport } from './process-object.js';
 
 type Members = Record<string, unknown>;
-export type Stream = NodeJS.WriteStream & { _handle?: { fd: number } };
 
-const GOES_TO_STDERR = ['error', 'warn', 'assert'];
+const currentStderr = Object.getOwnPropertyDescriptor(process, 'stderr')?.get;
 
-/** Loggers keep the streams that were there when they loaded. `fd` is the one that the stream stands for. */
-export function restoreStream(stream: Stream, fd: number): void {
-  if (Object.hasOwn(stream, 'write') && isRunners(stream.write)) Reflect.deleteProperty(stream, 'write');
-  // libuv opens a terminal anew, under another number.
-  const own = stream._handle?.fd ?? fd;
-  if (own > 2) addon().replace(fd, own);
+/** Node keeps the stream that it made for a descriptor's first kind. This has it make new ones, and gives whether it did. */
+export function renewStreams(which: 'stdin' | 'all'): boolean {
+  const kept =
+    which === 'all' ? [] : (['stdout', 'stderr'] as const).map((name) => [name, process[name]] as const);
+  const before = currentStderr?.();
+  internalBinding<{ resetStdioForTesting?(): void }>('process_methods').resetStdioForTesting?.();
+  for (const [name, value] of kept) defineProperty(process, name, { value, configurable: true });
+  for (const name of ['stdin', 'stdout', 'stderr'] as const) updateProcessExport(name);
+  if (which === 'all') pointAtStdio(console);
+  return !currentStderr || currentStderr() !== before;
 }
 
-/** The console is changed in place, since code may have kept it, or one of its methods. */
-export function restoreConsole(seen: Console): void {
-  const { stdout, stderr } = process;
+const pointAtStdio = (seen: Console): unknown =>
+  Object.assign(seen, { _stdout: process.stdout, _stderr: process.stderr });
+
+/** Takes off what `isForeign` knows. The console is changed in place, since code may have kept it, or one of its methods. */
+export function restoreConsole(seen: Console, isForeign: (value: unknown) => boolean): void {
   const members = seen as unknown as Members;
-  const plain = new (process.getBuiltinModule('node:console').Console)(stdout, stderr) as unknown as Members;
-  for (const name of Object.keys(plain)) if (isRunners(members[name])) members[name] = plain[name];
-  Object.assign(seen, { _stdout: stdout, _stderr: stderr });
-  // The methods of jest's consoles all end in these two.
-  const log = (type: string, text: string): boolean =>
-    (GOES_TO_STDERR.includes(type) ? stderr : stdout).write(`${text}\n`);
-  for (const name of ['_log', '_logError']) if (isRunners(members[name])) members[name] = log;
+  const plain = new (process.getBuiltinModule('node:console').Console)(process.stdout, process.stderr);
+  for (const [name, method] of Object.entries(plain)) if (isForeign(members[name])) members[name] = method;
+  pointAtStdio(seen);
+}
+
+export function restoreWrite(stream: NodeJS.WriteStream, isForeign: (value: unknown) => boolean): void {
+  if (Object.hasOwn(stream, 'write') && isForeign(stream.write)) Reflect.deleteProperty(stream, 'write');
+}
+
+/** Drops what is written to stdout and stderr until `action` has settled. */
+export async function withoutOutput<T>(action: () => Promise<T>): Promise<T> {
+  const originals = [process.stdout, process.stderr].map((stream) => ({ stream, write: stream.write }));
+  for (const { stream } of originals) {
+    stream.write = (...args: unknown[]): boolean => {
+      const callback = args.at(-1);
+      if (typeof callback === 'function') process.nextTick(callback);
+      return true;
+    };
+  }
+  try {
+    return await action();
+  } finally {
+    // Node prints a warning one tick after it is raised.
+    await new Promise(setImmediate);
+    for (const { stream, write } of originals) stream.write = write;
+  }
 }

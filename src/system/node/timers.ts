@@ -1,99 +1,50 @@
-// The parts of Node that only --expose-internals reaches. The trial fork checks that they are as expected.
-import { type BuiltinModule, nodeInternal, takeOverInternals } from './builtins.js';
-import { lastTurn } from './originals.js';
+// The timers and immediates that are waiting to fire, which Node does not list.
+import { internalModule } from './internals.js';
+import { append, clearImmediate, clearTimeout, lastTurn, setTimeout } from './originals.js';
 
-interface TimerLink {
-  _idleNext: TimerLink | null;
-  _idleStart?: number;
-  _idleTimeout?: number;
-  _repeat?: number | null;
-  hasRef?(): boolean;
-}
+type Timer = NodeJS.Timeout & {
+  _idleNext: Timer | null;
+  _idleStart: number;
+  _idleTimeout: number;
+  _repeat: unknown;
+};
+type Immediate = NodeJS.Immediate & { _idleNext: Immediate | null };
 
-interface ImmediateLink {
-  _idleNext: ImmediateLink | null;
-}
+let queues: { timerListMap: Record<string, Timer>; immediateQueue: { head: Immediate | null } } | undefined;
 
-interface Timers {
-  timerListMap: Record<string, TimerLink>;
-  immediateQueue: { head: ImmediateLink | null };
-}
-
-export interface SignalWatcher {
-  onsignal: () => void;
-  start(signal: number): void;
-  close(): void;
-}
-
-/** A CommonJS file as a function. There is none if the file is an ES module. */
-export interface WrappedFile {
-  function?: unknown;
-  sourceURL?: string;
-  sourceMapURL?: string;
-}
-
-interface Bindings {
-  builtins: { natives?: Record<string, string> };
-  contextify: {
-    compileFunctionForCJSLoader(
-      source: string,
-      file: string,
-      isMain: false,
-      detectsModules: true,
-    ): WrappedFile;
-  };
-  fs: Record<string, unknown>;
-  worker: { Worker: new (...args: unknown[]) => { invalidExecArgv?: unknown } };
-  signal_wrap: { Signal: new () => SignalWatcher };
-  process_methods: { resetStdioForTesting(): void };
-  inspector: { callAndPauseOnStart(fn: unknown, self: unknown, ...args: unknown[]): unknown };
-}
-
-export function internalModule<T>(name: string): T {
-  const found = nodeInternal<T>(name);
-  if (!found) throw new Error(`Node ${process.version} has no module internal/${name}`);
-  return found;
-}
-
-let findBinding: ((name: string) => unknown) | undefined;
-
-export function internalBinding<Name extends keyof Bindings>(name: Name): Bindings[Name] {
-  if (!findBinding) {
-    // The module warns that it is meant for Node's own tests.
-    const { emitWarning } = process;
-    process.emitWarning = () => {};
-    findBinding = internalModule<{ internalBinding(name: string): unknown }>('test/binding').internalBinding;
-    process.emitWarning = emitWarning;
-  }
-  return findBinding(name) as Bindings[Name];
-}
-
-let timers: Timers | undefined;
-
-export function pendingTimers(): TimerLink[] {
-  timers ??= internalModule<Timers>('timers');
-  const found: TimerLink[] = [];
-  for (const duration in timers.timerListMap) {
-    const list = timers.timerListMap[duration] as TimerLink;
-    for (let timer = list._idleNext; timer && timer !== list; timer = timer._idleNext)
-      found[found.length] = timer;
+export function pendingTimers(): NodeJS.Timeout[] {
+  queues ??= internalModule<NonNullable<typeof queues>>('timers');
+  const found: Timer[] = [];
+  for (const duration in queues.timerListMap) {
+    const list = queues.timerListMap[duration] as Timer;
+    for (let timer = list._idleNext; timer && timer !== list; timer = timer._idleNext) append(found, timer);
   }
   return found;
 }
 
-export function pendingImmediates(): ImmediateLink[] {
-  timers ??= internalModule<Timers>('timers');
-  const found: ImmediateLink[] = [];
-  for (const first of [lastTurn as ImmediateLink | undefined, timers.immediateQueue.head]) {
-    for (let link = first; link; link = link._idleNext) found[found.length] = link;
-  }
+export function pendingImmediates(): NodeJS.Immediate[] {
+  queues ??= internalModule<NonNullable<typeof queues>>('timers');
+  const found: Immediate[] = [];
+  for (const first of [lastTurn as Immediate | undefined, queues.immediateQueue.head])
+    for (let link = first; link; link = link._idleNext) append(found, link);
   return found;
 }
 
-let processModule: BuiltinModule | undefined;
+export function clearPendingTimers(): void {
+  const timers = pendingTimers();
+  const immediates = pendingImmediates();
+  for (let index = 0; index < timers.length; index++) clearTimeout(timers[index]);
+  for (let index = 0; index < immediates.length; index++) clearImmediate(immediates[index]);
+}
 
-/** Updates what `import { name } from 'node:process'` gives. */
-export function updateProcessExport(name: string, read: () => unknown): void {
-  processModule ??= takeOverInternals().map.get('process');
-  processModule?.module?.setExport(name, read());
+export const firesOnce = (timer: NodeJS.Timeout): boolean => !(timer as Timer)._repeat;
+
+/** Leaves out those that keep no event loop alive. */
+export function timersDueWithin(ms: number): NodeJS.Timeout[] {
+  // A new timer shows the clock on which they count.
+  const latest = setTimeout(() => {}, 1) as Timer;
+  clearTimeout(latest);
+  return (pendingTimers() as Timer[]).filter(
+    (timer) => timer.hasRef() && timer._idleStart + timer._idleTimeout <= latest._idleStart + ms,
+  );
 }

@@ -1,5 +1,11 @@
-// Two things that V8 does only under a flag. Each flag is set for no longer than it is needed.
-import { withOriginals } from './originals.js';
+// V8's flags, which no version of Node promises to keep. One that is set here is set for no longer than it is needed.
+
+/**
+ * A fork has none of V8's threads. The baseline compiler's pages cost a short-lived fork more than they save. Code that a
+ * parent has compiled for its children has to be kept, though the parent itself never runs it.
+ */
+export const FLAGS_FOR_FORKS = ['--single-threaded', '--no-sparkplug', '--no-flush-bytecode'];
+export const FLAG_FOR_INTERNALS = '--expose-internals';
 
 const { getBuiltinModule } = process;
 /** Coverage would list what was compiled and never run. */
@@ -9,14 +15,25 @@ let setFlags: ((flags: string) => void) | undefined;
 let collect: ((options: { type: 'minor' }) => void) | undefined;
 let isEager = false;
 
-/** Call it before any user code runs. Until then, the rest of this file does nothing. */
+/** For code that goes into a cache. It works in any process. */
+export function withEagerCompiling<T>(action: () => T): T {
+  const { setFlagsFromString } = getBuiltinModule('node:v8');
+  setFlagsFromString('--no-lazy');
+  try {
+    return action();
+  } finally {
+    setFlagsFromString('--lazy');
+  }
+}
+
+/** Until this is called, the functions below do nothing. */
 export function takeEngineControls(): void {
   if (setFlags) return;
   setFlags = getBuiltinModule('node:v8').setFlagsFromString;
   collect = (globalThis as { gc?: typeof collect }).gc;
   if (collect) return;
   setFlags('--expose-gc');
-  collect = withOriginals(() => getBuiltinModule('node:vm').runInNewContext('gc'));
+  collect = getBuiltinModule('node:vm').runInNewContext('globalThis.gc');
   setFlags('--no-expose-gc');
 }
 

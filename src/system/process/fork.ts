@@ -1,8 +1,10 @@
 import type { ExitStatus } from '../../common/protocol/journal.js';
-import { AMONG_THREADS, AT_ONCE, addon, findAddon, STOP_POLLING } from '../native/addon.js';
-import { defineProperty } from '../node/originals.js';
+import { AMONG_THREADS, AT_ONCE, addon, STOP_POLLING, whyNoAddon } from '../native/addon.js';
+import { reallyExit } from '../node/exit.js';
+import { FOR_FORKS, RANDOM_STOCK } from '../node/probes/for-verdicts.js';
+import { whyBroken } from '../node/probes/part.js';
+import { setProcessIds } from '../node/process-object.js';
 import { makeRandomnessForkSafe, reseedAfterFork } from '../node/randomness.js';
-import { internalBinding, pendingImmediates, pendingTimers, updateProcessExport } from '../node/timers.js';
 import { emptyYoungSpace } from '../node/v8-flags.js';
 import { prepareLoan } from './borrow.js';
 import { forgetThreadsAfterFork, noteWhatIsNodes } from './hazards.js';
@@ -12,7 +14,6 @@ const TRIAL_PASSED = 42;
 const FORKS_BETWEEN_COLLECTIONS = 16;
 const MAX_INTEGER = 2 ** 31 - 1;
 const { max, min } = Math;
-const { reallyExit } = process as unknown as { reallyExit(code: number): never };
 const collectsCoverage = Boolean(process.env.NODE_V8_COVERAGE);
 
 /** Kept apart from `process.pid`, which a test can overwrite. */
@@ -23,13 +24,12 @@ let unavailable: string | undefined = 'this process was not started for it';
 let tried = false;
 let flagsOfEveryFork = 0;
 
-/** Call it before any user code runs, in a process started with --single-threaded. `execArgv` is the user's. */
+/** For a process that was started with the runner's flags. `execArgv` is the user's. */
 export function prepareForForks(execArgv: string[]): void {
-  const found = findAddon();
-  unavailable = typeof found === 'string' ? found : undefined;
+  unavailable = whyNoAddon()?.reason ?? whyBroken([RANDOM_STOCK]);
   if (unavailable) return;
+  makeRandomnessForkSafe();
   try {
-    makeRandomnessForkSafe();
     noteWhatIsNodes(execArgv);
   } catch (error) {
     unavailable = (error as Error).message;
@@ -38,7 +38,7 @@ export function prepareForForks(execArgv: string[]): void {
 
 /** In place of `prepareForForks`, in a process of another runner that has the addon and Node's internals. */
 export function prepareGuestForForks(): void {
-  unavailable = undefined;
+  if (!tried) unavailable = undefined;
   flagsOfEveryFork = AMONG_THREADS;
 }
 
@@ -97,10 +97,7 @@ export function fork(options: ForkOptions): number {
   ownPid = addon().pid();
   isFork = true;
   forkCount = 0;
-  defineProperty(process, 'pid', { value: ownPid });
-  if (process.ppid !== parent) defineProperty(process, 'ppid', { value: parent });
-  updateProcessExport('pid', () => ownPid);
-  updateProcessExport('ppid', () => parent);
+  setProcessIds(ownPid, parent);
   reseedAfterFork();
   forgetThreadsAfterFork();
   // The parent had no chance to between two rounds.
@@ -134,14 +131,6 @@ export function leave(code: number): never {
 }
 
 function runTrial(): string | undefined {
-  try {
-    pendingTimers();
-    pendingImmediates();
-    internalBinding('signal_wrap');
-    updateProcessExport('pid', () => ownPid);
-  } catch (error) {
-    return `Node ${process.version} is not laid out as expected: ${(error as Error).message}`;
-  }
   // Hazards have not been looked for yet, so there may be a thread that never rests.
   const pid = fork({ flags: STOP_POLLING | AT_ONCE });
   if (pid === 0) addon().exit(addon().startWorkerPool() ? TRIAL_PASSED : 1);
@@ -154,7 +143,7 @@ function runTrial(): string | undefined {
 /** Why this process cannot fork, if it cannot. The first call tries it. */
 export function whyForkIsUnavailable(): string | undefined {
   if (unavailable || tried) return unavailable;
-  unavailable = runTrial();
+  unavailable = whyBroken(FOR_FORKS) ?? runTrial();
   tried = true;
   return unavailable;
 }

@@ -1,26 +1,16 @@
 // Finds what would make a fork of this process misbehave.
 import { access, readlinkSync } from 'node:fs';
 import { now } from '../../common/protocol/clock.js';
-import type { ForkObstacle } from '../../common/protocol/tasks.js';
-import { hasForeignLoaderThread } from '../loader/index.js';
+import { type Hazard, isHazardKind } from '../../common/protocol/hazard.js';
 import { addon, type HandleRow } from '../native/addon.js';
+import { hasLoaderThread } from '../node/loaded-builtins.js';
 import { nextTurn, OriginalPromise, sleep, withOriginals } from '../node/originals.js';
 import { countOpen, dropIdleConnections, whoOpened } from './opened.js';
+import { awaitIdlePool, countPoolWork, POOL_LIMIT_MS } from './thread-pool.js';
 
-const WAIT_FOR_REQUESTS_MS = 5000;
 /** Long enough for what is already closing, such as the two ends of a connection, to finish. */
 const WAIT_FOR_HANDLES_MS = 100;
 const V8_POOL_SIZE = 4;
-const PENDING_WORK = 'unfinished work in the thread pool';
-
-const HANDLE_NAMES: Record<string, string> = {
-  tcp: 'an open connection (TCP socket)',
-  pipe: 'an open connection (pipe or Unix socket)',
-  process: 'a running child process',
-  fs_event: 'a file watcher',
-  fs_poll: 'a file watcher',
-  poll: "a native addon's descriptor",
-};
 
 /** The descriptors and children that the runner itself holds, which no fork touches. */
 export const ownDescriptors = new Set<number>([0, 1, 2]);
@@ -79,23 +69,23 @@ async function hasForeignThreads(): Promise<boolean> {
   return addon().threadCount() > ownThreads;
 }
 
-function findHandle(concurrent: boolean): string | undefined {
+function findHandle(concurrent: boolean): Hazard | undefined {
   const handles = addon().handles();
-  let found: string | undefined;
+  let found: Hazard | undefined;
   for (let index = 0; index < handles.length; index++) {
-    const row = handles[index] as HandleRow;
-    if ((row[0] === 'process' ? ownChildren : ownDescriptors).has(row[1])) continue;
+    const { 0: kind, 1: id, 2: listens } = handles[index] as HandleRow;
+    if ((kind === 'process' ? ownChildren : ownDescriptors).has(id)) continue;
     // A child process brings pipes with it, and is the better name for them.
-    if (row[0] === 'process') return HANDLE_NAMES.process + withOriginals(() => whoOpened('child'));
-    if (!row[2] && (row[0] === 'tcp' || row[0] === 'pipe'))
-      found ??= HANDLE_NAMES[row[0]] + withOriginals(() => whoOpened('connection'));
-    else if (!row[2]) found ??= HANDLE_NAMES[row[0]];
-    else if (concurrent) found ??= 'a listening socket, which concurrent tests would share';
+    if (kind === 'process') return { kind, detail: withOriginals(() => whoOpened('child')) };
+    if (listens) found ??= concurrent ? { kind: 'listener' } : undefined;
+    else if (kind === 'tcp' || kind === 'pipe')
+      found ??= { kind, detail: withOriginals(() => whoOpened('connection')) };
+    else if (isHazardKind(kind)) found ??= { kind };
   }
   return found;
 }
 
-function findDescriptor(): string | undefined {
+function findDescriptor(): Hazard | undefined {
   const unsafe = addon().unsafeDescriptors();
   if (unsafe.length === 0) return undefined;
   return withOriginals(() => {
@@ -103,35 +93,30 @@ function findDescriptor(): string | undefined {
     const fd = unsafe.find(
       (each) => !ownDescriptors.has(each) && !handles.some((row) => row[2] && row[1] === each),
     );
-    return fd === undefined ? undefined : `an open descriptor (${readlinkSync(`/proc/self/fd/${fd}`)})`;
+    return fd === undefined
+      ? undefined
+      : { kind: 'descriptor', detail: ` (${readlinkSync(`/proc/self/fd/${fd}`)})` };
   });
 }
 
-async function findNow(concurrent: boolean): Promise<string | undefined> {
-  if (await hasForeignThreads()) {
-    return countOpen('worker') > 0
-      ? `a running Worker${withOriginals(() => whoOpened('worker'))}`
-      : 'a thread of a Worker, an addon or a profiler';
-  }
-  return findHandle(concurrent) ?? (addon().activeRequests() > 0 ? PENDING_WORK : findDescriptor());
-}
-
-function describeLoaderThread(): string {
-  if (process.versions.pnp === undefined)
-    return 'a loader thread (module.register, as tsx and ts-node use), which TypeScript does not need here';
-  return "the loader thread of Yarn's Plug'n'Play (`nodeLinker: node-modules` in .yarnrc.yml does without it)";
+async function findNow(concurrent: boolean): Promise<Hazard | undefined> {
+  if (!(await hasForeignThreads()))
+    return findHandle(concurrent) ?? (countPoolWork() > 0 ? { kind: 'poolWork' } : findDescriptor());
+  return countOpen('worker') > 0
+    ? { kind: 'worker', detail: withOriginals(() => whoOpened('worker')) }
+    : { kind: 'thread' };
 }
 
 /** Lets passing hazards end, and names one that stays. When there is none, fork before the event loop turns. */
-export async function findHazard(concurrent = false): Promise<string | undefined> {
-  if (hasForeignLoaderThread()) return describeLoaderThread();
-  const start = now();
-  for (;;) {
+export async function findHazard(concurrent = false): Promise<Hazard | undefined> {
+  if (hasLoaderThread()) return { kind: process.versions.pnp === undefined ? 'loader' : 'yarnLoader' };
+  for (const start = now(); ; ) {
     const hazard = await findNow(concurrent);
-    if (!hazard || now() - start > (hazard === PENDING_WORK ? WAIT_FOR_REQUESTS_MS : WAIT_FOR_HANDLES_MS))
-      return hazard;
+    const waitsForPool = hazard?.kind === 'poolWork';
+    const timeLeft = start + (waitsForPool ? POOL_LIMIT_MS : WAIT_FOR_HANDLES_MS) - now();
+    if (!hazard || timeLeft < 0) return hazard;
     withOriginals(dropIdleConnections);
-    await sleep(1);
+    await (waitsForPool ? awaitIdlePool(timeLeft) : sleep(1));
   }
 }
 
@@ -151,14 +136,4 @@ export function canBeWoken(): boolean {
     if (row[0] === 'signal' || !ownDescriptors.has(row[1])) return true;
   }
   return false;
-}
-
-/** The failure of a test that insists on the fast style. */
-export function refusal({ kind, cause }: ForkObstacle): string {
-  if (kind === 'unavailable')
-    return `The fast style is unavailable: ${cause}. Use the style auto or threadsafe.`;
-  return (
-    `The fast style cannot fork here: the process holds ${cause}, which a fork would break or share. ` +
-    'Close it first, or use the style auto or threadsafe.'
-  );
 }

@@ -6,8 +6,8 @@ import { now } from '../../common/protocol/clock.js';
 import type { Location } from '../../common/protocol/results.js';
 import { formatLocation } from '../../common/record/failure.js';
 import { callSites, firstUserLocation } from '../../common/record/stack.js';
-import { afterBuiltinLoads } from '../node/builtins.js';
-import { append, apply, defineProperty } from '../node/originals.js';
+import { awaitsAnswer, isIdleKeepAlive, onChildProcess, onConnect, onWorker } from '../node/openings.js';
+import { append } from '../node/originals.js';
 
 interface Kinds {
   connection: Socket;
@@ -21,8 +21,6 @@ interface Opened<Kind extends keyof Kinds> {
   at: number;
 }
 
-const { getPrototypeOf } = Object;
-
 const FRAMES = 30;
 const PACKAGE = /.*[\\/]node_modules[\\/]((?:@[^\\/]+[\\/])?[^\\/]+)/;
 
@@ -34,7 +32,6 @@ const IS_OPEN: { [Kind in keyof Kinds]: (object: Kinds[Kind]) => boolean } = {
 
 const opened: { [Kind in keyof Kinds]: Opened<Kind>[] } = { connection: [], worker: [], child: [] };
 const lengthsAfterPruning = { connection: 0, worker: 0, child: 0 };
-let onProgram = (): void => {};
 
 function stillOpen<Kind extends keyof Kinds>(kind: Kind): Opened<Kind>[] {
   const all: Opened<Kind>[] = opened[kind];
@@ -52,51 +49,18 @@ function note<Kind extends keyof Kinds>(kind: Kind, object: Kinds[Kind]): void {
   const all: Opened<Kind>[] = opened[kind];
   if (all.length > 2 * lengthsAfterPruning[kind]) stillOpen(kind);
   append(all, { object, sites: callSites(FRAMES), at: now() });
-  if (kind !== 'connection') onProgram();
 }
 
-/** Holds how much a socket had read when it last wrote. */
-const READ_AT_LAST_WRITE = Symbol('readAtLastWrite');
-
-function watchWrites(socket: Socket): void {
-  const hidden = { configurable: true, writable: true };
-  function _writeGeneric(this: Socket & { [READ_AT_LAST_WRITE]: number }, ...args: unknown[]): unknown {
-    this[READ_AT_LAST_WRITE] = this.bytesRead;
-    return apply(getPrototypeOf(this)._writeGeneric, this, args);
-  }
-  defineProperty(socket, READ_AT_LAST_WRITE, { ...hidden, value: -1 });
-  defineProperty(socket, '_writeGeneric', { ...hidden, value: _writeGeneric });
-}
-
-/** Node's own channel for this misses `new Socket().connect()` before Node 22, which is how most drivers connect. */
-function watchConnections({ prototype }: typeof Socket): void {
-  const original = prototype.connect;
-  function connect(this: Socket, ...args: unknown[]): Socket {
-    const result = apply(original, this, args);
-    note('connection', this);
-    watchWrites(this);
-    return result;
-  }
-  defineProperty(prototype, 'connect', { value: connect });
-}
-
-/** Call it before any user code runs. `programStarted` hears of each Worker and child process. */
+/** `programStarted` hears of each Worker and child process. */
 export function watchWhatIsOpened(programStarted: () => void): void {
-  const subscribe = <Message>(name: string, listener: (message: Message) => void): void =>
-    process.getBuiltinModule('node:diagnostics_channel').subscribe(name, listener as () => void);
-  onProgram = programStarted;
-  afterBuiltinLoads<{ Socket: typeof Socket }>('net', ({ exports }) => watchConnections(exports.Socket));
-  afterBuiltinLoads('internal/worker', () =>
-    subscribe<{ worker: Worker }>('worker_threads', ({ worker }) => note('worker', worker)),
-  );
-  afterBuiltinLoads<{ spawnSync(options: unknown): unknown }>('internal/child_process', ({ exports }) => {
-    subscribe<{ process: ChildProcess }>('child_process', (message) => note('child', message.process));
-    // The channel does not tell of execSync and its like, which all come here.
-    const { spawnSync } = exports;
-    exports.spawnSync = (options) => {
-      onProgram();
-      return spawnSync(options);
-    };
+  onConnect((socket) => note('connection', socket));
+  onWorker((worker) => {
+    note('worker', worker);
+    programStarted();
+  });
+  onChildProcess((child) => {
+    if (child) note('child', child);
+    programStarted();
   });
 }
 
@@ -107,9 +71,7 @@ export const hasWorkerYoungerThan = (ms: number): boolean =>
 
 /** Whether some connection is still being made, or has heard nothing since it last spoke. */
 export const isAnswerAwaited = (): boolean =>
-  stillOpen('connection').some(
-    ({ object }) => object.connecting || Reflect.get(object, READ_AT_LAST_WRITE) === object.bytesRead,
-  );
+  stillOpen('connection').some(({ object }) => awaitsAnswer(object));
 
 /** Such as ", opened by pg from db.test.js:12". Empty if that is not known. */
 export function whoOpened(kind: keyof Kinds): string {
@@ -126,20 +88,6 @@ export function whoOpened(kind: keyof Kinds): string {
   const verb = kind === 'connection' ? 'opened' : 'started';
   if (!own) return called ? `, ${verb} by ${called}` : '';
   return `, ${verb} ${called ? `by ${called} from` : 'at'} ${formatLocation(own)}`;
-}
-
-function bySymbol(object: object | undefined, description: string): unknown {
-  for (let owner = object; owner; owner = Object.getPrototypeOf(owner)) {
-    const key = Object.getOwnPropertySymbols(owner).find((symbol) => symbol.description === description);
-    if (key) return Reflect.get(object as object, key);
-  }
-  return undefined;
-}
-
-function isIdleKeepAlive(socket: Socket): boolean {
-  const isAgents = socket.listeners('error').some(({ name }) => name === 'freeSocketErrorListener');
-  // fetch's client counts the requests that are waiting or under way.
-  return isAgents || bySymbol(bySymbol(socket, 'client') as object | undefined, 'size') === 0;
 }
 
 /** fetch and node:http keep connections for later requests, and open new ones when those have gone. */

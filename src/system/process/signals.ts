@@ -1,7 +1,6 @@
 import type { ExitStatus } from '../../common/protocol/journal.js';
+import { sendSignal } from '../node/handles.js';
 
-// The binding under process.kill: tests stub that, and it throws where this gives an error number.
-const sendSignal = (process as unknown as { _kill(pid: number, signal: number): number })._kill;
 const SIGKILL = 9;
 
 export function signalNumbers(): Record<string, number> {
@@ -24,13 +23,13 @@ const isOneProcess = (pid: number): boolean => pid > 1 && pid === (pid | 0);
 
 /** Whether the process was there to receive it. */
 export function signalProcess(pid: number, signal: number): boolean {
-  return isOneProcess(pid) && sendSignal(pid, signal) === 0;
+  return isOneProcess(pid) && sendSignal(pid, signal);
 }
 
 /** Kills the process group that `pid` leads or led, and tells whether anything was in it. */
 export function killGroup(pid: number): boolean {
   if (process.platform === 'win32') return signalProcess(pid, SIGKILL);
-  return isOneProcess(pid) && sendSignal(-pid, SIGKILL) === 0;
+  return isOneProcess(pid) && sendSignal(-pid, SIGKILL);
 }
 
 /** For a child that has ended: whether it left processes behind. Without groups, its pid may be another's by now. */

@@ -4,20 +4,12 @@ import type { ChildProcess } from 'node:child_process';
 import { join } from 'node:path';
 import type { Writable } from 'node:stream';
 import type { ExitStatus } from '../../common/protocol/journal.js';
+import type { Program } from '../../common/protocol/tasks.js';
 import { findAddon } from '../native/addon.js';
 import { requireOwnModule } from '../node/commonjs.js';
 import { OriginalPromise, withOriginals } from '../node/originals.js';
+import { FLAG_FOR_INTERNALS, FLAGS_FOR_FORKS } from '../node/v8-flags.js';
 import { packVariables, SHELL } from './through-shell.js';
-
-export interface Program {
-  file: string;
-  args: readonly string[];
-  /** The whole environment. */
-  env: NodeJS.ProcessEnv;
-  cwd: string;
-  /** It is Node, with one of the runtime's roles. */
-  isOwn?: boolean;
-}
 
 export interface Spawned {
   /** Undefined when it could not start. */
@@ -31,16 +23,8 @@ export interface Spawned {
 
 const { execPath, getBuiltinModule } = process;
 
-/**
- * What a process needs to run tests, and to fork where the addon allows it. V8's baseline compiler is off,
- * because the pages of its code cost a short-lived fork more than they save. Code that a parent has compiled for its
- * children is kept, though the parent itself never runs it.
- */
-export function runnerFlags(): string[] {
-  return typeof findAddon() === 'string'
-    ? ['--expose-internals']
-    : ['--expose-internals', '--single-threaded', '--no-sparkplug', '--no-flush-bytecode'];
-}
+/** What a process needs to run tests, and to fork where the addon allows it. */
+export const runnerFlags = (): string[] => [FLAG_FOR_INTERNALS, ...(findAddon() ? FLAGS_FOR_FORKS : [])];
 
 /** A new Node process that runs one of the runtime's roles, as described in the file `instructions`. A job comes over a channel instead. */
 export function nodeProgram(
@@ -50,19 +34,8 @@ export function nodeProgram(
 ): Pick<Program, 'file' | 'args' | 'isOwn'> {
   const args = [...execArgv, ...runnerFlags(), join(__dirname, 'process.cjs'), role, instructions];
   // With the addon, the coordinator has already switched core files off for everything below it.
-  if (typeof findAddon() !== 'string' || process.platform === 'win32')
-    return { file: execPath, args, isOwn: true };
+  if (findAddon() || process.platform === 'win32') return { file: execPath, args, isOwn: true };
   return { file: SHELL, args: ['-c', 'ulimit -c 0; exec "$@"', 'sh', execPath, ...args], isOwn: true };
-}
-
-let execa: typeof import('execa').execa | undefined;
-
-export const hasLoadedExeca = (): boolean => execa !== undefined;
-
-/** It takes longer to load than Node takes to start. */
-export function loadExeca(): typeof import('execa').execa {
-  execa ??= (requireOwnModule('execa') as typeof import('execa')).execa;
-  return execa;
 }
 
 type Stdio = ['ignore' | 'pipe', number, number, ...'pipe'[]];
@@ -76,8 +49,8 @@ function launch(
     const child = getBuiltinModule('node:child_process').spawn(file, args, { ...options, windowsHide: true });
     return [child, new OriginalPromise((resolve) => child.on('error', resolve))];
   }
-  // For users' commands it finds scripts and shims on Windows as a shell would.
-  const child = loadExeca()(file, args, {
+  // For users' commands it finds scripts and shims on Windows as a shell would. It takes longer to load than Node to start.
+  const child = requireOwnModule<typeof import('execa')>('execa').execa(file, args, {
     ...options,
     stdio: stdio as ['pipe', 3, 3],
     extendEnv: false,

@@ -1,14 +1,14 @@
 // GoogleTest's console wording.
 
 import { countOf } from '../../../common/print/print.js';
-import type {
-  IterationInfo,
-  Part,
-  SuiteInfo,
-  TestInfo,
-  TestResult,
+import {
+  type IterationInfo,
+  isFailure,
+  type Part,
+  type SuiteInfo,
+  type TestInfo,
+  type TestResult,
 } from '../../../common/protocol/results.js';
-import { isFailure } from '../../../common/protocol/results.js';
 import type { Settings } from '../../config/settings.js';
 import { failuresOf, messageWithStack, placeOf, skipOf, withRelativeFrames } from '../text.js';
 import { inertLine, inertLines } from './inert.js';

@@ -1,139 +1,152 @@
+import {
+  arrayOf,
+  BOOLEAN,
+  converted,
+  explaining,
+  fields,
+  OBJECT,
+  optional,
+  type Shape,
+  STRING,
+  shape,
+} from '../../../common/input/shapes.js';
 import { readTextFile } from '../../../common/input/text-file.js';
 import { UsageError } from '../../../common/input/usage-error.js';
-import type {
-  Attempt,
-  Part,
-  ShardIdentity,
-  Subtest,
-  SuiteTemplate,
-  TestResult,
-} from '../../../common/protocol/results.js';
-import type { Notice } from '../../config/listener.js';
-import { Checked, ShapeError } from './checked.js';
+import type { Part, Properties, ShardIdentity } from '../../../common/protocol/results.js';
 import { type Case, casesOf, type Report, type Suite, totalsOf } from './report.js';
 import { FORMAT_VERSION } from './schema.js';
 
-function readPart(part: Checked): Part {
-  const place = part.has('location') ? part.object('location') : undefined;
-  return {
-    type: part.oneOf('type', ['success', 'nonFatalFailure', 'fatalFailure', 'skip']),
-    message: part.text('message'),
-    location: place && {
-      file: place.text('file'),
-      line: place.integer('line'),
-      column: place.optionalInteger('column'),
-    },
-    stack: part.has('stack') ? part.texts('stack') : undefined,
-  };
+const oneOf = <const T extends string>(...choices: T[]): Shape<T> =>
+  shape(`one of ${choices.join(', ')}`, (value) => choices.includes(value as T));
+const textLike = (example: string, accepts: (text: string) => boolean): Shape<string> =>
+  shape(`like "${example}"`, (value) => typeof value === 'string' && accepts(value));
+
+const INTEGER = shape<number>('a whole number', Number.isSafeInteger);
+const STRINGS = arrayOf(STRING);
+const PROPERTIES = converted(OBJECT, (given, path) => {
+  for (const name in given) STRING(given[name], `${path}.${name}`);
+  return given as Properties;
+});
+/** Both give milliseconds. */
+const DURATION = converted(
+  textLike('0.25s', (text) => /^\d{1,12}(\.\d+)?s$/.test(text)),
+  (text) => Math.round(Number.parseFloat(text) * 1e6) / 1000,
+);
+const TIMESTAMP = converted(
+  textLike('2030-01-31T12:00:00Z', (text) => /^\d{4}-\d\d-\d\d[T ]/.test(text) && Date.parse(text) >= 0),
+  Date.parse,
+);
+
+/** A result has `durationMs` where the file has `time`. */
+const timed = <T>(inner: Shape<T & { time: number }>): Shape<Omit<T, 'time'> & { durationMs: number }> =>
+  converted(inner, ({ time, ...rest }) => ({ ...rest, durationMs: time }));
+
+const PARTS = arrayOf(
+  fields<Part>({
+    type: oneOf('success', 'nonFatalFailure', 'fatalFailure', 'skip'),
+    message: STRING,
+    location: optional(fields({ file: STRING, line: INTEGER, column: optional(INTEGER) })),
+    stack: optional(STRINGS),
+  }),
+);
+
+const SUBTEST = fields({
+  titles: STRINGS,
+  status: oneOf('passed', 'failed', 'skipped', 'todo'),
+  time: DURATION,
+});
+
+const CASE = fields({
+  classname: STRING,
+  name: STRING,
+  file: STRING,
+  line: INTEGER,
+  value_param: optional(STRING),
+  type_param: optional(STRING),
+  timestamp: TIMESTAMP,
+  time: DURATION,
+  deathtest: fields({
+    id: STRING,
+    title: STRING,
+    suiteTitles: STRINGS,
+    kind: oneOf('test', 'load', 'hook', 'environment', 'run'),
+    status: oneOf('passed', 'failed', 'skipped', 'todo', 'disabled'),
+    iteration: INTEGER,
+    parts: PARTS,
+    output: STRING,
+    warnings: STRINGS,
+    properties: PROPERTIES,
+    retried: arrayOf(timed(fields({ parts: PARTS, output: STRING, time: DURATION }))),
+    flaky: BOOLEAN,
+    slow: optional(BOOLEAN),
+    subtests: optional(arrayOf(timed(SUBTEST))),
+    seed: optional(INTEGER),
+    runs: INTEGER,
+    failedRuns: INTEGER,
+  }),
+});
+
+function toCase(entry: ReturnType<typeof CASE>, file: string): [id: string, Case] {
+  const { classname: suite, name, line, timestamp: startedAt, time: durationMs } = entry;
+  const { seed, runs, failedRuns, ...own } = entry.deathtest;
+  const definedIn = entry.file === file ? undefined : entry.file;
+  const params = { valueParam: entry.value_param, typeParam: entry.type_param };
+  const result = Object.assign(own, { suite, name, file, line, definedIn, startedAt, durationMs }, params);
+  return [own.id, { result, seed, runs, failedRuns, durationMs }];
 }
 
-function readAttempt(attempt: Checked): Attempt {
-  const parts = attempt.list('parts', readPart);
-  return { parts, output: attempt.text('output'), durationMs: attempt.duration('time') };
-}
+const SUITE: Shape<Suite> = converted(
+  fields({
+    name: STRING,
+    time: DURATION,
+    deathtest: fields({ file: STRING, properties: PROPERTIES }),
+    testsuite: arrayOf(CASE),
+  }),
+  ({ name, time, deathtest, testsuite }) => {
+    const cases = new Map(testsuite.map((entry) => toCase(entry, deathtest.file)));
+    return { name, ...deathtest, durationMs: time, cases };
+  },
+);
 
-function readSubtest(subtest: Checked): Subtest {
-  const status = subtest.oneOf('status', ['passed', 'failed', 'skipped', 'todo']);
-  return { titles: subtest.texts('titles'), status, durationMs: subtest.duration('time') };
-}
+const SHARD = fields<ShardIdentity>({
+  index: INTEGER,
+  total: INTEGER,
+  by: oneOf('test', 'file'),
+  selection: STRING,
+  commit: optional(STRING),
+  lacksTests: optional(BOOLEAN),
+  templates: optional(arrayOf(fields({ name: STRING, file: STRING, line: INTEGER, instantiated: BOOLEAN }))),
+});
 
-function readCase(entry: Checked, file: string): Case {
-  const own = entry.object('deathtest');
-  const source = entry.text('file');
-  const result: TestResult = {
-    id: own.text('id'),
-    suite: entry.text('classname'),
-    name: entry.text('name'),
-    title: own.text('title'),
-    suiteTitles: own.texts('suiteTitles'),
-    file,
-    line: entry.integer('line'),
-    definedIn: source === file ? undefined : source,
-    valueParam: entry.optionalText('value_param'),
-    typeParam: entry.optionalText('type_param'),
-    kind: own.oneOf('kind', ['test', 'load', 'hook', 'environment', 'run']),
-    status: own.oneOf('status', ['passed', 'failed', 'skipped', 'todo', 'disabled']),
-    iteration: own.integer('iteration'),
-    startedAt: entry.timestamp('timestamp'),
-    durationMs: entry.duration('time'),
-    parts: own.list('parts', readPart),
-    output: own.text('output'),
-    warnings: own.texts('warnings'),
-    properties: own.textsByName('properties'),
-    retried: own.list('retried', readAttempt),
-    flaky: own.flag('flaky'),
-    slow: own.has('slow') ? own.flag('slow') : undefined,
-    subtests: own.has('subtests') ? own.list('subtests', readSubtest) : undefined,
-  };
-  const seed = own.optionalInteger('seed');
-  const { durationMs } = result;
-  return { result, seed, runs: own.integer('runs'), failedRuns: own.integer('failedRuns'), durationMs };
-}
-
-function readSuite(suite: Checked): Suite {
-  const own = suite.object('deathtest');
-  const file = own.text('file');
-  return {
-    name: suite.text('name'),
-    file,
-    properties: own.textsByName('properties'),
-    durationMs: suite.duration('time'),
-    cases: new Map(
-      suite.list('testsuite', (entry) => readCase(entry, file)).map((each) => [each.result.id, each]),
+const RUN = fields({
+  testsuites: arrayOf(SUITE),
+  tests: INTEGER,
+  failures: INTEGER,
+  timestamp: TIMESTAMP,
+  time: DURATION,
+  random_seed: optional(INTEGER),
+  deathtest: fields({
+    passed: BOOLEAN,
+    finished: BOOLEAN,
+    interruptedBy: optional(STRING),
+    iterations: INTEGER,
+    shard: optional(SHARD),
+    rerunFlags: STRINGS,
+    properties: PROPERTIES,
+    notices: arrayOf(
+      fields({ level: oneOf('note', 'warning', 'error'), message: STRING, file: optional(STRING) }),
     ),
-  };
-}
+  }),
+});
 
-function readShard(shard: Checked): ShardIdentity {
-  const [index, total] = [shard.integer('index'), shard.integer('total')];
-  if (index < 1 || index > total) throw new ShapeError(`there is no shard ${index} of ${total}`);
-  return {
-    index,
-    total,
-    by: shard.oneOf('by', ['test', 'file']),
-    selection: shard.text('selection'),
-    commit: shard.optionalText('commit'),
-    lacksTests: shard.has('lacksTests') ? shard.flag('lacksTests') : undefined,
-    templates: shard.has('templates') ? shard.list('templates', readTemplate) : undefined,
-  };
-}
-
-function readTemplate(template: Checked): SuiteTemplate {
-  return {
-    name: template.text('name'),
-    file: template.text('file'),
-    line: template.integer('line'),
-    instantiated: template.flag('instantiated'),
-  };
-}
-
-function readNotice(notice: Checked): Notice {
-  const level = notice.oneOf('level', ['note', 'warning', 'error']);
-  return { level, message: notice.text('message'), file: notice.optionalText('file') };
-}
-
-function readRun(top: Checked): Report {
-  const own = top.object('deathtest');
-  const suites = top.list('testsuites', readSuite);
+function toReport(run: ReturnType<typeof RUN>, damaged: (how: string) => Error): Report {
+  const { testsuites: suites, deathtest: own } = run;
   const totals = totalsOf(casesOf(suites));
-  for (const key of ['tests', 'failures'] as const) {
-    const stated = top.integer(key);
-    if (stated !== totals[key]) throw new ShapeError(`it counts ${stated} ${key}, and holds ${totals[key]}`);
-  }
-  return {
-    passed: own.flag('passed'),
-    finished: own.flag('finished'),
-    interruptedBy: own.optionalText('interruptedBy'),
-    startedAt: top.timestamp('timestamp'),
-    durationMs: top.duration('time'),
-    iterations: own.integer('iterations'),
-    seed: top.optionalInteger('random_seed'),
-    shard: own.has('shard') ? readShard(own.object('shard')) : undefined,
-    rerunFlags: own.texts('rerunFlags'),
-    properties: own.textsByName('properties'),
-    notices: own.list('notices', readNotice),
-    suites,
-  };
+  for (const key of ['tests', 'failures'] as const)
+    if (run[key] !== totals[key]) throw damaged(`it counts ${run[key]} ${key}, and holds ${totals[key]}`);
+  const { index = 1, total = 1 } = own.shard ?? {};
+  if (index < 1 || index > total) throw damaged(`there is no shard ${index} of ${total}`);
+  return { ...own, startedAt: run.timestamp, durationMs: run.time, seed: run.random_seed, suites };
 }
 
 function parse(path: string, name: string): { deathtest?: { formatVersion?: unknown } } | null {
@@ -165,10 +178,11 @@ export function readReport(path: string, name: string = path): Report {
         'Use the deathtest that wrote it, or a newer one.',
     );
   }
-  try {
-    return readRun(new Checked(json, ''));
-  } catch (error) {
-    if (!(error instanceof ShapeError)) throw error;
-    throw new UsageError(`${name} is damaged: ${error.message}. Give the report as its run wrote it.`);
-  }
+  const damaged = (how: string): Error =>
+    new UsageError(`${name} is damaged: ${how}. Give the report as its run wrote it.`);
+  const show = (value: unknown): string => JSON.stringify(value)?.slice(0, 60) ?? 'missing';
+  return explaining(
+    () => toReport(RUN(json, ''), damaged),
+    ({ path: place, wanted, value }) => damaged(`${place} should be ${wanted}, and is ${show(value)}`),
+  );
 }

@@ -4,11 +4,12 @@ import { MAX_CONCURRENT_TESTS } from '../../../common/protocol/job.js';
 import { at, reportFailure } from '../../../common/record/failure.js';
 import { currentScope } from '../../../common/record/scope.js';
 import { callerLocation } from '../../../common/record/stack.js';
+import { stopScheduling } from '../../../system/node/test-runner/root.js';
 import { type HookName, isRoot, isSuite, type NodeTest } from '../../../system/node/test-runner/shapes.js';
 import { addHook, addSuite, addTest, definingSuite, fillSuite, rootSuite } from '../../define/registry.js';
 import type { Suite, Test } from '../../define/tree.js';
 import { noteTimeout } from './deadlines.js';
-import { counterparts, holdsScheduled, places, stopScheduling } from './registry.js';
+import { counterparts, holdsScheduled, places } from './registry.js';
 import { runSuiteHook, runTest } from './run.js';
 
 /** What has been defined since `completeDefinitions` last ran. */

@@ -1,8 +1,9 @@
 // What `import … from 'node:test'` gives: Node's own exports, except that we learn when a file awaits a test.
 
 import { reportFailure } from '../../../common/record/failure.js';
-import type { LoadedBuiltin } from '../../../system/node/builtins.js';
 import { apply } from '../../../system/node/originals.js';
+import { TEST_CLASSES } from '../../../system/node/probes/for-verdicts.js';
+import { whyBroken } from '../../../system/node/probes/part.js';
 import { topLevelCount } from './mirror.js';
 import { untilTestsHaveRun } from './pauses.js';
 
@@ -35,13 +36,16 @@ function run(): void {
   );
 }
 
-export function replaceExports(module: LoadedBuiltin<unknown>): void {
-  const original = module.exports as Definer;
+export function replaceExports(exports: unknown): unknown {
+  const broken = whyBroken([TEST_CLASSES]);
+  if (broken)
+    reportFailure(`A file that uses node:test cannot run, because ${broken}. Run it with node --test.`, true);
+  const original = exports as Definer;
   const test = noticingAwait(original);
   const suite = noticingAwait(original.describe as Definer);
   Object.assign(test, { test, it: test, suite, describe: suite, run });
   for (const [name, descriptor] of Object.entries(Object.getOwnPropertyDescriptors(original)))
     if (!Object.hasOwn(test, name)) Object.defineProperty(test, name, descriptor);
-  module.exports = test;
   isLoaded = true;
+  return test;
 }

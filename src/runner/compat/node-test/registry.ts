@@ -13,15 +13,3 @@ export const holdsScheduled = (test: NodeTest): boolean =>
   isRoot(test) || counterparts.get(test)?.kind === 'suite';
 
 export const isScheduled = ({ parent }: NodeTest): boolean => parent !== null && holdsScheduled(parent);
-
-const nothing = (): void => {};
-
-/** When a test ends, Node would go on to its neighbours, and in the end to the summary. */
-export function stopScheduling(holder: NodeTest): void {
-  Object.assign(holder, {
-    addReadySubtest: nothing,
-    processReadySubtestRange: nothing,
-    processPendingSubtests: nothing,
-    isClearToSend: () => true,
-  });
-}

@@ -156,7 +156,7 @@ export async function runSuiteHook(hook: NodeTest, holder: NodeTest): Promise<vo
   if (hook.error) recordFailure(activity, hook);
 }
 
-export function printDiagnostic(this: NodeTest, message: unknown): void {
+export function printDiagnostic(test: NodeTest, message: unknown): void {
   if (!`${message}`.includes('require the --test-only')) writeSync(1, `# ${message}\n`);
-  else currentActivity()?.warn(at(places.get(this) ?? callerLocation()) + ONLY_NEEDS_FLAG);
+  else currentActivity()?.warn(at(places.get(test) ?? callerLocation()) + ONLY_NEEDS_FLAG);
 }

@@ -59,6 +59,12 @@ export interface NodeTest {
   computeInheritedHooks?(): void;
 }
 
+export type TestClasses = Record<'Test' | 'Suite', { prototype: NodeTest; new (options: object): NodeTest }>;
+
+/** node:test's own files, and the one of them that goes from one test to the next. */
+export const NODE_TEST_FILES = /^node:internal\/test_runner\//;
+export const NODE_TEST_SCHEDULER = /^node:internal\/test_runner\/test$/;
+
 export const isSuite = (test: NodeTest): boolean => test.reportedType === 'suite';
 export const isRoot = (test: NodeTest): boolean => test.parent === null && test.hookType === undefined;
 

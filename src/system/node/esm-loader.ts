@@ -2,22 +2,32 @@
 // at first it gave imported CommonJS a require() without `cache`, even in projects of plain JavaScript.
 import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
-import { nodeInternal } from '../node/builtins.js';
-import { hasForeignLoaderThread } from './import-hooks.js';
-import { firstChoice, isOurs, noteResolved, resolveImport, secondChoice } from './import-steps.js';
-import { hasForeignCompiler } from './require-hooks.js';
-import { moduleSource } from './to-module.js';
+import { nodeInternal } from './internals.js';
+import { hasLoaderThread } from './loaded-builtins.js';
 
 type Attributes = { type?: string } | undefined;
 type Resolved = { url: string; format?: string | undefined };
 type Resolve<Result> = (specifier: string, parentUrl: string | undefined, attributes: Attributes) => Result;
-type Translator = (url: string, source: unknown, isMain: boolean) => unknown;
+type Step<Result> = (
+  specifier: string,
+  parentUrl: string | undefined,
+  next: (choice: string) => Result,
+) => Result;
+
+export interface ImportHooks {
+  resolve: Step<Resolved>;
+  /** In place of `resolve`, while another loader has a thread. */
+  resolveLater: Step<Promise<Resolved>>;
+  /** Whether `sourceOf` is to supply the module. `isTaken`: the other loader has a format for it. */
+  supplies(url: string, attributes: Attributes, isTaken: boolean): boolean;
+  sourceOf(file: string): string;
+}
 
 interface CascadedLoader {
-  translators: Map<string, Translator>;
+  translators: Map<string, (url: string, source: unknown, isMain: boolean) => unknown>;
   /** Serves import and require() of ES modules alike, unless there is a hooks thread. */
   defaultResolve: Resolve<Resolved>;
-  resolve: Resolve<Resolved | Promise<Resolved>>;
+  resolve: Resolve<Promise<Resolved>>;
   load(url: string, context: { format?: string; importAttributes?: Attributes }): unknown;
 }
 
@@ -25,8 +35,8 @@ interface CascadedLoader {
 const FORMAT = 'deathtest';
 
 function cascadedLoader(): CascadedLoader | undefined {
-  type Exports = { getOrInitializeCascadedLoader(): CascadedLoader };
-  return nodeInternal<Exports>('modules/esm/loader')?.getOrInitializeCascadedLoader();
+  type Exports = { getOrInitializeCascadedLoader?(): CascadedLoader };
+  return nodeInternal<Exports>('modules/esm/loader')?.getOrInitializeCascadedLoader?.();
 }
 
 /** For the releases in between. Without a source, CommonJS that no hook rewrote goes to the real require(). */
@@ -43,46 +53,47 @@ export function keepRealRequire(): void {
 }
 
 /** False if this Node, or this process, does not allow it. */
-export function installLegacyHooks(): boolean {
+export function hookIntoEsmLoader(hooks: ImportHooks): boolean {
   const loader = cascadedLoader();
-  if (!loader?.defaultResolve) return false;
+  if (!loader?.defaultResolve || !loader.translators) return false;
   const { translators } = loader;
   const defaultResolve = loader.defaultResolve.bind(loader);
   const resolve = loader.resolve.bind(loader);
   const load = loader.load.bind(loader);
 
   translators.set(FORMAT, (url, _, isMain) =>
-    translators.get('module')?.call(loader, url, moduleSource(fileURLToPath(url)), isMain),
+    translators.get('module')?.call(loader, url, hooks.sourceOf(fileURLToPath(url)), isMain),
   );
 
   loader.defaultResolve = (specifier, parentUrl, attributes) => {
-    const resolved = resolveImport(specifier, parentUrl, (choice) =>
+    const found = hooks.resolve(specifier, parentUrl, (choice) =>
       defaultResolve(choice, parentUrl, attributes),
     );
-    return isOurs(resolved.url, attributes) ? { url: resolved.url, format: FORMAT } : resolved;
+    return hooks.supplies(found.url, attributes, false) ? { url: found.url, format: FORMAT } : found;
   };
 
   const resolveOnThread: Resolve<Promise<Resolved>> = async (specifier, parentUrl, attributes) => {
-    let resolved: Resolved;
-    try {
-      resolved = await resolve(firstChoice(specifier, parentUrl), parentUrl, attributes);
-    } catch (error) {
-      resolved = await resolve(secondChoice(specifier, parentUrl, error), parentUrl, attributes);
-    }
-    noteResolved(resolved.url, parentUrl);
-    const theirs = resolved.format && hasForeignCompiler();
-    return !theirs && isOurs(resolved.url, attributes) ? { url: resolved.url, format: FORMAT } : resolved;
+    const found = await hooks.resolveLater(specifier, parentUrl, (choice) =>
+      resolve(choice, parentUrl, attributes),
+    );
+    return hooks.supplies(found.url, attributes, Boolean(found.format))
+      ? { url: found.url, format: FORMAT }
+      : found;
   };
   loader.resolve = (specifier, parentUrl, attributes) =>
-    (hasForeignLoaderThread() ? resolveOnThread : resolve)(`${specifier}`, parentUrl, attributes);
+    (hasLoaderThread() ? resolveOnThread : resolve)(`${specifier}`, parentUrl, attributes);
 
   loader.load = (url, context) => {
     if (context.format === FORMAT) return { format: FORMAT, responseURL: url, source: '' };
-    if (!url.startsWith('file:') || context.format === 'commonjs' || hasForeignLoaderThread()) {
+    if (!url.startsWith('file:') || context.format === 'commonjs' || hasLoaderThread())
       return load(url, context);
-    }
     // Node would read it on libuv's thread pool, which is dear to start.
     return load(url, { ...context, source: readFileSync(new URL(url)) } as typeof context);
   };
   return true;
+}
+
+/** For an ES module, Node keeps the excerpt of a syntax error aside, to print only if nobody catches the error. */
+export function addExcerptToStack(error: Error): void {
+  nodeInternal<{ decorateErrorStack?(error: Error): void }>('util')?.decorateErrorStack?.(error);
 }
