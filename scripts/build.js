@@ -2,7 +2,7 @@
 
 import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
-import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { copyFileSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -43,6 +43,10 @@ if (!(process instanceof Object)) {
   require = process.getBuiltinModule('node:module').createRequire(__filename);
 }`;
 
+/** tinypool finds its workers' program by its own `import.meta.url`. */
+const INSTALLED_TINYPOOL = `
+var installedTinypool = { get url() { return require('node:url').pathToFileURL(require.resolve('tinypool')).href; } };`;
+
 function digestOf(files) {
   const hash = createHash('sha256');
   for (const file of files) hash.update(readFileSync(file));
@@ -76,19 +80,26 @@ function bundleCompiler() {
   return digestOf([outfile]);
 }
 
+/**
+ * Every run waits for tinypool, which takes 10 ms to load as an ES module. So the coordinator's half of it goes into the
+ * bundle and its code cache. The workers run the installed half, which is why package.json pins the exact version.
+ */
 function bundle(compilerDigest) {
+  copyFileSync(join(root, 'node_modules/tinypool/LICENSE'), join(dist, 'tinypool.LICENSE.txt'));
   buildSync({
     ...ESBUILD,
     entryPoints: BUNDLES,
     outdir: dist,
     outExtension: { '.js': '.cjs' },
     packages: 'external',
+    alias: { tinypool: './node_modules/tinypool/dist/index.js' },
     define: {
+      'import.meta.url': 'installedTinypool.url',
       DEATHTEST_VERSION: JSON.stringify(version),
       DEATHTEST_COMPILER: JSON.stringify(compilerDigest),
       DEATHTEST_ADDON: JSON.stringify(addonDigest()),
     },
-    banner: { js: REAL_SURROUNDINGS },
+    banner: { js: REAL_SURROUNDINGS + INSTALLED_TINYPOOL },
   });
 }
 
@@ -111,14 +122,14 @@ function writeEntryPoint(name, source) {
 
 /**
  * Every process that the runner starts begins at process.cjs. The pool imports worker.mjs for its handler. A worker that
- * forks has to start before the pool's code does, so it gets worker.cjs through --require. Threads and
- * children can inherit that flag, and must do nothing with it.
+ * forks has to start before the pool's code does, so it gets worker.cjs through --require. Threads can
+ * inherit that flag, and must do nothing with it.
  */
 function writeProcessEntries() {
   const entries = {
     'process.cjs':
       "module.exports = require('./boot.cjs').loadBundle('runtime').main(process.argv[2], process.argv[3]);",
-    'worker.cjs': "if (process.connected && process.argv[2] === 'forkWorker') require('./process.cjs');",
+    'worker.cjs': "if (process.argv[2] === 'forkWorker') require('./process.cjs');",
     'worker.mjs': `export default ${REQUIRE_IN_ESM}('./process.cjs');`,
   };
   for (const [name, code] of Object.entries(entries)) writeFileSync(join(dist, name), `${code}\n`);

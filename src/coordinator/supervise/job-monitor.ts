@@ -1,5 +1,5 @@
 // Follows one job's journal from its start to the end of its process.
-import { existsSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, writeFileSync } from 'node:fs';
 import { now } from '../../common/protocol/clock.js';
 import { type Job, journalPath, outputPath, resumePath, tmpPath } from '../../common/protocol/job.js';
 import type { JournalRecord } from '../../common/protocol/journal.js';
@@ -79,9 +79,8 @@ export class JobMonitor {
     if (outcome.kind === 'ended' || outcome.kind === 'lost') this.closeProcesses(outcome);
     await this.delegated;
     const { base } = this.job;
-    this.journal.close();
+    this.journal.remove();
     this.ledger.removeOutputs();
-    rmSync(journalPath(base), { force: true });
     if (existsSync(tmpPath(base))) removeTree(tmpPath(base));
   }
 

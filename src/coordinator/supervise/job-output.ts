@@ -1,4 +1,3 @@
-import { rmSync } from 'node:fs';
 import { EXCERPT_BYTES, joinExcerpts } from '../../common/print/excerpt.js';
 import { FileTail, readRange } from '../../system/files/file-tail.js';
 
@@ -8,7 +7,7 @@ const LIVE_CHUNK_BYTES = 4 * 1024 * 1024;
 export class OutputFile {
   private readonly tail: FileTail;
 
-  constructor(private readonly path: string) {
+  constructor(path: string) {
     this.tail = new FileTail(path);
   }
 
@@ -40,7 +39,6 @@ export class OutputFile {
   }
 
   remove(): void {
-    this.tail.close();
-    rmSync(this.path, { force: true });
+    this.tail.remove();
   }
 }

@@ -1,11 +1,11 @@
 // The workers, which tinypool starts and keeps. It cannot aim a task at one of them, and a worker keeps its id for life,
 // since its preload modules may have read it. So there is a pool for each id, of workers that fork or that start Node.
 import { join } from 'node:path';
-import type { Tinypool } from 'tinypool';
+import { Tinypool } from 'tinypool';
 import type { Job } from '../../common/protocol/job.js';
 import type { ForkOutcome, SpawnOutcome, SpawnTask } from '../../common/protocol/tasks.js';
 import { addon, findAddon } from '../../system/native/addon.js';
-import { requireOwnModule } from '../../system/node/commonjs.js';
+import { WITHOUT_CHANNEL } from '../../system/node/channel.js';
 import { killChild } from '../../system/process/signals.js';
 import { runnerFlags } from '../../system/process/spawn.js';
 import { nodeFlagsForTests } from './node-flags.js';
@@ -23,15 +23,13 @@ export interface WorkerOptions {
 }
 
 function createPool(kind: Kind, id: number, { env, execArgv }: WorkerOptions): Tinypool {
-  const pool = new (requireOwnModule<typeof import('tinypool')>('tinypool').Tinypool)({
+  const forks = kind === 'forkWorker';
+  const pool = new Tinypool({
     runtime: 'child_process',
     filename: join(__dirname, 'worker.mjs'),
     argv: [kind, `${process.pid}`],
-    execArgv:
-      kind === 'forkWorker'
-        ? [...execArgv, ...runnerFlags(), '--require', join(__dirname, 'worker.cjs')]
-        : [],
-    env: { ...env, DEATHTEST_WORKER_ID: `${id}` },
+    execArgv: forks ? [...execArgv, ...runnerFlags(), '--require', join(__dirname, 'worker.cjs')] : [],
+    env: { ...env, ...(forks && WITHOUT_CHANNEL), DEATHTEST_WORKER_ID: `${id}` },
     minThreads: 1,
     maxThreads: MOST_WORKERS,
     idleTimeout: NEVER_MS,

@@ -3,7 +3,7 @@
 // A statement that leaves them alone runs as usual, and one that uses any is stopped, whatever it would have done next.
 import { readlinkSync } from 'node:fs';
 import { addon } from '../../system/native/addon.js';
-import { channelHandle } from '../../system/node/channel.js';
+import { channelDescriptor } from '../../system/node/channel.js';
 import { closeSync, readSync } from '../../system/node/originals.js';
 import { ownDescriptors } from '../../system/process/hazards.js';
 import { OTHER_WAYS } from './prepare.js';
@@ -32,7 +32,7 @@ function kindOf(fd: number): Kind | undefined {
   // A thread's event loop is woken through one of these.
   if (target.includes('[eventfd]')) return 'thread';
   if (!/^(socket|pipe):/.test(target)) return undefined;
-  return fd === channelHandle()?.fd ? 'channel' : 'connection';
+  return fd === channelDescriptor() ? 'channel' : 'connection';
 }
 
 /** While we hold both ends open, even the end of the stream shows that the child has called `shutdown`. */

@@ -72,7 +72,6 @@ export class Capture {
   close(): void {
     this.stdout.close();
     this.stderr.close();
-    this.journal?.close();
-    if (this.journalPath) unlinkSync(this.journalPath);
+    this.journal?.remove();
   }
 }

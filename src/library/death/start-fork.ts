@@ -2,13 +2,13 @@
 import type { Socket } from 'node:net';
 import { OUTPUT_LIMIT_BYTES } from '../../common/protocol/job.js';
 import type { StatementHost } from '../../common/record/scope.js';
+import { emptyStdin } from '../../system/files/descriptors.js';
 import { addon, NEW_SESSION, STOP_POLLING } from '../../system/native/addon.js';
 import { watchSignal } from '../../system/node/handles.js';
 import {
   clearInterval,
   closeSync,
   OriginalPromise,
-  openSync,
   setInterval,
   withOriginals,
 } from '../../system/node/originals.js';
@@ -100,13 +100,10 @@ function fileStdio(capture: Capture, withInput: boolean, hasFiles: boolean): Std
     adopt() {
       addon().redirect(capture.stdout.fd, 1);
       addon().redirect(capture.stderr.fd, 2);
+      if (ends) addon().redirect(ends[0], 0);
       // Another runner's stdin may be a terminal, and its streams are made for pipes.
-      const stdin = ends?.[0] ?? (hasFiles ? undefined : openSync('/dev/null', 'r'));
-      if (stdin !== undefined) {
-        addon().redirect(stdin, 0);
-        if (!ends) closeSync(stdin);
-        renew(hasFiles ? 'stdin' : 'all');
-      }
+      else if (!hasFiles) emptyStdin();
+      if (ends || !hasFiles) renew(hasFiles ? 'stdin' : 'all');
       close();
     },
     open() {

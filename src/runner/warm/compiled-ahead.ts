@@ -14,9 +14,14 @@ const MAX_TOTAL_LENGTH = 16_000_000;
 const ready: Record<string, (Precompiled & { source: string }) | undefined> = Object.create(null);
 let totalLength = 0;
 let isInUse = false;
+let testFile: string | undefined;
 
 /** The files that this process had to compile itself. */
 export const compiledHere: string[] = [];
+
+export function expectTestFile(file: string): void {
+  testFile = file;
+}
 
 export function compileAhead(file: string): void {
   if (!isInUse || ready[file] || totalLength > MAX_TOTAL_LENGTH) return;
@@ -40,7 +45,8 @@ export function useCompiledFiles(): void {
   if (!isInUse) return;
   usePrecompiled((source, file, isPlain) => {
     const found = ready[file];
-    if (!found) append(compiledHere, file);
+    // No other job will load the test file.
+    if (!found && file !== testFile) append(compiledHere, file);
     if (found?.source !== source || !isPlain) return undefined;
     // A file that is loaded again gets code of its own, as it would from Node.
     ready[file] = undefined;

@@ -5,9 +5,9 @@ import { type ForkOutcome, TASK_CHANNEL } from '../../common/protocol/tasks.js';
 import { addon } from '../../system/native/addon.js';
 import { setLifecycle } from '../../system/node/exit.js';
 import { activeHandles } from '../../system/node/handles.js';
-import { closeSync, OriginalPromise } from '../../system/node/originals.js';
-import { FOR_EVERY_TEST, PARENT_CHANNEL } from '../../system/node/probes/for-verdicts.js';
-import { whyBroken } from '../../system/node/probes/part.js';
+import { closeSync } from '../../system/node/originals.js';
+import { FOR_EVERY_TEST, NO_CHANNEL } from '../../system/node/probes/for-verdicts.js';
+import { whyBroken, works } from '../../system/node/probes/part.js';
 import { renewStreams } from '../../system/node/stdio.js';
 import { emptyYoungSpace } from '../../system/node/v8-flags.js';
 import { allowBorrowing } from '../../system/process/borrow.js';
@@ -16,12 +16,13 @@ import { findHazard } from '../../system/process/hazards.js';
 import { guardProcess, releaseStrayErrors } from '../execute/guards.js';
 import { crash, type JobContext, openJournal } from '../execute/job-context.js';
 import { ProcessOutput } from '../execute/process-output.js';
+import { expectTestFile } from '../warm/compiled-ahead.js';
 import { readyFiles } from '../warm/fill-cache.js';
 import { expectRealForks, wantsHugePages } from '../warm/huge-pages.js';
 import { rehearseHttpOnceUsed } from '../warm/rehearse-http.js';
 import { learnFromJob, markModulesKnown, shareModulesThrough } from '../warm/shared-modules.js';
 import { warmUpWorker } from '../warm/warm-up.js';
-import { keepPoolOutOfSight } from './hidden-pool.js';
+import { answerWith, keepPoolOutOfSight } from './hidden-pool.js';
 import { loadPreloads } from './load.js';
 import { runFile } from './run-job.js';
 import { startUp } from './start-up.js';
@@ -63,7 +64,9 @@ async function forkHost(worker: Worker, context: JobContext): Promise<ForkOutcom
   if (worker.preloaded === undefined) await readyFiles(job, job.settings.preload.filter(isAbsolute));
   worker.preloaded ??= await preload(context);
   if (!worker.preloaded) return { kind: 'preloadFailed' };
-  await readyFiles(job, [join(job.settings.root, job.file)]);
+  const file = join(job.settings.root, job.file);
+  expectTestFile(file);
+  await readyFiles(job, [file]);
   if (wantsHugePages()) expectRealForks(worker.descendants);
   learnFromJob(worker.descendants);
   await rehearseHttpOnceUsed();
@@ -100,11 +103,10 @@ async function runJob(job: Job): Promise<ForkOutcome> {
 export function start(coordinator: number): (task: { job?: Job }) => unknown {
   // The pool's own code is still to load, and starts threads that the addon has to see start.
   addon().becomeWorker(coordinator);
-  const broken = whyBroken([...FOR_EVERY_TEST, PARENT_CHANNEL]);
+  if (works(NO_CHANNEL)) keepPoolOutOfSight();
+  const broken = whyBroken([NO_CHANNEL, ...FOR_EVERY_TEST]);
   if (broken) return () => ({ kind: 'unavailable', cause: broken });
-  keepPoolOutOfSight();
-  // Passed on by hand, or the pool's function would show in the stack of every error in a test.
-  return ({ job }) => (job ? new OriginalPromise(async (resolve) => resolve(await runJob(job))) : retire());
+  return ({ job }) => (job ? answerWith(runJob(job)) : retire());
 }
 
 function retire(): never {

@@ -1,7 +1,7 @@
 import { StringDecoder } from 'node:string_decoder';
 import { TASK_CHANNEL } from '../../common/protocol/tasks.js';
 import { encode } from '../../system/files/journal-writer.js';
-import { parseJson, readSync, withOriginals, writeSync } from '../../system/node/originals.js';
+import { parseJson, readSync, writeSync } from '../../system/node/originals.js';
 
 const chunk = Buffer.allocUnsafeSlow(16 * 1024);
 const decoder = new StringDecoder();
@@ -19,18 +19,16 @@ function readChunk(): number {
   }
 }
 
-/** Undefined when there are no more. */
+/** Undefined when there are no more. It needs the original built-ins. */
 export function receive<Message>(): Message | undefined {
-  return withOriginals(() => {
-    while (lines.length === 0) {
-      const size = readChunk();
-      if (size === 0) return undefined;
-      const [rest, ...others] = decoder.write(chunk.subarray(0, size)).split('\n');
-      lines.push(partialLine + rest, ...others);
-      partialLine = lines.pop() as string;
-    }
-    return parseJson(lines.shift() as string);
-  });
+  while (lines.length === 0) {
+    const size = readChunk();
+    if (size === 0) return undefined;
+    const [rest, ...others] = decoder.write(chunk.subarray(0, size)).split('\n');
+    lines.push(partialLine + rest, ...others);
+    partialLine = lines.pop() as string;
+  }
+  return parseJson(lines.shift() as string);
 }
 
 export function send(message: unknown): void {

@@ -8,6 +8,12 @@ export function fillStandardDescriptors(path = process.platform === 'win32' ? 'N
   closeSync(fd);
 }
 
+export function emptyStdin(): void {
+  const nothing = openSync('/dev/null', 'r');
+  addon().redirect(nothing, 0);
+  closeSync(nothing);
+}
+
 export function sendOutputTo(fd: number): void {
   addon().redirect(fd, 1);
   addon().redirect(fd, 2);

@@ -1,5 +1,5 @@
 import { StringDecoder } from 'node:string_decoder';
-import { apply, closeSync, fstatSync, openSync, parseJson, readSync } from '../node/originals.js';
+import { apply, closeSync, fstatSync, openSync, parseJson, readSync, unlinkSync } from '../node/originals.js';
 
 const { allocUnsafe } = Buffer;
 const { min } = Math;
@@ -25,7 +25,7 @@ export class FileTail {
   private decoder: StringDecoder | undefined;
   private partialLine = '';
 
-  constructor(pathOrFd: string | number) {
+  constructor(private readonly pathOrFd: string | number) {
     this.fd = typeof pathOrFd === 'string' ? openSync(pathOrFd, 'a+') : pathOrFd;
   }
 
@@ -58,6 +58,16 @@ export class FileTail {
 
   close(): void {
     closeSync(this.fd);
+  }
+
+  /** Closes it too. */
+  remove(): void {
+    this.close();
+    try {
+      if (typeof this.pathOrFd === 'string') unlinkSync(this.pathOrFd);
+    } catch {
+      // It is gone already, or goes with the run's folder.
+    }
   }
 }
 

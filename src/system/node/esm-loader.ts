@@ -52,10 +52,25 @@ export function keepRealRequire(): void {
   };
 }
 
+/** These versions read a module on libuv's thread pool, through code that takes long to load. */
+export function readModulesAtOnce(): void {
+  const loader = cascadedLoader();
+  if (!loader?.defaultResolve || Object.hasOwn(loader, 'load')) return;
+  const load = loader.load.bind(loader);
+  loader.load = (url, context) => {
+    const isPlainFile = url.startsWith('file:') && context.format !== 'commonjs' && !hasLoaderThread();
+    return load(
+      url,
+      isPlainFile ? ({ ...context, source: readFileSync(new URL(url)) } as typeof context) : context,
+    );
+  };
+}
+
 /** False if this Node, or this process, does not allow it. */
 export function hookIntoEsmLoader(hooks: ImportHooks): boolean {
   const loader = cascadedLoader();
   if (!loader?.defaultResolve || !loader.translators) return false;
+  readModulesAtOnce();
   const { translators } = loader;
   const defaultResolve = loader.defaultResolve.bind(loader);
   const resolve = loader.resolve.bind(loader);
@@ -83,13 +98,8 @@ export function hookIntoEsmLoader(hooks: ImportHooks): boolean {
   loader.resolve = (specifier, parentUrl, attributes) =>
     (hasLoaderThread() ? resolveOnThread : resolve)(`${specifier}`, parentUrl, attributes);
 
-  loader.load = (url, context) => {
-    if (context.format === FORMAT) return { format: FORMAT, responseURL: url, source: '' };
-    if (!url.startsWith('file:') || context.format === 'commonjs' || hasLoaderThread())
-      return load(url, context);
-    // Node would read it on libuv's thread pool, which is dear to start.
-    return load(url, { ...context, source: readFileSync(new URL(url)) } as typeof context);
-  };
+  loader.load = (url, context) =>
+    context.format === FORMAT ? { format: FORMAT, responseURL: url, source: '' } : load(url, context);
   return true;
 }
 

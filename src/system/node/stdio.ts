@@ -22,6 +22,14 @@ export function renewStreams(which: 'stdin' | 'all'): boolean {
 const pointAtStdio = (seen: Console): unknown =>
   Object.assign(seen, { _stdout: process.stdout, _stderr: process.stderr });
 
+/** Until the function that it gives is called, to ask the console for its streams does not make Node load and open any. */
+export function maskConsoleStreams(): () => void {
+  const { _stdout, _stderr } = Object.getOwnPropertyDescriptors(console);
+  if (!_stdout?.configurable || !_stderr?.configurable) return () => {};
+  Object.defineProperties(console, { _stdout: { value: {} }, _stderr: { value: {} } });
+  return () => Object.defineProperties(console, { _stdout, _stderr });
+}
+
 /** Takes off what `isForeign` knows. The console is changed in place, since code may have kept it, or one of its methods. */
 export function restoreConsole(seen: Console, isForeign: (value: unknown) => boolean): void {
   const members = seen as unknown as Members;

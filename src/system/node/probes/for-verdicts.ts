@@ -1,9 +1,8 @@
 // The parts without which a verdict could be wrong. A run probes each before it relies on it, so these probes are quick,
 // and leave nothing behind.
-import { access, fstatSync } from 'node:fs';
+import { access } from 'node:fs';
 import Module, { createRequire } from 'node:module';
 import { join } from 'node:path';
-import { channelHandle } from '../channel.js';
 import { runAs, setHandler, wrapResolver } from '../commonjs.js';
 import { dryRunExit, isExitForced, isExiting, reallyExit } from '../exit.js';
 import { activeHandles, countActiveRequests, watchSignal } from '../handles.js';
@@ -162,14 +161,11 @@ export const RANDOM_STOCK: Part = {
   },
 };
 
-export const PARENT_CHANNEL: Part = {
-  name: 'the handle of the channel to the parent',
+/** For a process that was started with a channel, and with `WITHOUT_CHANNEL` among its variables. */
+export const NO_CHANNEL: Part = {
+  name: 'the start of a child without its channel',
   otherwise: NO_FORKS,
-  probe() {
-    const handle = channelHandle();
-    const isSocket = process.platform === 'win32' || fstatSync(handle?.fd as number).isSocket();
-    return isSocket && typeof handle?.setBlocking === 'function';
-  },
+  probe: () => process.connected === undefined,
 };
 
 /** Its probe is its use, in a child that is to get new streams. */
