@@ -60,6 +60,16 @@ export function recordedProject(files, config = '') {
   return { ...folder, start, run: (args, options) => start(args, options).ended, takeLog };
 }
 
+/** Goes before a table's own tests. It makes the file large enough for a worker to warm up, and for its host to lend. */
+const PADDING = "for (let n = 0; n < 16; n++) test('padding' + n, () => {});";
+
+/** Forced borrowing stands for the defaults only in part, so a table that has it also gets a run with no such flag. */
+function withDefaults(modes) {
+  const forced = modes.find((mode) => mode.includes('--borrow'));
+  const defaults = forced ? [[forced.filter((flag) => !BORROWING.includes(flag)), PADDING]] : [];
+  return [...modes.map((mode) => [mode, '']), ...defaults];
+}
+
 /**
  * Each row is `name: [body, status, expectations?]`. The body is a function, whose text goes into a test file,
  * or a string. An expectation is a RegExp for the messages, or `{ text, output, warning, options }`.
@@ -74,10 +84,10 @@ export function verdictTable(title, rows, { modes = MODES, before = '', files = 
   const tests = entries.map(
     ({ name, body, options = {} }) => `test('${name}', ${JSON.stringify(options)}, ${body});`,
   );
-  for (const mode of modes) {
-    test(`${title} (${mode.join(' ')})`, async (t) => {
+  for (const [mode, padding] of withDefaults(modes)) {
+    test(`${title} (${[...(padding ? ['defaults'] : []), ...mode].join(' ')})`, async (t) => {
       const run = await recordedProject({
-        'T.test.cjs': testFile(`${before}\n${tests.join('\n')}`),
+        'T.test.cjs': testFile(`${before};${padding}\n${tests.join('\n')}`),
         ...files,
       }).run(mode, { nodeArgs, home });
       for (const { name, status, text, output, warning } of entries) {
@@ -91,7 +101,10 @@ export function verdictTable(title, rows, { modes = MODES, before = '', files = 
       }
       assert.deepEqual(
         run.results.map(({ name }) => name),
-        entries.map(({ name }) => name),
+        [
+          ...Array.from({ length: padding ? 16 : 0 }, (_, n) => `padding${n}`),
+          ...entries.map(({ name }) => name),
+        ],
         run.output,
       );
       assert.equal(run.code, entries.some(({ status }) => status === 'failed') ? 1 : 0);

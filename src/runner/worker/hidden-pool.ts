@@ -1,3 +1,6 @@
+// tinypool talks to a worker over Node's channel to the parent. Every test is a fork of that worker, and would inherit the
+// channel, and a preload module could hear its messages or, by faking `process.nextTick`, stop them. So the worker is
+// started without one, and the messages go to and fro by plain reads and writes of the socket.
 import { emptyStdin } from '../../system/files/descriptors.js';
 import { addon } from '../../system/native/addon.js';
 import { standInForChannel } from '../../system/node/channel.js';

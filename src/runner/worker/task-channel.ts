@@ -1,3 +1,4 @@
+// The socket over which a process gets its work. It has nothing to do until some comes, so it simply blocks.
 import { StringDecoder } from 'node:string_decoder';
 import { TASK_CHANNEL } from '../../common/protocol/tasks.js';
 import { encode } from '../../system/files/journal-writer.js';

@@ -26,7 +26,7 @@ export function onConnect(listener: (socket: Socket) => void): void {
     function connect(this: Socket, ...args: unknown[]): Socket {
       const result = apply(original, this, args);
       listener(this);
-      if ('_writeGeneric' in this) watchWrites(this);
+      if (getPrototypeOf(this)._writeGeneric) watchWrites(this);
       return result;
     }
     defineProperty(Socket.prototype, 'connect', { value: connect });

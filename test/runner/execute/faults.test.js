@@ -118,14 +118,20 @@ verdictTable(
   { modes: WAYS },
 );
 
+// The limit is lowered only once the body has ended, so that a busy machine cannot make the body the one to time out.
+verdictTable(
+  'an exit listener',
+  { HangsOnExit: ["() => { process.on('exit', () => { for (;;); }); }", 'failed', /timed out.*exit/] },
+  {
+    modes: WAYS,
+    before:
+      "afterEach(function () { if (this.currentTest.title === 'HangsOnExit') this.currentTest.timeout(200); });",
+  },
+);
+
 verdictTable(
   'faults of a whole process',
   {
-    HangsOnExit: [
-      "() => { process.on('exit', () => { for (;;); }); }",
-      'failed',
-      { text: /timed out.*exit/, options: brief },
-    ],
     FailsOnExit: [
       "() => { process.on('exit', () => { process.exitCode = 1; }); }",
       'failed',

@@ -20,21 +20,6 @@ const LATE_WORK = {
     /late/,
   ],
   Rejection: ["() => void zlib.gzip('', () => Promise.reject(new Error('late')))", 'failed', /late/],
-  SlowSocket: [
-    `(done) => { const server = net.createServer((socket) => setTimeout(() => socket.end('a'), 40).unref()).listen(0, '127.0.0.1', () =>
-      net.connect(server.address().port, '127.0.0.1', done).on('data', () => { server.close(); (${fails})(); })); }`,
-    'failed',
-    /late/,
-  ],
-  Dns: [
-    `(done) => { const server = require('dgram').createSocket('udp4').unref().bind(0, '127.0.0.1', () => {
-      // The query comes back as its own answer, with the bit set that makes it one.
-      server.on('message', (query, from) => setTimeout(() => server.send(query.fill(0x81, 2, 3), from.port, '127.0.0.1'), 15).unref());
-      const resolver = new (require('dns').Resolver)(); resolver.setServers(['127.0.0.1:' + server.address().port]);
-      resolver.resolve4('a.test', () => { server.close(); (${fails})(); }); done(); }); }`,
-    'failed',
-    /late/,
-  ],
   EndsWell: ["() => void zlib.gzip('', () => {})", 'passed', { warning: /^$/ }],
   ExitCode: [
     '() => { process.exitCode = 1; }',
@@ -51,6 +36,39 @@ const before = "const zlib = require('zlib'), crypto = require('crypto'), net = 
 
 verdictTable('late work', LATE_WORK, { before });
 verdictTable('late work without the addon', LATE_WORK, { before, modes: [[]], home: withoutAddon() });
+
+const LATE_ANSWERS = {
+  SlowSocket: [
+    `(done) => { const server = net.createServer((socket) => setTimeout(() => socket.end('a'), 40).unref()).listen(0, '127.0.0.1', () =>
+      net.connect(server.address().port, '127.0.0.1', done).on('data', () => { server.close(); (${fails})(); })); }`,
+    'failed',
+    /late/,
+  ],
+  Dns: [
+    `(done) => { const server = require('dgram').createSocket('udp4').unref().bind(0, '127.0.0.1', () => {
+      // The query comes back as its own answer, with the bit set that makes it one.
+      server.on('message', (query, from) => setTimeout(() => server.send(query.fill(0x81, 2, 3), from.port, '127.0.0.1'), 15).unref());
+      const resolver = new (require('dns').Resolver)(); resolver.setServers(['127.0.0.1:' + server.address().port]);
+      resolver.resolve4('a.test', () => { server.close(); (${fails})(); }); done(); }); }`,
+    'failed',
+    /late/,
+  ],
+};
+// An answer is waited for for 100 ms, which a busy machine can use up. So the runner's clock goes 50 times as slowly here.
+const slowClock = {
+  before,
+  nodeArgs: ['--require=./slow-clock.cjs'],
+  files: {
+    'slow-clock.cjs':
+      'const { bigint } = process.hrtime; process.hrtime = Object.assign(() => [0, Number(bigint() / 50n)], { bigint });',
+  },
+};
+verdictTable('a late answer', LATE_ANSWERS, slowClock);
+verdictTable('a late answer without the addon', LATE_ANSWERS, {
+  ...slowClock,
+  modes: [[]],
+  home: withoutAddon(),
+});
 
 verdictTable(
   'a timer that takes the place of one from the set-up',

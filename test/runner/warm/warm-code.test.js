@@ -1,7 +1,7 @@
 // A worker compiles ahead what its hosts will load. No test may be able to tell.
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { recordedProject, testFile } from '../../support/verdicts.js';
+import { BORROWING, recordedProject, testFile, verdictTable } from '../../support/verdicts.js';
 
 const FILES = 8;
 
@@ -55,6 +55,9 @@ test('a file that has changed since, or that a hook or a wrapper changes, is com
   assert.deepEqual(await logOf(folder), ['1', '1', '1', '1', '11', '2', '3', '3']);
 });
 
+// Node keeps the parsers of finished requests for the next ones, so they show that this process has made some.
+const HAS_MADE_REQUESTS = "process.getBuiltinModule('_http_common').parsers.list.length > 0";
+
 test('no preload module sees the requests with which a worker warms node:http', async () => {
   const watchers = {
     'patch.cjs':
@@ -66,17 +69,24 @@ test('no preload module sees the requests with which a worker warms node:http', 
     'emit.cjs':
       "const { prototype } = require('events'); const { emit } = prototype; prototype.emit = function (name, ...args) { if (name === 'request') seen(); return emit.call(this, name, ...args); };",
   };
+  // The worker warms node:http before its preload modules if it can guess the need, and otherwise not at all.
+  const cases = [
+    ["require('http');", true],
+    ["require('ht' + 'tp');", false],
+  ];
   for (const [name, source] of Object.entries(watchers)) {
-    const folder = manyFiles(() => "require('http');", {
-      [name]: `const seen = () => require('fs').appendFileSync('log', 'seen\\n'); ${source}`,
-    });
-    assert.deepEqual(await logOf(folder, [`--preload=./${name}`]), [], name);
+    for (const [usesHttp, isWarmed] of cases) {
+      const folder = manyFiles(() => `${usesHttp} expect.eq(${HAS_MADE_REQUESTS}, ${isWarmed});`, {
+        [name]: `const seen = () => require('fs').appendFileSync('log', 'seen\\n'); ${source}`,
+      });
+      assert.deepEqual(await logOf(folder, [`--preload=./${name}`]), [], name);
+    }
   }
 });
 
 test('a worker that has warmed node:http leaves nothing of that to its tests', async () => {
   const folder = manyFiles(
-    () => `const http = require('http');
+    (n) => `const http = require('http'); expect.eq(${HAS_MADE_REQUESTS}, ${n > 0});
       test('serves', async () => {
         expect.eq([process.getActiveResourcesInfo().filter((kind) => kind !== 'Immediate'), typeof gc], [[], 'undefined']);
         const server = http.createServer((_, response) => response.end('text')).listen(0, '127.0.0.1');
@@ -88,6 +98,20 @@ test('a worker that has warmed node:http leaves nothing of that to its tests', a
   );
   assert.deepEqual(await logOf(folder), Array(FILES).fill('text'));
 });
+
+verdictTable(
+  'a table of verdicts',
+  {
+    // A borrower's title shows as its parent's too, and only a worker that warms up loads node:v8.
+    RunsBorrowedAndWarm: [
+      `() => { process.title = 'is ' + process.pid;
+        expect.that(fs.readFileSync('/proc/' + process.ppid + '/cmdline', 'latin1'), require('deathtest/matchers').startsWith(process.title));
+        expect.eq(process.moduleLoadList.includes('NativeModule v8'), !process.env.DEATHTEST_ALWAYS_BORROW); }`,
+      'passed',
+    ],
+  },
+  { modes: [BORROWING], before: 'afterAll(() => {});' },
+);
 
 test("the threadsafe style's early start runs none of the user's code early, or more often", async () => {
   const folder = recordedProject({
