@@ -3,6 +3,7 @@ import { types } from 'node:util';
 import { readMapsInScope } from '../../system/node/hidden-values.js';
 import { apply, withOriginals } from '../../system/node/originals.js';
 import { elementsOf } from './iterate.js';
+import { NATIVE } from './realms.js';
 
 const { getOwnPropertyDescriptor, getOwnPropertyNames, getPrototypeOf } = Object;
 const { isMap, isWeakMap } = types;
@@ -12,7 +13,6 @@ const objectPrototype = Object.prototype;
 /** The engine's classes whose state Node's own comparison sees. They go by name, since each `vm` context has its own. */
 const SEEN_BY_NODE =
   /^(Object|Array|TypedArray|\w+(8|16|32|64)(Clamped)?Array|(Shared)?ArrayBuffer|DataView|Map|Set|Date|RegExp|\w*Error|String|Number|Boolean|BigInt|Symbol)$/;
-const NATIVE = /\{\s*\[native code\]\s*\}$/;
 const PRIVATE_NAME = /[\s;{}]#[\w$\u0080-\uffff]/;
 /** How people keep state beside an object by hand, and how compilers emulate private fields for older engines. */
 const STORES_IN_MAP =

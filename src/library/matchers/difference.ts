@@ -1,6 +1,7 @@
 import { diff } from '../../common/print/diff.js';
 import { printToString, truncate } from '../../common/print/print.js';
 import { deepEqual, explainHiddenState } from './equality.js';
+import type { Finding, Members } from './hidden-state.js';
 
 const MAX_STEPS = 30;
 const EXCERPT = 30;
@@ -9,14 +10,6 @@ const SHORT = 40;
 const LARGE = 600;
 const MANY_LINES = 16;
 const MAX_PART = 200;
-
-type Members = Record<string, unknown>;
-
-interface Difference {
-  path: string;
-  actual: unknown;
-  expected: unknown;
-}
 
 function firstDifferentKey(a: unknown, b: unknown): string | number | undefined {
   if (typeof a !== 'object' || typeof b !== 'object' || !a || !b) return undefined;
@@ -28,8 +21,8 @@ function firstDifferentKey(a: unknown, b: unknown): string | number | undefined 
   return undefined;
 }
 
-function firstDifference(actual: unknown, expected: unknown): Difference {
-  let found: Difference = { path: '', actual, expected };
+function firstDifference(actual: unknown, expected: unknown): Finding {
+  let found: Finding = { path: '', actual, expected };
   for (let step = 0; step < MAX_STEPS; step++) {
     const key = firstDifferentKey(found.actual, found.expected);
     if (key === undefined) break;
@@ -42,7 +35,7 @@ function firstDifference(actual: unknown, expected: unknown): Difference {
   return found;
 }
 
-function pinpoint({ path, actual, expected }: Difference): string {
+function pinpoint({ path, actual, expected }: Finding): string {
   if (typeof actual === 'string' && typeof expected === 'string' && actual.length + expected.length > SHORT) {
     let index = 0;
     while (index < actual.length && actual[index] === expected[index]) index++;

@@ -1,14 +1,12 @@
 import { types } from 'node:util';
 import { printToString } from '../../common/print/print.js';
 import { looksEqual } from './across-realms.js';
-import { type Finding, Walk } from './hidden-state.js';
+import { type Finding, type Members, Walk } from './hidden-state.js';
 
 const { getPrototypeOf, is } = Object;
 const objectPrototype = Object.prototype;
 
 export const isPromise: (value: unknown) => value is Promise<unknown> = types.isPromise;
-
-type Members = Record<PropertyKey, unknown>;
 
 /** Unordered matching compares each record with all the others, and most differ in their first field. */
 function differsAtOnce(a: object, b: unknown): boolean {

@@ -23,9 +23,9 @@ export function requireCount(owner: string, args: readonly unknown[], least: num
 }
 
 /** `values.map(doubleEq)` passes an index and the array as well. */
-function isCallFromMap(args: unknown[]): boolean {
-  const values = args[2];
-  return args.length === 3 && typeof args[1] === 'number' && isArray(values) && is(values[args[1]], args[0]);
+export function withoutMapArguments<Args extends unknown[]>(args: Args): Args {
+  if (args.length !== 3 || typeof args[1] !== 'number' || !isArray(args[2])) return args;
+  return is(args[2][args[1]], args[0]) ? ([args[0]] as Args) : args;
 }
 
 /** Any three of their arguments may look like those of `map` by chance. */
@@ -35,10 +35,6 @@ const TAKE_NOTHING = /^(isNull|notNull|isTrue|isFalse|isNan|isEmpty)$/;
 /** Marks `factory`, so that it is refused where a matcher is wanted. */
 export function markFactory<F extends Factory>(name: string, factory: F): F {
   return defineProperties(factory, { name: { value: name }, [FACTORY]: { value: name } });
-}
-
-export function withoutMapArguments<Args extends unknown[]>(args: Args): Args {
-  return isCallFromMap(args) ? ([args[0]] as Args) : args;
 }
 
 /** A factory with rest parameters counts its own arguments. */

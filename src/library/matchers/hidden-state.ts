@@ -25,7 +25,7 @@ const datePrototype = Date.prototype;
 const VISITS_WITHOUT_RECORD = 200;
 const NO_INSPECTOR = "its #private fields are read through Node's inspector, which is not available";
 
-type Members = Record<PropertyKey, unknown>;
+export type Members = Record<PropertyKey, unknown>;
 
 /** A part in which two values differ, or with `whyUnreadable` one in which they may. */
 export interface Finding {

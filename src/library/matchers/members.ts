@@ -1,5 +1,6 @@
 import { isPromise } from './equality.js';
 import { badArgument, requireCount, requireFunction } from './factory.js';
+import type { Members } from './hidden-state.js';
 import {
   type Matcher,
   type MatcherOrValue,
@@ -30,8 +31,6 @@ export function project<T>({ subject, finding, whyNot, part }: Projection<T>, in
     explain: (value) => whyNot(value) || `${finding} ${printExplained(matcher, part(value))}`,
   });
 }
-
-type Members = Record<PropertyKey, unknown>;
 
 function member(kind: 'field' | 'property', name: PropertyKey, inner: unknown): Matcher<unknown> {
   if (typeof name !== 'string' && typeof name !== 'number' && typeof name !== 'symbol') {

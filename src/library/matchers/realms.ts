@@ -6,7 +6,7 @@ import { isUnderOurRunner } from '../../common/protocol/process-kind.js';
 const { getOwnPropertyDescriptor, getPrototypeOf, hasOwn } = Object;
 const { apply } = Reflect;
 const { toString: sourceOf } = Function.prototype;
-const NATIVE = /\{\s*\[native code\]\s*\}$/;
+export const NATIVE = /\{\s*\[native code\]\s*\}$/;
 
 /** Whether it is the `Object.prototype` of any realm. */
 export const isRootPrototype = (value: object): boolean =>

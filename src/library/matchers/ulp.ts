@@ -44,7 +44,6 @@ export function isTolerance(value: unknown): value is number {
   return typeof value === 'number' && value >= 0;
 }
 
-export function isNear(a: unknown, b: unknown, maxError: number): Verdict {
-  if (typeof a !== 'number' || typeof b !== 'number') return undefined;
+export function isNear(a: number, b: number, maxError: number): boolean {
   return a === b || abs(a - b) <= maxError;
 }

@@ -71,11 +71,10 @@ function explainCover<T>(elements: readonly T[], matchers: Matcher<T>[], cover: 
   );
 }
 
-function describeCover(count: number, cover: Cover, negated: boolean): string {
-  if (cover === EXACT)
-    return `${negated ? "doesn't have" : 'has'} ${countOf(count, 'element')} in some order, where`;
-  if (cover.matchers) return `${negated ? "doesn't have" : 'has'} a different element for each of these:`;
-  return `${negated ? "doesn't have" : 'has'} only elements that each match a different one of these:`;
+function describeCover(count: number, cover: Cover): string {
+  if (cover === EXACT) return `${countOf(count, 'element')} in some order, where`;
+  if (cover.matchers) return 'a different element for each of these:';
+  return 'only elements that each match a different one of these:';
 }
 
 function inAnyOrder<T>(matchers: Matcher<T>[], cover: Cover): Matcher<Iterable<T>> {
@@ -84,7 +83,7 @@ function inAnyOrder<T>(matchers: Matcher<T>[], cover: Cover): Matcher<Iterable<T
     describe(negated) {
       if (matchers.length === 0 && cover.elements) return negated ? "isn't empty" : 'is empty';
       const list = listOf(matchers, (matcher) => ` - an element ${matcher.describe()}`, '\n');
-      return `${describeCover(matchers.length, cover, negated)}\n${list}`;
+      return `${negated ? "doesn't have" : 'has'} ${describeCover(matchers.length, cover)}\n${list}`;
     },
     explain: (elements) => explainCover(elements, matchers, cover),
   });
