@@ -68,17 +68,15 @@ function callable(api: string, target: unknown, key: PropertyKey | undefined): A
   return (...args) => apply(members[key] as AnyFunction, target, args);
 }
 
-type Methods<K extends PropertyKey, F> = Record<K, F>;
-
 /** Calls a function, or an object's method, with the call's arguments. A plain function does the former. */
 export function invoke<F extends AnyFunction>(action: F): F;
-export function invoke<K extends PropertyKey, T extends Methods<K, AnyFunction>>(object: T, method: K): T[K];
+export function invoke<K extends PropertyKey, T extends Record<K, AnyFunction>>(object: T, method: K): T[K];
 export function invoke(target: unknown, key?: PropertyKey): AnyFunction {
   return callable('invoke', target, key);
 }
 
 export function invokeWithoutArgs<R>(action: () => R): () => R;
-export function invokeWithoutArgs<K extends PropertyKey, T extends Methods<K, () => unknown>>(
+export function invokeWithoutArgs<K extends PropertyKey, T extends Record<K, () => unknown>>(
   object: T,
   method: K,
 ): () => ReturnType<T[K]>;

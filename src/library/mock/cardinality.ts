@@ -22,13 +22,10 @@ export function describeCount(count: number): string {
 }
 
 class Range implements Cardinality {
-  readonly min: number;
-  readonly max: number;
-
-  constructor(min: number, max: number) {
-    this.min = min;
-    this.max = max;
-  }
+  constructor(
+    readonly min: number,
+    readonly max: number,
+  ) {}
 
   isSatisfiedBy(count: number): boolean {
     return this.min <= count && count <= this.max;

@@ -20,9 +20,10 @@ export function callRow({ method: { label, access }, args }: Call): string {
 }
 
 function countRows(expectation: Expectation): string[] {
-  const { cardinality, count, overSaturated, saturated, satisfied, retired } = expectation;
+  const { cardinality, count, saturated, satisfied, retired } = expectation;
   const satisfaction = satisfied ? 'satisfied' : 'unsatisfied';
-  const state = overSaturated ? 'over-saturated' : saturated ? 'saturated' : satisfaction;
+  const saturation = satisfied ? 'saturated' : 'over-saturated';
+  const state = saturated ? saturation : satisfaction;
   return [
     row('Expected', `to be ${cardinality.describe()}`),
     row('Actual', `${describeCount(count)} - ${state} and ${retired ? 'retired' : 'active'}`),

@@ -1,20 +1,20 @@
 import { inspect } from 'node:util';
 import { isRootPrototype } from '../matchers/realms.js';
 import { dispatch } from './dispatch.js';
-import type { Access, AnyFunction, Method, Mock } from './model.js';
+import type { Access, AnyFunction, Key, Method, Mock } from './model.js';
 import { register } from './registry.js';
 
 const { defineProperty } = Object;
 const IDENTITY = Symbol('mock');
 let made = 0;
 
-export function labelOf({ name }: Mock, key: string | symbol): string {
+export function labelOf({ name }: Mock, key: Key): string {
   if (typeof key === 'symbol') return `${name ?? ''}[${key.description}]`;
   return name ? `${name}.${key}` : key;
 }
 
 export function addMethod(mock: Mock, label: string, access: Access, real: AnyFunction | undefined): Method {
-  const method: Method = { mock, label, access, real, expectations: [], defaults: [] };
+  const method: Method = { mock, label, access, real, expectations: [], defaults: [], unknown: undefined };
   mock.methods.push(method);
   return method;
 }
@@ -49,8 +49,8 @@ export function findDescriptor(object: object | undefined, key: PropertyKey): Pr
   return undefined;
 }
 
-export function isAccessor(descriptor: PropertyDescriptor | undefined): boolean {
-  return descriptor !== undefined && !('value' in descriptor);
+export function isAccessor(descriptor: PropertyDescriptor): boolean {
+  return !('value' in descriptor);
 }
 
 export function accessorMisuse(label: string): TypeError {

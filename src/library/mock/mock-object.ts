@@ -1,4 +1,5 @@
 import { inspect } from 'node:util';
+import type { Members } from '../matchers/hidden-state.js';
 import { dispatch, isInForce } from './dispatch.js';
 import {
   accessorMisuse,
@@ -9,13 +10,9 @@ import {
   labelOf,
   markAsMock,
 } from './method.js';
-import type { Access, AnyFunction, Method, Mock } from './model.js';
+import type { Access, AnyFunction, Key, Method, Mock } from './model.js';
 import { appliesTo, callerOf } from './owner.js';
 import { register } from './registry.js';
-import { markKnown, markUnknown } from './unknown-members.js';
-
-type Key = string | symbol;
-type Members = Record<Key, unknown>;
 
 const { apply } = Reflect;
 const { hasOwn } = Object;
@@ -63,13 +60,8 @@ function isSetUp(method: Method | undefined): method is Method {
   );
 }
 
-function realOf(
-  key: Key,
-  access: Access,
-  { descriptor }: Member,
-  delegate?: Members,
-): AnyFunction | undefined {
-  const own = access === 'call' ? descriptor?.value : descriptor?.[access];
+function realOf(key: Key, access: Access, member: Member, delegate?: Members): AnyFunction | undefined {
+  const own = access === 'call' ? member.descriptor?.value : member.descriptor?.[access];
   if (!delegate) return typeof own === 'function' ? own : undefined;
   if (!(key in delegate)) return undefined;
   if (access === 'get') return () => delegate[key];
@@ -96,16 +88,12 @@ export function mockObject(mock: Mock, prototype: object, properties?: object, d
   const methodAt = (key: Key, access: Access): Method => {
     const member = memberAt(key);
     if (member[access]) return member[access];
-    const method = addMethod(
-      mock,
-      labelOf(mock, key),
-      access,
-      realOf(key, access, member, delegate as Members),
-    );
+    const real = realOf(key, access, member, delegate as Members);
+    const method = addMethod(mock, labelOf(mock, key), access, real);
     const original = delegate ?? prototype;
     const isUnknown = member.kind === 'method' && !member.descriptor && !hasOwn(target, key);
     if (isUnknown && typeof key === 'string' && original !== Object.prototype)
-      markUnknown(method, key, original);
+      method.unknown = { name: key, original };
     member[access] = method;
     return method;
   };
@@ -127,7 +115,7 @@ export function mockObject(mock: Mock, prototype: object, properties?: object, d
           ? readProbe(key)
           : (delegate && key in delegate ? (delegate as Members) : target)[key];
       }
-      if (!member.function) markKnown(methodAt(key, 'call'));
+      if (!member.function) methodAt(key, 'call').unknown = undefined;
       member.function ??= functionFor(methodAt(key, 'call'));
       return member.function;
     },

@@ -1,6 +1,5 @@
 import { didYouMean } from '../../common/input/nearest.js';
 import { badArgument } from '../matchers/factory.js';
-import { isRootPrototype } from '../matchers/realms.js';
 import { dispatch } from './dispatch.js';
 import {
   accessorMisuse,
@@ -11,15 +10,9 @@ import {
   labelOf,
   markAsMock,
 } from './method.js';
-import type { Access, Method, Mock } from './model.js';
+import type { Access, Key, Method, Mock } from './model.js';
 import { register } from './registry.js';
-
-type Key = string | symbol;
-
-function namesOf(object: object | null): string[] {
-  if (object === null || isRootPrototype(object)) return [];
-  return [...Object.getOwnPropertyNames(object), ...namesOf(Object.getPrototypeOf(object))];
-}
+import { namesOf } from './unknown-members.js';
 
 /** Puts a mocked member in the place of the real one. */
 function override(mock: Mock, object: object, key: Key): Partial<Record<Access, Method>> {

@@ -46,12 +46,7 @@ export interface MockApi extends MockMaker {
   readonly strict: MockMaker;
 }
 
-function newMock(
-  strictness: Strictness,
-  options: Options,
-  name: string | undefined,
-  delegates = false,
-): Mock {
+function newMock(strictness: Strictness, options: Options, name?: string, delegates = false): Mock {
   const scope = currentScope();
   return {
     name: options.name ?? (name || undefined),
@@ -80,12 +75,8 @@ function makeObject(strictness: Strictness, first: unknown, second: unknown): ob
 
 function makeFunction(strictness: Strictness, first: unknown, second: unknown): AnyFunction {
   const real = typeof first === 'function' ? (first as AnyFunction) : undefined;
-  const mock = newMock(
-    strictness,
-    readOptions('mock.fn', real ? second : first),
-    real?.name,
-    real !== undefined,
-  );
+  const options = readOptions('mock.fn', real ? second : first);
+  const mock = newMock(strictness, options, real?.name, real !== undefined);
   const mocked = functionFor(addMethod(mock, mock.name ?? 'fn', 'call', real));
   printAs(mocked, mock.name ? `[mock function ${mock.name}]` : '[mock function]');
   return mocked;
@@ -99,11 +90,7 @@ function makePartial(strictness: Strictness, source: unknown, keys: string[], gi
   }
   // A copy of an instance would lack its private fields.
   if (!isPlain(source)) throw badArgument('mock.partial', 'a class or a plain object', source);
-  return mockPartial(
-    newMock(strictness, readOptions('mock.partial', given), undefined),
-    copyOf(source),
-    keys,
-  );
+  return mockPartial(newMock(strictness, readOptions('mock.partial', given)), copyOf(source), keys);
 }
 
 /** Can be changed even if `source` is frozen, or is a module's namespace. */

@@ -9,6 +9,7 @@ export type AnyFunction = (...args: any[]) => any;
 
 export type Strictness = 'nice' | 'naggy' | 'strict';
 export type Access = 'call' | 'get' | 'set';
+export type Key = string | symbol;
 
 export interface Mock {
   readonly name: string | undefined;
@@ -36,6 +37,8 @@ export interface Method {
   /** Oldest first, as are `defaults`. */
   readonly expectations: Expectation[];
   readonly defaults: Default[];
+  /** Set if `original`, the prototype or the delegate, lacks the name. Any other use of it shows that it is meant. */
+  unknown: { name: string; original: object } | undefined;
 }
 
 /** What an `onCall` sets. */
@@ -58,7 +61,7 @@ export interface Call {
 /** What stands behind a value that the user holds. */
 export type Handle =
   | { readonly mock: Mock; readonly method: Method }
-  | { readonly mock: Mock; readonly member: (key: string | symbol, access: Access) => Method };
+  | { readonly mock: Mock; readonly member: (key: Key, access: Access) => Method };
 
 /** An `expectCall` or `onCall` that has been started, and does nothing until it is finished. */
 export interface Draft {
@@ -114,10 +117,6 @@ export class Expectation {
   /** It needs no call, and sets a limit to them. */
   get onlyForbids(): boolean {
     return this.cardinality.isSatisfiedBy(0) && this.cardinality.isSaturatedBy(Number.MAX_SAFE_INTEGER);
-  }
-
-  get overSaturated(): boolean {
-    return this.saturated && !this.satisfied;
   }
 
   /** Visits each prerequisite once, and goes on to its own if `visit` returns true. */

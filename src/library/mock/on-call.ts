@@ -8,7 +8,6 @@ import { addFor } from './owner.js';
 import { inform, verbosity } from './report.js';
 import { draft, type Grammar, type Selection, select } from './selector.js';
 import type { OnCall } from './types.js';
-import { markKnown } from './unknown-members.js';
 
 export function toDefaultAction(api: string, value: unknown): AnyFunction {
   const action = toAction(api, value);
@@ -19,8 +18,8 @@ export function toDefaultAction(api: string, value: unknown): AnyFunction {
 
 function begin({ owner, method, pattern, location }: Selection): object {
   const complaint = 'This onCall has no action, so it does nothing. Add .willByDefault(action).';
-  const finish = draft(owner, method.mock, location, complaint);
-  markKnown(method);
+  const finish = draft(owner, { mock: method.mock, location, complaint });
+  method.unknown = undefined;
   let hasAction = false;
   const refuse = (message: string): never => {
     finish();

@@ -5,7 +5,7 @@ import { callerLocation } from '../../common/record/stack.js';
 import { badArgument } from '../matchers/factory.js';
 import { CallPattern } from './call-pattern.js';
 import { currentOwner } from './lifetime.js';
-import type { Access, AnyFunction, Method, Mock, Owner } from './model.js';
+import type { Access, AnyFunction, Draft, Key, Method, Mock, Owner } from './model.js';
 import { addFor } from './owner.js';
 import { handleOf } from './registry.js';
 
@@ -26,13 +26,7 @@ export interface Grammar {
 }
 
 /** Fails the test unless the function that it returns is called. */
-export function draft(
-  owner: Owner,
-  mock: Mock,
-  location: Location | undefined,
-  complaint: string,
-): () => void {
-  const entry = { mock, location, complaint };
+export function draft(owner: Owner, entry: Draft): () => void {
   owner.drafts.add(entry);
   return () => owner.drafts.delete(entry);
 }
@@ -63,7 +57,7 @@ export function select(grammar: Grammar, value: unknown, called: AnyFunction): u
   let firstPlace = callerLocation(called);
   const example = `${grammar.api}(${'method' in handle ? 'fn)' : 'mock).method'}(matchers...)`;
   const complaint = `This ${grammar.api} is unfinished, so it does nothing. Write ${example}.`;
-  const finish = draft(enlist(grammar, mock), mock, firstPlace, complaint);
+  const finish = draft(enlist(grammar, mock), { mock, location: firstPlace, complaint });
 
   const start: Start = (find, matchers) => {
     finish();
@@ -75,7 +69,7 @@ export function select(grammar: Grammar, value: unknown, called: AnyFunction): u
   };
   if ('method' in handle) return matcherTaker(grammar, start, () => handle.method);
 
-  const memberSelector = (key: string | symbol): object => {
+  const memberSelector = (key: Key): object => {
     const finder = (access: Access) => (): Method => handle.member(key, access);
     return Object.assign(matcherTaker(grammar, start, finder('call')), {
       get: () => start(finder('get'), []),

@@ -4,22 +4,10 @@
 import { editDistance, nearest } from '../../common/input/nearest.js';
 import { isRootPrototype } from '../matchers/realms.js';
 import { cite } from './messages.js';
-import type { Expectation, Method } from './model.js';
+import type { Expectation } from './model.js';
 
 /** Two letters that have changed places count as two edits. */
 const EDITS_IN_A_MISSPELLING = 2;
-
-const unknown = new WeakMap<Method, { name: string; original: object }>();
-
-/** `original` is the prototype or the delegate that lacks the name. */
-export function markUnknown(method: Method, name: string, original: object): void {
-  unknown.set(method, { name, original });
-}
-
-/** The name has been used in some other way, so it is meant. */
-export function markKnown(method: Method): void {
-  unknown.delete(method);
-}
 
 function chainOf(original: object): object[] {
   const chain: object[] = [];
@@ -27,12 +15,15 @@ function chainOf(original: object): object[] {
   return chain;
 }
 
+export function namesOf(object: object): string[] {
+  return chainOf(object).flatMap((at) => Object.getOwnPropertyNames(at));
+}
+
 /** `isCertain` if the name is close to one that the class does have. */
 export function doubtAbout(expectation: Expectation): { message: string; isCertain: boolean } | undefined {
-  const { name, original } = unknown.get(expectation.method) ?? {};
+  const { name, original } = expectation.method.unknown ?? {};
   if (!name || !original || !expectation.onlyForbids) return undefined;
-  const chain = chainOf(original);
-  const wordsInSource = chain.flatMap((at) =>
+  const wordsInSource = chainOf(original).flatMap((at) =>
     Object.values(Object.getOwnPropertyDescriptors(at)).flatMap(({ value }) =>
       typeof value === 'function'
         ? Function.prototype.toString.call(value).split(/[^\p{ID_Continue}$]+/u)
@@ -40,7 +31,7 @@ export function doubtAbout(expectation: Expectation): { message: string; isCerta
     ),
   );
   if (wordsInSource.includes(name)) return undefined;
-  const names = chain.flatMap((at) => Object.getOwnPropertyNames(at));
+  const names = namesOf(original);
   const meant = names.length > 0 ? nearest(name, names) : undefined;
   const limit = Math.min(EDITS_IN_A_MISSPELLING, name.length >> 1);
   const isCertain = meant !== undefined && editDistance(name, meant) <= limit;
