@@ -28,43 +28,39 @@ function checking(required: number, check: Check, messageIndex = required): Memb
   };
 }
 
-function members(): Record<keyof Expectations, Member> {
-  return {
-    true: checking(1, condition(true)),
-    false: checking(1, condition(false)),
-    eq: checking(2, eq),
-    ne: checking(2, ne),
-    same: checking(2, same),
-    lt: checking(2, ordering('<')),
-    le: checking(2, ordering('<=')),
-    gt: checking(2, ordering('>')),
-    ge: checking(2, ordering('>=')),
-    strCaseEq: checking(2, ignoringCase(true)),
-    strCaseNe: checking(2, ignoringCase(false)),
-    floatEq: checking(2, withinUlps('float')),
-    doubleEq: checking(2, withinUlps('double')),
-    near: checking(3, near),
-    pred: checking(1, pred, Infinity),
-    that: checking(2, that),
-    throws,
-    noThrow,
-    rejects,
-    resolves,
-    noFatalFailure,
-    fatalFailure: singleFailure(true),
-    nonFatalFailure: singleFailure(false),
-  };
-}
+const MEMBERS: Record<keyof Expectations, Member> = {
+  true: checking(1, condition(true)),
+  false: checking(1, condition(false)),
+  eq: checking(2, eq),
+  ne: checking(2, ne),
+  same: checking(2, same),
+  lt: checking(2, ordering('<')),
+  le: checking(2, ordering('<=')),
+  gt: checking(2, ordering('>')),
+  ge: checking(2, ordering('>=')),
+  strCaseEq: checking(2, ignoringCase(true)),
+  strCaseNe: checking(2, ignoringCase(false)),
+  floatEq: checking(2, withinUlps('float')),
+  doubleEq: checking(2, withinUlps('double')),
+  near: checking(3, near),
+  pred: checking(1, pred, Infinity),
+  that: checking(2, that),
+  throws,
+  noThrow,
+  rejects,
+  resolves,
+  noFatalFailure,
+  fatalFailure: singleFailure(true),
+  nonFatalFailure: singleFailure(false),
+};
 
 /** The members of `assert` (fatal) or `expect`, without the death assertions. None of them uses `this`. */
 export function createAssertions(fatal: true): Assertions;
 export function createAssertions(fatal: false): Expectations;
-export function createAssertions(fatal: boolean): Assertions | Expectations;
 export function createAssertions(fatal: boolean): Assertions | Expectations {
-  const all: Record<string, Member> = members();
   const assertions: Record<string, unknown> = {};
-  for (const name in all) {
-    const member = all[name] as Member;
+  for (const name in MEMBERS) {
+    const member = MEMBERS[name as keyof Expectations];
     assertions[name] = (...args: unknown[]) => {
       countAssertion();
       return member({ name, fatal, args, note: undefined });
@@ -75,7 +71,7 @@ export function createAssertions(fatal: boolean): Assertions | Expectations {
     countAssertion();
     return args.length === 2 && is(args[0], args[1])
       ? undefined
-      : all.eq?.({ name: 'eq', fatal, args, note: undefined });
+      : MEMBERS.eq({ name: 'eq', fatal, args, note: undefined });
   };
   return assertions as unknown as Expectations;
 }

@@ -70,12 +70,8 @@ export const ne: Check = (call, actual, other) => {
   if (problem) return misuse(call, `would always pass: ${problem}`);
   if (judgeEquality(actual, other) === false && !whyIncomparable(other, actual)) return undefined;
   const isUnreadable = compareDeeply(actual, other) === undefined;
-  return unrelated(
-    actual,
-    '!=',
-    other,
-    isUnreadable ? explainDifference(actual, other) : incomparable(actual, other),
-  );
+  const detail = isUnreadable ? explainDifference(actual, other) : incomparable(actual, other);
+  return unrelated(actual, '!=', other, detail);
 };
 
 export const same: Check = (_call, actual, expected) => {

@@ -80,32 +80,26 @@ export function throws(call: Call): unknown {
 export function noThrow(call: Call): void {
   const outcome =
     takeArguments(call, 1, 1) ?? checkStatement(call, call.args[0]) ?? runSync(call, 'resolves');
-  if (typeof outcome === 'function') complain(call, outcome);
-  else if (outcome.threw) {
-    complain(
-      call,
-      outcomeDiffers(
-        () => "doesn't throw an exception",
-        () => `throws ${describeThrown(outcome.value)}`,
-      ),
-    );
-  }
+  if (typeof outcome === 'function') return complain(call, outcome);
+  if (!outcome.threw) return;
+  const wanted = (): string => "doesn't throw an exception";
+  const actual = (): string => `throws ${describeThrown(outcome.value)}`;
+  complain(call, outcomeDiffers(wanted, actual));
 }
 
 async function awaitOutcome(call: Call, wanted: () => string): Promise<Outcome | Complaint> {
-  const given = call.args[0];
-  const problem = isThenable(given)
-    ? undefined
-    : checkStatement(call, given, 'a promise or an async function');
-  if (problem) return problem;
-  const { threw, value } = isThenable(given)
-    ? { threw: false, value: given }
-    : attempt(given as () => unknown);
-  if (threw) return outcomeDiffers(wanted, () => `gives no promise, and throws ${describeThrown(value)}`);
-  if (!isThenable(value))
-    return outcomeDiffers(wanted, () => `gives no promise, and returns ${printToString(value)}.`);
+  let promise = call.args[0];
+  if (!isThenable(promise)) {
+    const problem = checkStatement(call, promise, 'a promise or an async function');
+    if (problem) return problem;
+    const { threw, value } = attempt(promise as () => unknown);
+    if (threw) return outcomeDiffers(wanted, () => `gives no promise, and throws ${describeThrown(value)}`);
+    if (!isThenable(value))
+      return outcomeDiffers(wanted, () => `gives no promise, and returns ${printToString(value)}.`);
+    promise = value;
+  }
   try {
-    return { threw: false, value: await value };
+    return { threw: false, value: await promise };
   } catch (thrown) {
     rethrowControlFlow(thrown);
     return { threw: true, value: thrown };
@@ -136,9 +130,7 @@ export function resolves(call: Call): Promise<unknown> {
     if (problem) return complain(call, problem);
     if (typeof outcome === 'function') return complain(call, outcome);
     if (!outcome.threw) return outcome.value;
-    return complain(
-      call,
-      outcomeDiffers(wanted, () => `rejects with ${describeThrown(outcome.value)}`, 'the promise'),
-    );
+    const actual = (): string => `rejects with ${describeThrown(outcome.value)}`;
+    return complain(call, outcomeDiffers(wanted, actual, 'the promise'));
   });
 }

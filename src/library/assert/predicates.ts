@@ -47,17 +47,14 @@ export const that: Check = (call, value, expected) => {
   const matcher = toMatcher(expected);
   if (matcher.matches(value)) return undefined;
   const large = 'equalTo' in matcher && explainLargeDifference(value, matcher.equalTo);
-  if (large)
-    return (sources) =>
-      lines(
-        valueOfLine(sources[0]),
-        `Expected: is equal to ${firstLineOf(sources[1] ?? 'the value given')}`,
-        large,
-      );
-  return (sources) =>
-    lines(
-      valueOfLine(sources[0]),
+  return (sources) => {
+    const subject = valueOfLine(sources[0]);
+    if (large)
+      return lines(subject, `Expected: is equal to ${firstLineOf(sources[1] ?? 'the value given')}`, large);
+    return lines(
+      subject,
       expectedAndActual(matcher.describe(), printExplained(matcher, value)),
       'equalTo' in matcher && !matcher.explain(value) ? explainDifference(value, matcher.equalTo) : '',
     );
+  };
 };
