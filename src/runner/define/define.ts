@@ -49,18 +49,17 @@ function readArguments(kind: 'suite' | 'test', args: unknown[]): Omit<Definition
 
 /** Other runners have these. Without them, the error would say only that something is not a function. */
 function missingVariants(kind: 'suite' | 'test'): Record<string, () => never> {
-  const advice = {
-    each: `Call ${kind} in a loop, or use paramSuite.`,
-    concurrent: 'Give the option { concurrent: true }.',
-    skipIf: `Write (condition ? ${kind}.skip : ${kind})(…), or call skip(reason) in the test.`,
+  const refusal = (name: string, advice: string) => (): never => {
+    throw new TypeError(`There is no ${kind}.${name}. ${advice}`);
   };
-  const refusal = ([name, text]: [string, string]): [string, () => never] => [
-    name,
-    () => {
-      throw new TypeError(`There is no ${kind}.${name}. ${text}`);
-    },
-  ];
-  return Object.fromEntries(Object.entries(advice).map(refusal));
+  return {
+    each: refusal('each', `Call ${kind} in a loop, or use paramSuite.`),
+    concurrent: refusal('concurrent', 'Give the option { concurrent: true }.'),
+    skipIf: refusal(
+      'skipIf',
+      `Write (condition ? ${kind}.skip : ${kind})(…), or call skip(reason) in the test.`,
+    ),
+  };
 }
 
 /** A function with `.skip`, `.only` and `.todo`, which all hand their arguments to `add`. */

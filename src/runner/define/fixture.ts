@@ -61,11 +61,8 @@ function callMethod(self: object | undefined, name: string): unknown {
   });
 }
 
-function dispose(instance: object | undefined): unknown {
-  const { [Symbol.asyncDispose]: later, [Symbol.dispose]: atOnce } = (instance ?? {}) as Partial<
-    AsyncDisposable & Disposable
-  >;
-  const method = later ?? atOnce;
+function dispose(instance: Partial<AsyncDisposable & Disposable> | undefined): unknown {
+  const method = instance?.[Symbol.asyncDispose] ?? instance?.[Symbol.dispose];
   return method && apply(method, instance, []);
 }
 
@@ -82,8 +79,8 @@ export function defineFixture<F extends object, Handle>(
   checkHookNames(title, Class, true);
   checkHookNames(title, Class.prototype, false);
   const location = callerLocation();
-  const checked = readOptions('suite', title, suiteOptions);
-  const suite = addSuite({ title, options: checked, modifier: undefined, location });
+  const node = { title, options: readOptions('suite', title, suiteOptions), modifier: undefined, location };
+  const suite = addSuite(node);
   const instances = new WeakMap<object, F>();
   const instance = (): F | undefined => instances.get(currentScope() as object);
   const hook = (type: HookType, callback: Callback): void =>
@@ -104,7 +101,7 @@ export function defineFixture<F extends object, Handle>(
   // A test obeys the suite that it is written in. So the fixture's suite is made again in each that has such tests.
   const suiteIn = new Map([[suite.parent, suite]]);
   function suiteFor(parent: Suite): Suite {
-    const found = suiteIn.get(parent) ?? addSuite({ title, options: checked, modifier: undefined, location });
+    const found = suiteIn.get(parent) ?? addSuite(node);
     if (found !== suite) Object.assign(found, { hooks: suite.hooks, namedAfter: suite });
     suiteIn.set(parent, found);
     return found;

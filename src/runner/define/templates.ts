@@ -72,7 +72,7 @@ function nameValues(label: string, values: unknown[], nameOf: unknown, allowDupl
 
 function templateDefiner(kind: string, distinguish: Distinguish): DefineTemplate {
   return function defineTemplate(title: string, ...rest: unknown[]): Template<unknown> {
-    const define = rest.at(-1);
+    const define = rest.at(-1) as (value: unknown) => unknown;
     if (typeof title !== 'string' || typeof define !== 'function') {
       throw new TypeError(`${kind} takes a name, options if any, and a function that defines the tests.`);
     }
@@ -102,9 +102,7 @@ function templateDefiner(kind: string, distinguish: Distinguish): DefineTemplate
       nest(titles.join('/'), { segment: titles.map(toName).join('/') }, { ...options }, location, (group) => {
         values.forEach((value, index) => {
           const instance = distinguish(value, names[index] as string);
-          nest(instance.segment ?? '', instance, {}, location, () =>
-            (define as (value: unknown) => unknown)(value),
-          );
+          nest(instance.segment ?? '', instance, {}, location, () => define(value));
         });
         if (values.length > 0 || allowUninstantiated) return;
         const message = `${label} has no values, so none of its tests would run. Give it some, or set allowUninstantiated.`;
