@@ -35,12 +35,7 @@ export function readArguments(argv: string[], cwd: string): Given & { positional
     if (/^-[a-z][a-z_-]{2}/i.test(written)) throw unknownFlag(written.replace(/=.*/s, ''));
     // A filter may start with one dash, but a value that starts with two is the next flag.
     const isNextFlag = token.inlineValue === false && token.value?.startsWith('--');
-    useFlag(
-      given,
-      token.rawName.startsWith('--') ? token.rawName : longName(token),
-      isNextFlag ? undefined : token.value,
-      cwd,
-    );
+    useFlag(given, longName(token), isNextFlag ? undefined : token.value, cwd);
   }
   return { ...given, positionals };
 }

@@ -1,7 +1,6 @@
 // Every flag, once. The parser, the GTEST_ variables and --help all read this table.
 
 import { DEFAULT_TIMEOUT } from '../../common/protocol/settings.js';
-import { DEFAULT_INSPECTOR } from '../config/defaults.js';
 import { parseNodeArg } from '../config/node-args.js';
 import type { OutputRequest, Parser } from '../config/values.js';
 import * as values from '../config/values.js';
@@ -28,7 +27,7 @@ const seed = sets('seed', 'N', values.parseSeed);
 const color = { ...sets('color', 'WHEN', values.parseColor), bare: 'always' };
 const parseGtestOutput: Parser<OutputRequest[]> = (text, source) =>
   text ? [values.parseOutput(text, source)] : [];
-const inspectorAddress = `${DEFAULT_INSPECTOR.host}:${DEFAULT_INSPECTOR.port}`;
+const inspectorAddress = `${values.DEFAULT_INSPECTOR.host}:${values.DEFAULT_INSPECTOR.port}`;
 
 // biome-ignore format: one line for each flag
 export const FLAG_GROUPS: FlagGroup[] = [

@@ -4,14 +4,13 @@ import { existingFile } from '../../common/input/missing-path.js';
 import { DEFAULT_INCLUDE } from '../../common/plan/discover.js';
 import { MAX_SEED } from '../../common/plan/shuffle.js';
 import { DEFAULT_TIMEOUT } from '../../common/protocol/settings.js';
-import { MAX_STACK_TRACE_DEPTH } from '../config/defaults.js';
 import { findConfig, loadConfig } from '../config/load-config.js';
 import { checkNodeArgs } from '../config/node-args.js';
 import type { Options } from '../config/options.js';
 import { resolvePreload } from '../config/preload.js';
 import { prepareOutputs } from '../config/report-outputs.js';
 import type { ReporterName, Settings } from '../config/settings.js';
-import type { OutputRequest } from '../config/values.js';
+import { MAX_STACK_TRACE_DEPTH, type OutputRequest } from '../config/values.js';
 import type { Given } from './arguments.js';
 import { chooseShard } from './gtest-sharding.js';
 import { chooseColor, isOn, readVariables, variablesForTests } from './variables.js';
@@ -129,14 +128,13 @@ function chooseReporters(given: Options, config: Options, speaksGtest: boolean):
 /** Running nothing fails, except under GoogleTest's protocol, where it passes unless a flag says otherwise. */
 function emptyRunRules(
   layers: Options[],
-  { filter, gtestFilter, grep }: Options,
+  { filter, gtestFilter, grep, failIfNoTestSelected, failIfNoTestLinked }: Options,
   speaksGtest: boolean,
 ): Pick<Settings, 'passWithNoTests' | 'passWithEmptySelection'> {
   const asked = (forbids: (layer: Options) => boolean | undefined): boolean | undefined =>
     layers
       .map((layer) => (forbids(layer) ? false : layer.passWithNoTests))
       .find((passes) => passes !== undefined);
-  const { failIfNoTestSelected, failIfNoTestLinked } = merge(layers);
   const forbidsEmpty = (layer: Options): boolean | undefined =>
     failIfNoTestSelected && layer.failIfNoTestSelected;
   const forbidsNone = (layer: Options): boolean | undefined => failIfNoTestLinked && layer.failIfNoTestLinked;

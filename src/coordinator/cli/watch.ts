@@ -5,7 +5,7 @@ import { join, relative } from 'node:path';
 import { discoverFiles } from '../../common/plan/discover.js';
 import { WATCH_FOLDER } from '../../common/protocol/watch-log.js';
 import type { Settings } from '../config/settings.js';
-import { exitCodeOf } from '../dispatch/interrupts.js';
+import { exitCodeOf, SIGNALS } from '../dispatch/interrupts.js';
 import { Dependencies } from './affected.js';
 
 /** Editors save in several steps. */
@@ -85,7 +85,7 @@ export function watch(settings: Settings): Promise<number> {
       });
     }
 
-    for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const) {
+    for (const signal of SIGNALS) {
       process.on(signal, () => {
         stoppedBy = signal;
         if (running) running.kill(signal);

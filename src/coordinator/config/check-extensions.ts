@@ -18,24 +18,24 @@ import type { Environment } from '../../common/protocol/settings.js';
 import type { Listener } from './listener.js';
 import { configNumber, parseTimeout } from './values.js';
 
-const LISTENER_KEYS: Record<keyof Listener, true> = {
-  replacesDefaultOutput: true,
-  onTestProgramStart: true,
-  onTestIterationStart: true,
-  onEnvironmentsSetUpStart: true,
-  onEnvironmentsSetUpEnd: true,
-  onFilePlanned: true,
-  onTestSuiteStart: true,
-  onTestStart: true,
-  onTestDisabled: true,
-  onTestPartResult: true,
-  onTestEnd: true,
-  onTestSuiteEnd: true,
-  onEnvironmentsTearDownStart: true,
-  onEnvironmentsTearDownEnd: true,
-  onTestIterationEnd: true,
-  onTestProgramEnd: true,
-  onNotice: true,
+const LISTENER_KEYS: Record<keyof Listener, Shape<unknown>> = {
+  replacesDefaultOutput: BOOLEAN,
+  onTestProgramStart: FUNCTION,
+  onTestIterationStart: FUNCTION,
+  onEnvironmentsSetUpStart: FUNCTION,
+  onEnvironmentsSetUpEnd: FUNCTION,
+  onFilePlanned: FUNCTION,
+  onTestSuiteStart: FUNCTION,
+  onTestStart: FUNCTION,
+  onTestDisabled: FUNCTION,
+  onTestPartResult: FUNCTION,
+  onTestEnd: FUNCTION,
+  onTestSuiteEnd: FUNCTION,
+  onEnvironmentsTearDownStart: FUNCTION,
+  onEnvironmentsTearDownEnd: FUNCTION,
+  onTestIterationEnd: FUNCTION,
+  onTestProgramEnd: FUNCTION,
+  onNotice: FUNCTION,
 };
 
 export function unknownKey(key: string, name: string, known: readonly string[]): UsageError {
@@ -86,10 +86,8 @@ export const checkListener: Shape<Listener> = (value, key) => {
       /^on(Test|Suite|Environment|Run|File)/i.test(name) && typeof listener[name] === 'function';
     if (looksLikeEvent || isNearMiss(name, known, 2)) throw unknownKey(key, name, known);
   }
-  for (const name of known.filter((name) => listener[name] !== undefined)) {
-    const check = name === 'replacesDefaultOutput' ? BOOLEAN : FUNCTION;
-    check(listener[name], `${key}.${name}`);
-  }
+  for (const [name, check] of Object.entries(LISTENER_KEYS))
+    optional(check)(listener[name], `${key}.${name}`);
   return listener;
 };
 

@@ -26,9 +26,8 @@ export function findConfig(named: string | undefined, root: string): string | un
 /** The config's options, with its paths made to work from `root`. `quiet` drops what it prints while loading. */
 export async function loadConfig(file: string, root: string, quiet: boolean): Promise<Options> {
   const name = relative(root, file);
-  const exported = await (quiet
-    ? withoutOutput(() => importOrExplain(file, name))
-    : importOrExplain(file, name));
+  const load = (): Promise<unknown> => importOrExplain(file, name);
+  const exported = await (quiet ? withoutOutput(load) : load());
   try {
     return fromRoot(checkConfig(exported), dirname(file), root);
   } catch (error) {

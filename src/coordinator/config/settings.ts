@@ -11,6 +11,9 @@ export interface ReportOutput {
   path: string;
 }
 
+/** `index` is from 1. */
+export type Shard = { index: number; total: number };
+
 /** Flags, variables and the config file, merged and checked. */
 export interface Settings extends TestSettings {
   configFile?: string;
@@ -24,8 +27,7 @@ export interface Settings extends TestSettings {
   nodeArgs: string[];
   list: boolean;
   jobs: number;
-  /** `index` is from 1. */
-  shard?: { index: number; total: number };
+  shard?: Shard;
   shardBy: 'test' | 'file';
   /** The absolute path of an earlier JSON report. */
   timings?: string;

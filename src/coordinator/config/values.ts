@@ -3,8 +3,11 @@ import { converted, NUMBER, type Shape } from '../../common/input/shapes.js';
 import { UsageError } from '../../common/input/usage-error.js';
 import { compileGrep } from '../../common/plan/filter.js';
 import { MAX_SEED } from '../../common/plan/shuffle.js';
-import { DEFAULT_INSPECTOR, MAX_STACK_TRACE_DEPTH } from './defaults.js';
-import type { ReportFormat } from './settings.js';
+import type { ReportFormat, Shard } from './settings.js';
+
+export const DEFAULT_INSPECTOR = { host: '127.0.0.1', port: 9229 };
+/** GoogleTest's default is also its limit. */
+export const MAX_STACK_TRACE_DEPTH = 100;
 
 /** Reads a setting's text. `source` is the flag, variable or config key, for the error. */
 export type Parser<T> = (text: string, source: string) => T;
@@ -83,7 +86,7 @@ export const parseOutput: Parser<OutputRequest> = (text, source) => {
 export const defaultReportPath = (format: ReportFormat): string =>
   format === 'junit' ? 'junit.xml' : `test_detail.${format}`;
 
-export const parseShard: Parser<{ index: number; total: number }> = (text, source) => {
+export const parseShard: Parser<Shard> = (text, source) => {
   const [index = 0, total = 0] = /^(\d{1,9})\/(\d{1,9})$/.exec(text)?.slice(1).map(Number) ?? [];
   if (index >= 1 && index <= total) return { index, total };
   throw badValue(source, 'I/N with I from 1 to N, such as 1/4', text);

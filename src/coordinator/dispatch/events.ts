@@ -17,8 +17,6 @@ export class Events {
   failed = false;
   readonly properties: Properties = {};
   readonly blemishes = new Blemishes();
-  /** Prints what a test has just printed. */
-  readonly output: (text: string) => void;
   private readonly reversed: Listener[];
   private readonly rootPrefix: string;
   /** Each promise that a listener returned, with the way to stop waiting for it. */
@@ -32,9 +30,7 @@ export class Events {
     private readonly listeners: Listener[],
     root: string,
     private readonly stackDepth: number,
-    output: (text: string) => void = () => {},
   ) {
-    this.output = output;
     this.reversed = listeners.toReversed();
     this.rootPrefix = root.endsWith(sep) ? root : root + sep;
   }
@@ -71,6 +67,7 @@ export class Events {
   }
 
   notice(notice: Notice): void {
+    this.failed ||= notice.level === 'error';
     this.blemishes.addNotice(notice);
     this.emit('onNotice', notice);
   }

@@ -1,6 +1,7 @@
 // Takes what a file's jobs report, and turns it into verdicts, failed cases and notices.
 
 import type { ForkObstacle } from '../../common/protocol/hazard.js';
+import type { Job } from '../../common/protocol/job.js';
 import type { JournalRecord, SuiteName } from '../../common/protocol/journal.js';
 import type { TestResult } from '../../common/protocol/results.js';
 import type { TestSettings } from '../../common/protocol/settings.js';
@@ -20,13 +21,7 @@ const SPOILT =
   'A process changed borrowed memory in a way that cannot be undone, so the file goes on with plain forks, ' +
   'and its set-up and that test may run twice. --no-borrow avoids this.';
 
-export interface FileTask {
-  file: string;
-  iteration: number;
-  seed?: number | undefined;
-  /** Narrows the selection. */
-  ids?: string[] | undefined;
-}
+export type FileTask = Pick<Job, 'file' | 'iteration' | 'seed' | 'ids'>;
 
 export interface ResultContext {
   settings: TestSettings;

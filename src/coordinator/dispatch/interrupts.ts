@@ -1,7 +1,7 @@
 // Ctrl-C and its kin. The first stops the run in good order, and a second leaves at once.
 import { signalNumbers } from '../../system/process/signals.js';
 
-const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+export const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 /** npm passes a terminal's Ctrl-C on, so one key press can arrive twice. */
 const ECHO_MS = 25;
 

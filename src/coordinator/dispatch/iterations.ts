@@ -2,15 +2,12 @@
 
 import { createShuffler, seedOfIteration } from '../../common/plan/shuffle.js';
 import { now } from '../../common/protocol/clock.js';
-import type { Part, TestInfo, TestResult } from '../../common/protocol/results.js';
-import type { Settings } from '../config/settings.js';
+import type { IterationInfo, Part, TestInfo, TestResult } from '../../common/protocol/results.js';
 import { diagnose, type Suspect } from './diagnose.js';
-import type { Events } from './events.js';
 import type { FileTask } from './file-results.js';
 import { type FileContext, FileRun } from './file-run.js';
 import { inParallel } from './in-parallel.js';
-import type { PlanTotals } from './plan-totals.js';
-import type { RunResources } from './run-resources.js';
+import type { RunContext } from './run-context.js';
 import type { Selection } from './selection.js';
 
 const STOPPED: Part = { type: 'skip', message: 'An earlier test failed, and --fail-fast is set.' };
@@ -18,33 +15,24 @@ const STOPPED: Part = { type: 'skip', message: 'An earlier test failed, and --fa
 /** Load failures that no environment would mend. */
 const BROKEN_ANYWAY = /SyntaxError|ReferenceError|Cannot find (module|package)/;
 
-export interface IterationInput {
-  settings: Settings;
-  resources: RunResources;
-  events: Events;
-  totals: PlanTotals;
-  selection: Selection;
-  /** How many files there are in all the shards. */
-  fileCount: number;
-}
-
-interface Iteration {
-  iteration: number;
-  seed: number | undefined;
+interface Iteration extends IterationInfo {
   startedAt: number;
+  /** Under --parallel-repeats: its unfinished files, and one more until the next iteration has started. */
+  holds: number;
 }
 
 export class Iterations {
   /** How many have started. */
   count = 0;
-  selection: Selection;
   private readonly announcedFiles: string[];
   private readonly suspects = new Map<string, Suspect>();
   private stopped = false;
 
-  constructor(private readonly input: IterationInput) {
-    this.selection = input.selection;
-    this.announcedFiles = [...input.selection.files.keys()];
+  constructor(
+    private readonly input: RunContext,
+    public selection: Selection,
+  ) {
+    this.announcedFiles = [...selection.files.keys()];
   }
 
   async run(): Promise<void> {
@@ -52,7 +40,7 @@ export class Iterations {
     const sideBySide = settings.parallelRepeats && !settings.recreateEnvironments;
     while (this.wantsMore()) {
       let current = this.start();
-      if (!resources.isSetUp && this.selection.needsEnvironments) await this.setUp(current.iteration);
+      if (!resources.environments && this.selection.needsEnvironments) await this.setUp(current.iteration);
       if (sideBySide) current = await this.runSideBySide(current);
       else await inParallel(settings.jobs, this.tasksOf(current), (task) => this.runFile(task));
       const isLast = !this.wantsMore();
@@ -78,7 +66,7 @@ export class Iterations {
     const iteration = this.count++;
     const seed = settings.seed === undefined ? undefined : seedOfIteration(settings.seed, iteration);
     events.emit('onTestIterationStart', { iteration, seed });
-    return { iteration, seed, startedAt: now() };
+    return { iteration, seed, startedAt: now(), holds: 1 };
   }
 
   private end({ iteration, seed, startedAt }: Iteration): void {
@@ -94,10 +82,9 @@ export class Iterations {
   private async setUp(iteration: number): Promise<void> {
     const { resources } = this.input;
     await resources.setUp(iteration);
-    this.stopped ||= resources.environmentFailed;
-    if (this.selection.revise && !resources.interruptedBy && !resources.environmentFailed) {
+    if (resources.environments?.failed) this.stopped = true;
+    else if (this.selection.revise && !resources.interruptedBy)
       this.selection = await this.selection.revise();
-    }
   }
 
   private *tasksOf({ iteration, seed }: Iteration): Generator<FileTask> {
@@ -106,7 +93,7 @@ export class Iterations {
     for (const failure of loadFailures) this.reportFailedCase({ ...failure, iteration });
     const order = seed === undefined ? this.announcedFiles : createShuffler(seed, '')(this.announcedFiles);
     for (const file of order) {
-      if (files.has(file) && !resources.environmentFailed)
+      if (files.has(file) && !resources.environments?.failed)
         yield { file, iteration, seed, ids: files.get(file) };
       else events.emit('onFilePlanned', { file, iteration, tests: [] });
     }
@@ -115,20 +102,15 @@ export class Iterations {
   /** Gives the last iteration, which it leaves open. */
   private async runSideBySide(first: Iteration): Promise<Iteration> {
     let latest = first;
-    const unfinished = new Map<Iteration, number>();
     const release = (iteration: Iteration): void => {
-      const left = (unfinished.get(iteration) as number) - 1;
-      unfinished.set(iteration, left);
-      if (left > 0) return;
-      unfinished.delete(iteration);
-      this.end(iteration);
+      iteration.holds--;
+      if (iteration.holds === 0) this.end(iteration);
     };
     function* all(self: Iterations): Generator<[Iteration, FileTask]> {
       for (;;) {
         const iteration = latest;
-        unfinished.set(iteration, 1);
         for (const task of self.tasksOf(iteration)) {
-          unfinished.set(iteration, (unfinished.get(iteration) as number) + 1);
+          iteration.holds++;
           yield [iteration, task];
         }
         if (!self.wantsMore()) return;
@@ -144,13 +126,13 @@ export class Iterations {
   }
 
   private context(): FileContext {
-    const { settings, resources, events } = this.input;
+    const { settings, resources, events, printOutput } = this.input;
     return {
       settings: resources.testSettings,
       runner: resources.runner,
       events,
-      insteadOfRunning: () => resources.environmentSkip ?? (this.stopped ? STOPPED : undefined),
-      onOutput: settings.capture ? undefined : (text) => events.output(text),
+      insteadOfRunning: () => resources.environments?.skipped ?? (this.stopped ? STOPPED : undefined),
+      onOutput: settings.capture ? undefined : printOutput,
     };
   }
 
@@ -163,7 +145,7 @@ export class Iterations {
   private reportFailedCase(result: TestResult): void {
     const { resources, events } = this.input;
     const cause = result.parts[0]?.message ?? '';
-    if (resources.environmentSkip && result.kind === 'load' && !BROKEN_ANYWAY.test(cause)) {
+    if (resources.environments?.skipped && result.kind === 'load' && !BROKEN_ANYWAY.test(cause)) {
       const message = `The file did not load without the skipped environment: ${cause}`;
       events.noticeOnce({ level: 'warning', file: result.file, message });
     } else {
@@ -197,14 +179,11 @@ export class Iterations {
 
   /** What can be said only once every file has been seen. The environments are still up. */
   private async conclude(): Promise<void> {
-    const { settings, resources, events, totals, fileCount } = this.input;
-    if (resources.interruptedBy || resources.environmentFailed) return;
-    for (const failure of totals.uninstantiated(fileCount))
+    const { settings, resources, events, totals } = this.input;
+    if (resources.interruptedBy || resources.environments?.failed) return;
+    for (const failure of totals.uninstantiated())
       events.reportFailedCase({ ...failure, iteration: this.count - 1 });
-    for (const notice of totals.notices(fileCount)) {
-      events.failed ||= notice.level === 'error';
-      events.notice(notice);
-    }
+    for (const notice of totals.notices()) events.notice(notice);
     await inParallel(settings.jobs, this.suspects.values(), async (suspect) => {
       const finding = await diagnose(suspect, this.context());
       if (!resources.interruptedBy) events.notice(finding);

@@ -1,11 +1,10 @@
 // A pass that only loads the files: for a listing, for shards, and to learn whether environments are needed.
 import type { TestInfo, TestResult } from '../../common/protocol/results.js';
-import type { TestSettings } from '../../common/protocol/settings.js';
-import type { JobRunner } from '../supervise/job-runner.js';
 import { Events } from './events.js';
 import type { Plan } from './file-results.js';
 import { FileRun } from './file-run.js';
 import { inParallel } from './in-parallel.js';
+import type { RunContext } from './run-context.js';
 
 export interface LoadedPlans {
   /** By file, in the order of `files`. A file that failed to load has none. */
@@ -13,24 +12,20 @@ export interface LoadedPlans {
   failures: TestResult[];
 }
 
-export async function loadPlans(
-  files: string[],
-  jobs: number,
-  runner: JobRunner,
-  settings: TestSettings,
-): Promise<LoadedPlans> {
+export async function loadPlans({ settings, files, resources }: RunContext): Promise<LoadedPlans> {
+  resources.expectFiles(files);
   const found = new Map<string, Plan>();
   const failures: TestResult[] = [];
   const onTestEnd = (result: TestResult): number => failures.push(result);
   const events = new Events([{ onTestEnd }], settings.root, settings.stackTraceDepth);
   const context = {
-    settings: { ...settings, forbidOnly: false },
-    runner,
+    settings: { ...resources.testSettings, forbidOnly: false },
+    runner: resources.runner,
     events,
     insteadOfRunning: () => undefined,
     onPlan: (file: string, plan: Plan) => void found.set(file, plan),
   };
-  await inParallel(jobs, files, (file) => new FileRun(context, { file, iteration: 0 }).run(true));
+  await inParallel(settings.jobs, files, (file) => new FileRun(context, { file, iteration: 0 }).run(true));
   const plans = new Map(
     files.flatMap((file) => (found.has(file) ? [[file, found.get(file) as Plan] as const] : [])),
   );

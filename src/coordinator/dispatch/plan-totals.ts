@@ -24,7 +24,11 @@ export class PlanTotals {
   /** Those of the filter's patterns that have selected no test so far. */
   private idlePatterns: [pattern: string, matches: (id: string) => boolean][];
 
-  constructor(private readonly settings: Settings) {
+  /** `fileCount` is how many there are in all the shards. */
+  constructor(
+    private readonly settings: Settings,
+    private readonly fileCount: number,
+  ) {
     this.idlePatterns = positivePatterns(settings.filter ?? '').map((pattern) => [
       pattern,
       compileFilter(pattern),
@@ -55,15 +59,19 @@ export class PlanTotals {
     }
   }
 
-  /** `files` is how many there are in all the shards. An error fails the run. */
-  notices(files: number): Notice[] {
+  addAll(plans: Map<string, Plan>): void {
+    for (const [file, plan] of plans) this.add(file, plan);
+  }
+
+  /** An error fails the run. */
+  notices(): Notice[] {
     const { passWithNoTests, passWithEmptySelection, filter, grep } = this.settings;
     const message = "The file defines no test. Does it import test from 'deathtest'?";
     const warnings = this.withoutTests
       .toSorted()
       .map((file): Notice => ({ level: 'warning', file, message }));
     // A file that did not load has failed already, and another shard's may have tests.
-    if (this.counted.size < files) return warnings;
+    if (this.counted.size < this.fileCount) return warnings;
     if (this.selected > 0) return [...warnings, ...this.idlePatternWarnings()];
     const allowed = this.defined === 0 ? passWithNoTests : passWithEmptySelection;
     const selection = [
@@ -72,7 +80,7 @@ export class PlanTotals {
     ].filter(Boolean);
     let cause = `none of the ${this.defined} tests matches ${selection.join(' and ') || 'the selection'}. See the ids with --list.`;
     if (this.defined === 0)
-      cause = files > 0 ? 'the files define none.' : `no file matches ${this.searched()}.`;
+      cause = this.fileCount > 0 ? 'the files define none.' : `no file matches ${this.searched()}.`;
     if (this.disabled > 0)
       cause = 'all that are selected are disabled. Give --also-run-disabled to run them.';
     // Under --strict a warning would take back what the user has allowed.
@@ -88,20 +96,20 @@ export class PlanTotals {
   }
 
   /** With only some of the files seen, a suite from another module may be instantiated by one of the rest. */
-  uninstantiated(files: number): TestResult[] {
+  uninstantiated(): TestResult[] {
     const { root } = this.settings;
     if (isFiltered(this.settings)) return [];
     return [...this.templates.values()].flatMap(({ name, file, line, instantiated, testFile }) => {
       const isOwn = relativePath(root, file) === testFile;
-      if (instantiated || (!isOwn && this.counted.size < files)) return [];
+      if (instantiated || (!isOwn && this.counted.size < this.fileCount)) return [];
       return uninstantiatedCase({ name, file, line }, testFile);
     });
   }
 
   /** What a shard that has seen only its own files cannot decide. */
-  leftToMerge(files: number): Pick<ShardIdentity, 'lacksTests' | 'templates'> {
+  leftToMerge(): Pick<ShardIdentity, 'lacksTests' | 'templates'> {
     const { root, passWithNoTests, passWithEmptySelection } = this.settings;
-    if (this.counted.size >= files) return {};
+    if (this.counted.size >= this.fileCount) return {};
     const filtered = isFiltered(this.settings);
     const isAllowed = this.defined === 0 && !filtered ? passWithNoTests : passWithEmptySelection;
     const templates = [...this.templates.values()].flatMap(({ testFile, ...template }) => {

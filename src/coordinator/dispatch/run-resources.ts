@@ -2,7 +2,6 @@
 
 import { writeFileSync } from 'node:fs';
 import { fileListPath } from '../../common/protocol/job.js';
-import type { Part } from '../../common/protocol/results.js';
 import type { TestSettings } from '../../common/protocol/settings.js';
 import { isTypeScript } from '../../system/loader/kinds.js';
 import type { Settings } from '../config/settings.js';
@@ -11,7 +10,6 @@ import { nodeFlagsForTests } from '../supervise/node-flags.js';
 import type { RunFolder } from '../supervise/run-folder.js';
 import { Environments } from './environments.js';
 import type { Events } from './events.js';
-import { type LoadedPlans, loadPlans } from './load-plans.js';
 
 /** Leaves out what is not plain data, or is large, since every job carries the rest. */
 function testSettingsOf({ environments, listeners, testEnv, paths, ...settings }: Settings): TestSettings {
@@ -22,9 +20,10 @@ function testSettingsOf({ environments, listeners, testEnv, paths, ...settings }
 export class RunResources {
   readonly testSettings: TestSettings;
   interruptedBy: string | undefined;
+  /** Present from their set-up to their tear-down. */
+  environments: Environments | undefined;
   private readonly execArgv: string[];
   private readonly filesPerWorker: number;
-  private environments: Environments | undefined;
   private currentRunner: JobRunner | undefined;
 
   constructor(
@@ -52,26 +51,9 @@ export class RunResources {
     return this.currentRunner;
   }
 
-  get isSetUp(): boolean {
-    return this.environments !== undefined;
-  }
-
-  get environmentFailed(): boolean {
-    return this.environments?.failed ?? false;
-  }
-
-  get environmentSkip(): Part | undefined {
-    return this.environments?.skipped;
-  }
-
   /** Lets the first worker that has to compile one of the files compile them all. */
   expectFiles(files: string[]): void {
     if (files.some(isTypeScript)) writeFileSync(fileListPath(this.folder.path), JSON.stringify(files));
-  }
-
-  loadPlans(files: string[]): Promise<LoadedPlans> {
-    this.expectFiles(files);
-    return loadPlans(files, this.settings.jobs, this.runner, this.testSettings);
   }
 
   async setUp(iteration: number): Promise<void> {

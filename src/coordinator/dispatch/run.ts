@@ -2,32 +2,18 @@
 import { rmSync, writeFileSync } from 'node:fs';
 import { UsageError } from '../../common/input/usage-error.js';
 import { now } from '../../common/protocol/clock.js';
-import type { TestInfo } from '../../common/protocol/results.js';
 import { findAddon } from '../../system/native/addon.js';
-import type { Listener } from '../config/listener.js';
-import type { Settings } from '../config/settings.js';
 import { RunFolder, removeTree } from '../supervise/run-folder.js';
 import { findCommit } from './commit.js';
 import { Events } from './events.js';
 import { exitCodeOf, onInterrupt } from './interrupts.js';
 import { Iterations } from './iterations.js';
-import { testsOf } from './load-plans.js';
+import { loadPlans, testsOf } from './load-plans.js';
 import { PlanTotals } from './plan-totals.js';
+import type { RunContext, RunInput } from './run-context.js';
 import { RunResources } from './run-resources.js';
 import { select } from './selection.js';
-import { type DurationOf, shareOfFiles, shareOfTests, usableShards } from './shards.js';
-
-export interface RunInput {
-  settings: Settings;
-  files: string[];
-  /** What the search for the files had to say. */
-  warnings: string[];
-  listeners: Listener[];
-  durationOf: DurationOf | undefined;
-  /** Prints what tests print, under --no-capture. */
-  printOutput(text: string): void;
-  printListing(tests: TestInfo[]): void;
-}
+import { shareOfFiles, shareOfTests, usableShards } from './shards.js';
 
 function createMarker(path: string | undefined, what: string): void {
   try {
@@ -37,12 +23,9 @@ function createMarker(path: string | undefined, what: string): void {
   }
 }
 
-async function list(
-  { settings, files, durationOf, printListing }: RunInput,
-  resources: RunResources,
-  events: Events,
-): Promise<void> {
-  const loaded = await resources.loadPlans(files);
+async function list(context: RunContext): Promise<void> {
+  const { settings, resources, events, totals, printListing } = context;
+  const loaded = await loadPlans(context);
   if (resources.interruptedBy) return;
   const { shard, shardBy, reporters } = settings;
   let tests = testsOf(loaded);
@@ -51,57 +34,38 @@ async function list(
     const usable = usableShards(shard.total, tests.filter(({ disabled }) => !disabled).length);
     const share =
       shardBy === 'file'
-        ? shareOfFiles(files, loaded, shard, settings, durationOf)
-        : shareOfTests(files, loaded, shard, usable, durationOf);
+        ? shareOfFiles(context, loaded, shard)
+        : shareOfTests(context, loaded, shard, usable);
     const wanted = new Map([...share.files].map(([file, ids]) => [file, ids && new Set(ids)]));
     tests = tests.filter(({ file, id }) => wanted.has(file) && (wanted.get(file)?.has(id) ?? true));
   }
   printListing(tests);
-  const totals = new PlanTotals(settings);
-  for (const [file, plan] of loaded.plans) totals.add(file, plan);
-  const loadErrors = loaded.failures.flatMap(({ file, parts }) =>
-    parts.map(({ message, location }) => ({
-      level: 'error' as const,
-      file,
-      message: `The file failed to load${location ? ` at ${location.file}:${location.line}` : ''}: ${message}`,
-    })),
-  );
-  // A driver would take any other line for a test's name.
-  for (const notice of [
-    ...loadErrors,
-    ...totals.notices(files.length).filter(({ level }) => level === 'error'),
-  ]) {
-    events.failed = true;
-    events.notice(notice);
+  totals.addAll(loaded.plans);
+  for (const { file, parts } of loaded.failures) {
+    for (const { message, location } of parts) {
+      const place = location ? ` at ${location.file}:${location.line}` : '';
+      events.notice({ level: 'error', file, message: `The file failed to load${place}: ${message}` });
+    }
   }
+  // A driver would take any other line for a test's name.
+  for (const notice of totals.notices()) if (notice.level === 'error') events.notice(notice);
 }
 
-async function run(
-  { settings, files, warnings, durationOf }: RunInput,
-  resources: RunResources,
-  events: Events,
-): Promise<void> {
+async function run(context: RunContext): Promise<void> {
+  const { settings, warnings, resources, events, totals } = context;
   const start = now();
   const startedAt = Date.now();
   const commit =
     settings.shard && settings.outputs.length > 0 ? findCommit(settings.root, process.env) : undefined;
-  const totals = new PlanTotals(settings);
-  const selection = await select({ settings, files, resources, totals, durationOf });
+  const selection = await select(context);
   const info = { files: [...selection.files.keys()], startedAt };
   resources.expectFiles(info.files);
-  const iterations = new Iterations({
-    settings,
-    resources,
-    events,
-    totals,
-    selection,
-    fileCount: files.length,
-  });
+  const iterations = new Iterations(context, selection);
   events.emit('onTestProgramStart', info);
   for (const message of warnings) events.notice({ level: 'warning', message });
   await iterations.run();
   const { identity } = iterations.selection;
-  const shard = identity && { ...identity, ...totals.leftToMerge(files.length), commit };
+  const shard = identity && { ...identity, ...totals.leftToMerge(), commit };
   await events.endProgram(() => ({
     ...info,
     passed: !events.failed && resources.interruptedBy === undefined,
@@ -115,13 +79,14 @@ async function run(
 
 /** Gives a function for the exit code, which can still change while stdout drains. */
 export async function runTests(input: RunInput): Promise<() => number> {
-  const { settings } = input;
+  const { settings, files, listeners } = input;
   createMarker(settings.shardStatusFile, 'shard status file');
   createMarker(settings.prematureExitFile, 'premature exit file');
   findAddon()?.disableCoreFiles();
   const folder = new RunFolder(settings.tmpRoot);
-  const events = new Events(input.listeners, settings.root, settings.stackTraceDepth, input.printOutput);
-  const resources = new RunResources(settings, folder, events, input.files.length);
+  const events = new Events(listeners, settings.root, settings.stackTraceDepth);
+  const resources = new RunResources(settings, folder, events, files.length);
+  const context = { ...input, resources, events, totals: new PlanTotals(settings, files.length) };
   let outputError: NodeJS.ErrnoException | undefined;
   onInterrupt(
     (signal, error) => {
@@ -140,7 +105,7 @@ export async function runTests(input: RunInput): Promise<() => number> {
   // After the first worker, whose start the run is waiting for.
   const guardianStart = setImmediate(() => folder.startGuardian());
   try {
-    await (settings.list ? list(input, resources, events) : run(input, resources, events));
+    await (settings.list ? list(context) : run(context));
   } catch (error) {
     resources.interrupt('SIGTERM');
     await resources.tearDown(0);

@@ -3,10 +3,10 @@
 import { isFiltered } from '../../common/plan/filter.js';
 import { medianOf, splitIntoShards } from '../../common/plan/shard.js';
 import type { ShardIdentity } from '../../common/protocol/results.js';
-import type { Settings } from '../config/settings.js';
+import type { Shard } from '../config/settings.js';
+import { groupBy } from '../report/group-by.js';
 import { type LoadedPlans, testsOf } from './load-plans.js';
-
-export type DurationOf = (file: string, id: string) => number | undefined;
+import type { DurationOf, RunContext } from './run-context.js';
 
 export interface Share {
   /** Its files, each with the ids to run, or undefined for all. */
@@ -29,12 +29,11 @@ function fileDurations(loaded: LoadedPlans, durationOf: DurationOf): Map<string,
 }
 
 export function shareOfFiles(
-  files: string[],
+  { settings, files, durationOf }: RunContext,
   loaded: LoadedPlans | undefined,
-  { index, total }: NonNullable<Settings['shard']>,
-  { filter, grep, alsoRunDisabled }: Settings,
-  durationOf?: DurationOf,
+  { index, total }: Shard,
 ): Share {
+  const { filter, grep, alsoRunDisabled } = settings;
   const totals = loaded && durationOf && fileDurations(loaded, durationOf);
   const units = files.map((file) => ({ file }));
   const { shardOf, selection } = splitIntoShards(
@@ -53,11 +52,10 @@ export const usableShards = (total: number, tests: number): number => Math.max(1
 
 /** Only the first `usable` shards get tests. */
 export function shareOfTests(
-  files: string[],
+  { files, durationOf }: RunContext,
   loaded: LoadedPlans,
-  { index, total }: NonNullable<Settings['shard']>,
+  { index, total }: Shard,
   usable: number,
-  durationOf?: DurationOf,
 ): Share {
   const tests = testsOf(loaded);
   const runnable = tests.filter(({ disabled }) => !disabled);
@@ -71,8 +69,8 @@ export function shareOfTests(
     // They are counted, so they too belong to exactly one shard.
     ...tests.filter(({ disabled }) => disabled).filter((_, position) => position % usable === index - 1),
   ];
-  const ids = new Map<string, string[]>();
-  for (const { file, id } of own) ids.get(file)?.push(id) ?? ids.set(file, [id]);
-  const share = new Map(files.flatMap((file) => (ids.has(file) ? [[file, ids.get(file)] as const] : [])));
+  const byFile = groupBy(own, ({ file }) => file);
+  const ownFiles = files.filter((file) => byFile.has(file));
+  const share = new Map(ownFiles.map((file) => [file, byFile.get(file)?.map(({ id }) => id)]));
   return { files: share, identity: { index, total, by: 'test', selection } };
 }
