@@ -21,7 +21,6 @@ export class EnvironmentProcess {
   /** Says how it ended. */
   private readonly ended: Promise<string>;
   private offset = 0;
-  private hasEnded = false;
 
   constructor(
     private readonly folder: RunFolder,
@@ -47,7 +46,6 @@ export class EnvironmentProcess {
         (error) => this.child.pid === undefined && resolve(`could not be started (${error.message})`),
       );
       this.child.on('close', (code, signal) => {
-        this.hasEnded = true;
         killGroup(this.child.pid ?? 0);
         resolve(describeStatus({ code, signal }));
       });
@@ -57,7 +55,7 @@ export class EnvironmentProcess {
 
   get isAlive(): boolean {
     const { pid, exitCode, signalCode } = this.child;
-    return !this.hasEnded && pid !== undefined && exitCode === null && signalCode === null;
+    return pid !== undefined && exitCode === null && signalCode === null;
   }
 
   async ask(command: 'setUp' | 'tearDown', timeout: number): Promise<EnvironmentOutcome> {
@@ -68,11 +66,8 @@ export class EnvironmentProcess {
     const answer = await new Promise<EnvironmentReply | string>((resolve) => {
       this.child.once('message', (reply) => resolve(reply as EnvironmentReply));
       this.ended.then((how) => resolve(`The environment's process ${how} ${when}.`));
-      if (timeout > 0)
-        timer = setTimeout(
-          () => resolve(`The environment timed out after ${timeout} ms, during ${command}.`),
-          Math.min(timeout, 2 ** 31 - 1),
-        );
+      const timedOut = `The environment timed out after ${timeout} ms, during ${command}.`;
+      if (timeout > 0) timer = setTimeout(resolve, timeout, timedOut);
       if (this.child.connected) this.child.send(command, () => {});
     });
     clearTimeout(timer);

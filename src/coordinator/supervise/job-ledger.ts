@@ -10,6 +10,7 @@ import {
   type Phase,
 } from '../../common/protocol/journal.js';
 import { isFailure, type Part } from '../../common/protocol/results.js';
+import { killChild } from '../../system/process/signals.js';
 import { OutputFile } from './job-output.js';
 import type { JobProcess, JobProcesses } from './job-processes.js';
 import {
@@ -128,7 +129,8 @@ export class JobLedger {
       } else if (this.outputOf(activity).size() - activity.offset > OUTPUT_LIMIT_BYTES) {
         addPart(activity, fatal(describeFlood(activity)));
       } else continue;
-      return this.processes.kill(target, activity);
+      target.killedFor = activity;
+      return killChild(target.pid);
     }
   }
 

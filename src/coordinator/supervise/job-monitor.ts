@@ -2,7 +2,7 @@
 import { existsSync, writeFileSync } from 'node:fs';
 import { now } from '../../common/protocol/clock.js';
 import { type Job, journalPath, outputPath, resumePath, tmpPath } from '../../common/protocol/job.js';
-import type { JournalRecord } from '../../common/protocol/journal.js';
+import type { ExitStatus, JournalRecord } from '../../common/protocol/journal.js';
 import type { ForkOutcome } from '../../common/protocol/tasks.js';
 import { FileTail } from '../../system/files/file-tail.js';
 import { killGroup, toExitStatus } from '../../system/process/signals.js';
@@ -30,6 +30,8 @@ export interface JobObserver {
   /** Set under --no-capture. */
   onOutput?: ((text: string) => void) | undefined;
 }
+
+const processEnded = (status: ExitStatus): string => `The process ${describeEnd(status)}`;
 
 export class JobMonitor {
   private readonly journal: FileTail;
@@ -98,7 +100,7 @@ export class JobMonitor {
       explained = this.ledger.close(target, cause, false) || explained;
     }
     if (root && outcome.kind === 'ended') {
-      const what = explained ? undefined : (this.stalled ?? `The process ${ended}`);
+      const what = explained ? undefined : (this.stalled ?? processEnded(outcome.status));
       this.ledger.close(root, what, outcome.leftProcesses);
     } else if (!explained) {
       this.ledger.reportStray(fatal(`${cause} while no test was running.`));
@@ -149,11 +151,7 @@ export class JobMonitor {
         processes.remove(record.pid);
         break;
       case 'reaped':
-        ledger.close(
-          processes.get(record.pid),
-          `The process ${describeEnd(record.status)}`,
-          record.leftProcesses,
-        );
+        ledger.close(processes.get(record.pid), processEnded(record.status), record.leftProcesses);
         break;
       case 'done':
         processes.get(record.pid).done = true;
@@ -176,12 +174,7 @@ export class JobMonitor {
     const lender = this.processes.find(record.pid);
     // The worker is the one lender that is not among the job's processes.
     if (!lender) this.lastWords = { kind: 'ended', pid: record.borrower, status, leftProcesses };
-    else
-      this.ledger.closeSpoilt(
-        lender,
-        this.processes.find(record.borrower),
-        `The process ${describeEnd(status)}`,
-      );
+    else this.ledger.closeSpoilt(lender, this.processes.find(record.borrower), processEnded(status));
     this.observer.onAnnouncement(record);
   }
 

@@ -1,7 +1,7 @@
 // The processes of one job, as its journal shows them.
 
 import type { Part } from '../../common/protocol/results.js';
-import { killChild, killGroup } from '../../system/process/signals.js';
+import { killGroup } from '../../system/process/signals.js';
 import type { OpenActivity } from './outcome.js';
 
 export interface JobProcess {
@@ -48,10 +48,5 @@ export class JobProcesses {
       killGroup(child.pid);
       this.alive.delete(child.pid);
     }
-  }
-
-  kill(target: JobProcess, culprit: OpenActivity): void {
-    target.killedFor = culprit;
-    killChild(target.pid);
   }
 }

@@ -31,7 +31,7 @@ export class JobRunner {
   }, POLL_MS);
 
   constructor(private readonly options: RunnerOptions) {
-    this.workers = new Workers({ env: options.env, execArgv: options.execArgv });
+    this.workers = new Workers(options);
     const noAddon = whyNoAddon();
     if (noAddon) this.forkObstacle = { kind: 'unavailable', cause: noAddon.reason };
   }

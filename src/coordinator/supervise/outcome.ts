@@ -3,30 +3,26 @@ import {
   isFailure,
   type Location,
   type Part,
-  type Properties,
   type Subtest,
+  type TestResult,
 } from '../../common/protocol/results.js';
 
 /** More than this from one test is a loop that has gone wrong. */
 const MAX_PARTS = 1000;
 const MAX_WARNINGS = 100;
 
+/** What an outcome passes on to its test's result as it is. */
+type Recorded =
+  'parts' | 'warnings' | 'properties' | 'output' | 'startedAt' | 'durationMs' | 'slow' | 'subtests';
+
 /** What became of one activity of a test process. */
-export interface Outcome {
+export interface Outcome extends Pick<TestResult, Recorded> {
   subject: Subject;
-  parts: Part[];
-  warnings: string[];
-  properties: Properties;
-  output: string;
-  startedAt: number;
-  durationMs: number;
   /** Where its last hook is. */
   location?: Location | undefined;
   /** As `this.retries` set it. */
   retries?: number;
-  slow?: boolean;
   isTodo?: boolean;
-  subtests?: Subtest[];
   /** Its process ended while it ran beside other tests, any of which may have been the cause. */
   uncertain?: boolean;
 }
