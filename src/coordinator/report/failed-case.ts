@@ -1,14 +1,9 @@
 // Failures outside any test become cases of their own, so that no reader of a report can miss them.
 import { fileTitle, toName } from '../../common/protocol/ids.js';
 import type { SuiteName } from '../../common/protocol/journal.js';
-import type { Location, Part, TestResult } from '../../common/protocol/results.js';
+import type { Location, Part, TestInfo, TestResult } from '../../common/protocol/results.js';
 
-export interface CaseName {
-  suite: string;
-  name: string;
-  title: string;
-  suiteTitles?: string[];
-}
+export type CaseName = Pick<TestInfo, 'suite' | 'name' | 'title'> & { suiteTitles?: string[] };
 
 export function failedCase(
   kind: TestResult['kind'],

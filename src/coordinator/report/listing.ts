@@ -6,6 +6,7 @@ import { jsonListing } from './files/json.js';
 import type { ListedSuite } from './files/schema.js';
 import { writeAtomically } from './files/write.js';
 import { xmlListing } from './files/xml.js';
+import { groupBy } from './group-by.js';
 import { placeOf } from './text.js';
 
 /** GoogleTest's own limit. */
@@ -13,23 +14,15 @@ const MAX_PARAM_LENGTH = 250;
 
 /** Drivers run each listed id through a filter, which selects it in every file. So each is listed once. */
 function distinctSuites(tests: TestInfo[]): ListedSuite[] {
-  const suites = new Map<string, Map<string, TestInfo>>();
-  for (const test of tests) {
-    const byName = suites.get(test.suite) ?? new Map<string, TestInfo>();
-    if (!byName.has(test.name)) byName.set(test.name, test);
-    suites.set(test.suite, byName);
-  }
-  return [...suites].map(([name, byName]) => ({ name, tests: testByTest([...byName.values()]) }));
+  return [...groupBy(tests, ({ suite }) => suite)].map(([name, own]) => {
+    const distinct = [...groupBy(own, (test) => test.name).values()].map(([first]) => first as TestInfo);
+    return { name, tests: testByTest(distinct) };
+  });
 }
 
 /** A parameterised suite runs value by value, and GoogleTest lists all the values of one test together. */
 function testByTest(tests: TestInfo[]): TestInfo[] {
-  const groups = new Map<string, TestInfo[]>();
-  for (const test of tests) {
-    const key = test.name.split('/')[0] as string;
-    if (!groups.get(key)?.push(test)) groups.set(key, [test]);
-  }
-  return [...groups.values()].flat();
+  return [...groupBy(tests, ({ name }) => name.split('/')[0]).values()].flat();
 }
 
 function paramComment(label: string, param: string | undefined): string {

@@ -1,8 +1,7 @@
 import { isAbsolute, relative, resolve } from 'node:path';
-import { UsageError } from '../../common/input/usage-error.js';
 import { countOf } from '../../common/print/print.js';
 import type { TestResult } from '../../common/protocol/results.js';
-import type { ReportOutput } from '../config/settings.js';
+import type { Settings } from '../config/settings.js';
 import { printMerged } from './console/merged.js';
 import { readReport } from './files/read.js';
 import { caseOf, casesOf, type Report, type Suite, SuiteCollector } from './files/report.js';
@@ -11,14 +10,9 @@ import { runFailure } from './run-failure.js';
 import { type Source, shardProblems } from './shard-problems.js';
 import { Blemishes } from './strict.js';
 
-export interface MergeOptions {
-  root: string;
-  /** As written, to be resolved from `root`. */
+export interface MergeOptions extends Pick<Settings, 'root' | 'outputs' | 'color' | 'brief' | 'strict'> {
+  /** At least one. As written, to be resolved from `root`. */
   reports: string[];
-  outputs: ReportOutput[];
-  color: boolean;
-  brief: boolean;
-  strict: boolean;
 }
 
 /** Adds a report's suites, and returns the tests that had already run in another. */
@@ -96,9 +90,6 @@ function readAll({ root, reports: paths, strict }: MergeOptions): Report {
 
 /** Joins JSON reports into one, prints its summary and writes it to `outputs`. Returns the exit code. */
 export function mergeReports(options: MergeOptions): number {
-  if (options.reports.length === 0) {
-    throw new UsageError('merge needs at least one JSON report: deathtest merge REPORT...');
-  }
   const report = readAll(options);
   for (const output of options.outputs) writeReport(output, report);
   printMerged(report, options.reports.length, options);

@@ -1,6 +1,7 @@
 import { keyOfTemplate, type ShardIdentity, type TestResult } from '../../common/protocol/results.js';
 import { uninstantiatedCase } from './failed-case.js';
 import type { Report } from './files/report.js';
+import { groupBy } from './group-by.js';
 import { runFailure } from './run-failure.js';
 
 /** A report without its cases, and the name that the user gave it by. */
@@ -8,7 +9,7 @@ export interface Source extends Omit<Report, 'suites'> {
   name: string;
 }
 
-const splitOf = ({ total, by, selection }: ShardIdentity): string => `${total} ${by} ${selection}`;
+const splitOf = ({ shard }: Source): string => `${shard?.total} ${shard?.by} ${shard?.selection}`;
 
 function describe({ name, shard }: Source): string {
   return shard ? `${name} (shard ${shard.index} of ${shard.total})` : name;
@@ -16,14 +17,8 @@ function describe({ name, shard }: Source): string {
 
 /** The split that most reports have, so that the odd one is the one named. */
 function commonSplit(sources: Source[]): Source | undefined {
-  const groups = new Map<string, Source[]>();
-  for (const source of sources) {
-    if (!source.shard?.selection) continue;
-    const group = groups.get(splitOf(source.shard)) ?? [];
-    group.push(source);
-    groups.set(splitOf(source.shard), group);
-  }
-  const [largest] = [...groups.values()].sort((a, b) => b.length - a.length);
+  const known = sources.filter(({ shard }) => shard?.selection);
+  const [largest] = [...groupBy(known, splitOf).values()].sort((a, b) => b.length - a.length);
   return largest?.[0] ?? sources.find(({ shard }) => shard);
 }
 

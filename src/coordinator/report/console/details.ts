@@ -9,6 +9,7 @@ import {
 import { failuresOf, placeOf, skipOf, stackLines, withRelativeFrames } from '../text.js';
 import { codeFrame } from './code-frame.js';
 import { inertLine, inertLines } from './inert.js';
+import { noticeLines } from './notices.js';
 import type { Paint } from './paint.js';
 import { outcomeOf } from './tally.js';
 
@@ -122,9 +123,6 @@ export function failureDetails(result: TestResult, view: View): string[] {
   return indent([view.paint('dim', 'The first attempt failed:'), ...lines]);
 }
 
-export function warningLines({ warnings }: Pick<TestResult, 'warnings'>, paint: Paint): string[] {
-  return warnings.flatMap((warning) => {
-    const [first = '', ...rest] = inertLines(warning);
-    return indent([`${paint('yellow', 'Warning:')} ${first}`, ...rest.map((line) => `  ${line}`)]);
-  });
+export function warningLines(warnings: string[], paint: Paint): string[] {
+  return indent(warnings.flatMap((message) => noticeLines({ level: 'warning', message }, paint)));
 }

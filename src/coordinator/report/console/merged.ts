@@ -30,7 +30,8 @@ export function printMerged(
   for (const { result, seed, runs, failedRuns } of casesOf(report.suites)) {
     const outcome = outcomeOf(result);
     summary.counts[outcome]++;
-    if (result.warnings.length > 0) remarks.push(headline(result, paint), ...warningLines(result, paint));
+    if (result.warnings.length > 0)
+      remarks.push(headline(result, paint), ...warningLines(result.warnings, paint));
     if (outcome !== 'failed' && outcome !== 'flaky') continue;
     const details = failureDetails(result, { paint, root, showsOutput: !brief });
     summary[outcome].push({ ...troubleOf(result, seed), details, runs, failedRuns });

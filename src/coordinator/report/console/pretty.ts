@@ -12,8 +12,9 @@ import { RunningTests } from './running.js';
 import { type Summary, summaryLines, verdictLine } from './summary.js';
 import { Tally } from './tally.js';
 
-function remarksOn(run: RunResult, { repeat, seed }: Settings): string[] {
+function remarksOn(run: RunResult, { subtests }: Tally, { repeat, seed }: Settings): string[] {
   return [
+    ...(subtests > 0 ? [`with ${countOf(subtests, 'subtest')}`] : []),
     ...(run.shard ? [`shard ${run.shard.index} of ${run.shard.total}`] : []),
     ...(repeat === 1 ? [] : [countOf(run.iterations, 'iteration')]),
     ...(seed === undefined ? [] : [`seed ${seed}`]),
@@ -80,7 +81,7 @@ export function prettyReporter(settings: Settings): Listener {
     show([
       headline(result, paint) + iteration,
       ...subtestLines(result, paint),
-      ...warningLines({ warnings }, paint),
+      ...warningLines(warnings, paint),
       ...details,
     ]);
   }
@@ -102,8 +103,7 @@ export function prettyReporter(settings: Settings): Listener {
   return {
     onTestProgramStart({ files }) {
       progress.files = files.length;
-      if (canShowProgress(settings))
-        stopProgress = showProgress({ counts: tally.counts, running, stage }, paint);
+      if (canShowProgress(settings)) stopProgress = showProgress(tally.counts, running, stage, paint);
     },
     onTestIterationStart({ iteration, seed }) {
       seeds.set(iteration, seed);
@@ -136,10 +136,7 @@ export function prettyReporter(settings: Settings): Listener {
         repeats,
         rerunFlags: settings.rerunFlags,
         durationMs: run.durationMs,
-        remarks: [
-          ...(tally.subtests > 0 ? [`with ${countOf(tally.subtests, 'subtest')}`] : []),
-          ...remarksOn(run, settings),
-        ],
+        remarks: remarksOn(run, tally, settings),
         advice: advice(run),
       };
       show([...(atParagraphStart ? [] : ['']), ...summaryLines(summary, paint)]);

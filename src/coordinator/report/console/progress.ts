@@ -11,12 +11,8 @@ const REDRAW_MS = 200;
 const LONG_MS = 1000;
 const MOST_NAMES = 5;
 
-export interface Progress {
-  counts: Counts;
-  running: RunningTests;
-  /** What the run is at, such as "12 of 40 tests". */
-  stage(): string;
-}
+/** Gives what the run is at, such as "12 of 40 tests". */
+type Stage = () => string;
 
 /** Streamed output and the inspector's messages would run into the live lines. */
 export function canShowProgress(settings: Settings): boolean {
@@ -43,7 +39,7 @@ function longTestLines(running: RunningTests, paint: Paint): string[] {
 }
 
 /** Keeps live lines below the output, until the function that it returns is called. */
-export function showProgress({ counts, running, stage }: Progress, paint: Paint): () => void {
+export function showProgress(counts: Counts, running: RunningTests, stage: Stage, paint: Paint): () => void {
   const start = performance.now();
   setFooter(() => {
     const time = paint('dim', `(${formatDuration(performance.now() - start)})`);

@@ -1,4 +1,4 @@
-import type { Properties, ShardIdentity, TestResult } from '../../../common/protocol/results.js';
+import type { Properties, RunResult, TestResult } from '../../../common/protocol/results.js';
 import type { Notice } from '../../config/listener.js';
 import { isSkipped, keyOf } from '../text.js';
 
@@ -25,17 +25,10 @@ export interface Suite {
 }
 
 /** What a report file holds, in either format. */
-export interface Report {
-  passed: boolean;
+export interface Report extends Omit<RunResult, 'files'> {
   finished: boolean;
-  interruptedBy?: string | undefined;
-  startedAt: number;
-  durationMs: number;
-  iterations: number;
   seed?: number | undefined;
-  shard?: ShardIdentity | undefined;
   rerunFlags: string[];
-  properties: Properties;
   notices: Notice[];
   suites: Suite[];
 }

@@ -1,16 +1,7 @@
-import {
-  closeSync,
-  existsSync,
-  mkdirSync,
-  openSync,
-  realpathSync,
-  renameSync,
-  rmSync,
-  statSync,
-  writeFileSync,
-} from 'node:fs';
+import { closeSync, mkdirSync, openSync, realpathSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describeFileError } from '../../../common/input/file-error.js';
+import { statOf } from '../../../common/input/missing-path.js';
 import { UsageError } from '../../../common/input/usage-error.js';
 import type { ReportOutput } from '../../config/settings.js';
 import { jsonReport } from './json.js';
@@ -23,9 +14,8 @@ const BATCH_LENGTH = 65_536;
 /** A device or a pipe, which has to be written in place and only once. */
 export function isStream(path: string): boolean {
   if (/^\/dev\/(stdout$|stderr$|fd\/)/.test(path)) return true;
-  if (!existsSync(path)) return false;
-  const stats = statSync(path);
-  return !stats.isFile() && !stats.isDirectory();
+  const stats = statOf(path);
+  return stats !== undefined && !stats.isFile() && !stats.isDirectory();
 }
 
 function writePieces(path: string, flags: string, pieces: Iterable<string>): void {
@@ -45,7 +35,7 @@ function writePieces(path: string, flags: string, pieces: Iterable<string>): voi
 }
 
 function replaceFile(path: string, pieces: Iterable<string>): void {
-  const target = existsSync(path) ? realpathSync(path) : path;
+  const target = statOf(path) ? realpathSync(path) : path;
   mkdirSync(dirname(target), { recursive: true });
   // Containers that share a folder may share a process id too.
   const temporary = join(dirname(target), `.deathtest-${Math.random().toString(36).slice(2)}.tmp`);
