@@ -1,4 +1,4 @@
-// The tests that a process runs for itself before it forks many times. See worker/warm-up.ts.
+// The tests that a process runs for itself before it forks many times. See runner/warm/warm-up.ts.
 const { beforeEach, exitedWithCode, expect, suite, test } = require(
   `${__dirname}/index.cjs`,
 ) as typeof import('../index.js');

@@ -38,6 +38,22 @@ export interface Deadline {
   location?: Location | undefined;
 }
 
+/** What an activity says of itself. */
+export type ActivityRecord =
+  | ({ type: 'begin'; subject: Subject; offset: number } & Deadline)
+  | ({ type: 'phase' } & Deadline)
+  | { type: 'part'; part: Part }
+  | { type: 'warning'; message: string }
+  | { type: 'property'; name: string; value: string }
+  | { type: 'retries'; count: number }
+  | { type: 'slow' }
+  /** The test's skip stands for a todo. */
+  | { type: 'todo' }
+  | { type: 'subtest'; index: number; hasEnded: boolean; subtest: Subtest }
+  | { type: 'tmpDir'; path: string }
+  | { type: 'end'; at: number; offset: number }
+  | ({ type: 'exitCalled' } & Pick<Part, 'location' | 'stack'>);
+
 /**
  * What the processes of a job append to its journal, one JSON line each. `key` names an activity
  * within the process `pid`, and `offset` is the size of the output file.
@@ -50,19 +66,7 @@ export type JournalRecord =
   /** A group that its parent has dealt with. */
   | { type: 'released'; pid: number }
   | { type: 'plan'; tests: PlannedTest[]; defined: number; only?: Location; templates: SuiteTemplate[] }
-  | ({ type: 'begin'; pid: number; key: number; subject: Subject; offset: number } & Deadline)
-  | ({ type: 'phase'; pid: number; key: number } & Deadline)
-  | { type: 'part'; pid: number; key: number; part: Part }
-  | { type: 'warning'; pid: number; key: number; message: string }
-  | { type: 'property'; pid: number; key: number; name: string; value: string }
-  | { type: 'retries'; pid: number; key: number; count: number }
-  | { type: 'slow'; pid: number; key: number }
-  /** The test's skip stands for a todo. */
-  | { type: 'todo'; pid: number; key: number }
-  | { type: 'subtest'; pid: number; key: number; index: number; hasEnded: boolean; subtest: Subtest }
-  | { type: 'tmpDir'; pid: number; key: number; path: string }
-  | { type: 'end'; pid: number; key: number; at: number; offset: number }
-  | ({ type: 'exitCalled'; pid: number; key: number } & Pick<Part, 'location' | 'stack'>)
+  | (ActivityRecord & { pid: number; key: number })
   /** `ids` cannot fork; without them, nothing in the file can. */
   | { type: 'unsafe'; cause: Hazard; ids?: string[] }
   /** Something went threadsafe without the coordinator's help. */

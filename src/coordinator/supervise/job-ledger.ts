@@ -2,6 +2,7 @@
 import { now } from '../../common/protocol/clock.js';
 import { EXIT_CANNOT_REPORT, OUTPUT_LIMIT_BYTES } from '../../common/protocol/job.js';
 import {
+  type ActivityRecord,
   describePhase,
   describeStatus,
   describeTimeout,
@@ -98,11 +99,7 @@ export class JobLedger {
       this.ownOutputs.set(activity, new OutputFile(subject.ownOutput));
   }
 
-  update(
-    record: Record<
-      'phase' | 'part' | 'warning' | 'property' | 'retries' | 'slow' | 'todo' | 'subtest' | 'tmpDir' | 'end'
-    >,
-  ): void {
+  update(record: Record<Exclude<ActivityRecord['type'], 'begin' | 'exitCalled'>>): void {
     const target = this.processes.find(record.pid);
     const activity = target?.open.get(record.key);
     if (!target || !activity) {

@@ -38,11 +38,8 @@ export function programOf({ file, args }: Command, options: DeathOptions): Progr
 
 export function startProgram(program: Program, options: DeathOptions, capture: Capture): Child {
   if (options.tty) return spawnInTerminal(program, capture, capture.journalPath !== undefined);
-  const {
-    pid = 0,
-    stdin,
-    ended,
-  } = spawn(program, [takesInput(options) ? 'pipe' : 'ignore', capture.stdout.fd, capture.stderr.fd]);
+  const input = takesInput(options) ? 'pipe' : 'ignore';
+  const { pid = 0, stdin, ended } = spawn(program, [input, capture.stdout.fd, capture.stderr.fd]);
   const inputFd = handleOf(stdin)?.fd ?? -1;
   // A child may end without reading its input.
   stdin?.on('error', () => {});

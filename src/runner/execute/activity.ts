@@ -1,6 +1,6 @@
 import { now } from '../../common/protocol/clock.js';
 import { tmpPath } from '../../common/protocol/job.js';
-import type { Phase, Subject } from '../../common/protocol/journal.js';
+import type { ActivityRecord, Deadline, Phase, Subject } from '../../common/protocol/journal.js';
 import type { Location, Part } from '../../common/protocol/results.js';
 import type { TestSettings } from '../../common/protocol/settings.js';
 import type { Scope, StatementHost } from '../../common/record/scope.js';
@@ -13,6 +13,7 @@ import { toFailure } from './thrown.js';
 
 type Cleanup = () => void;
 
+const { assign } = Object;
 const MAX_DELAY_MS = 2 ** 31 - 2;
 
 let activityCount = 0;
@@ -88,9 +89,24 @@ export class Activity implements Scope {
     return this.alarm !== undefined && !this.alarmRang;
   }
 
+  private get deadline(): Deadline {
+    return {
+      phase: this.phase as Phase,
+      at: this.phaseStart,
+      timeout: this.timeout,
+      location: this.location,
+    };
+  }
+
+  /** `followed`: another record comes before this process waits for anything, so one write can carry both. */
+  note(record: ActivityRecord, followed = false): void {
+    this.context.journal[followed ? 'writeWithNext' : 'write'](
+      assign(record, { pid: ownPid, key: this.key }),
+    );
+  }
+
   startPhase(phase: Phase, timeout: number, location?: Location): void {
     const begins = this.phase === undefined;
-    const { key, subject } = this;
     this.phase = phase;
     this.location = location;
     // Under the inspector, time stands still at a breakpoint.
@@ -98,12 +114,11 @@ export class Activity implements Scope {
     const { output } = this.context;
     const offset = begins ? (output.knownSize ?? output.size()) : 0;
     output.knownSize = undefined;
-    const at = now();
-    this.phaseStart = at;
-    this.context.journal.write(
+    this.phaseStart = now();
+    this.note(
       begins
-        ? { type: 'begin', pid: ownPid, key, subject, offset, phase, at, timeout: this.timeout, location }
-        : { type: 'phase', pid: ownPid, key, phase, at, timeout: this.timeout, location },
+        ? { type: 'begin', subject: this.subject, offset, ...this.deadline }
+        : { type: 'phase', ...this.deadline },
     );
   }
 
@@ -119,7 +134,7 @@ export class Activity implements Scope {
 
   /** The time that `action` takes does not count towards the timeout. */
   offTheClock<T>(action: () => T): T {
-    const { timeout, phase, location, key } = this;
+    const { timeout, phase } = this;
     if (this.ended || phase === undefined || timeout === 0 || this.context.isStatement) return action();
     const spent = now() - this.phaseStart;
     this.restartClock(0);
@@ -128,15 +143,7 @@ export class Activity implements Scope {
     } finally {
       this.timeout = timeout;
       this.phaseStart = now() - spent;
-      this.context.journal.write({
-        type: 'phase',
-        pid: ownPid,
-        key,
-        phase,
-        at: this.phaseStart,
-        timeout,
-        location,
-      });
+      this.note({ type: 'phase', ...this.deadline });
       if (this.alarm) this.setAlarm();
     }
   }
@@ -166,22 +173,15 @@ export class Activity implements Scope {
     if (this.phaseCleanups) this.runCleanups(this.phaseCleanups);
   }
 
-  /** `followed`: another record comes before this process waits for anything, so one write can carry both. */
   end(followed = false): void {
-    const { journal, output } = this.context;
+    const { output } = this.context;
     this.endPhase();
     // Mocks verify their expectations here, and may still record failures.
     if (this.cleanups) this.runCleanups(this.cleanups);
     this.ended = true;
     const offset = output.size();
     output.knownSize = followed ? offset : undefined;
-    journal[followed ? 'writeWithNext' : 'write']({
-      type: 'end',
-      pid: ownPid,
-      key: this.key,
-      at: now(),
-      offset,
-    });
+    this.note({ type: 'end', at: now(), offset }, followed);
   }
 
   private runCleanups(cleanups: Cleanup[]): void {
@@ -200,7 +200,7 @@ export class Activity implements Scope {
     this.recorded[part.type] = true;
     const isFailure = part.type === 'fatalFailure' || part.type === 'nonFatalFailure';
     if (isFailure) this.failureCount++;
-    this.context.journal.write({ type: 'part', pid: ownPid, key: this.key, part });
+    this.note({ type: 'part', part });
     // biome-ignore lint/suspicious/noDebugger: this is what the flag asks for
     if (isFailure && this.settings.breakOnFailure) debugger;
   }
@@ -217,15 +217,11 @@ export class Activity implements Scope {
   }
 
   warn(message: string): void {
-    this.context.journal.write({ type: 'warning', pid: ownPid, key: this.key, message });
+    this.note({ type: 'warning', message });
   }
 
   recordProperty(name: string, value: string): void {
-    this.context.journal.write({ type: 'property', pid: ownPid, key: this.key, name, value });
-  }
-
-  announceRetries(count: number): void {
-    this.context.journal.write({ type: 'retries', pid: ownPid, key: this.key, count });
+    this.note({ type: 'property', name, value });
   }
 
   atPhaseEnd(callback: Cleanup): void {

@@ -3,7 +3,6 @@
 import { now } from '../../common/protocol/clock.js';
 import { append, nextTurn } from '../../system/node/originals.js';
 import { pendingTimers } from '../../system/node/timers.js';
-import { ownPid } from '../../system/process/fork.js';
 import type { SelectedTest } from '../define/describe-tests.js';
 import { type Callback, type Hook, type HookType, inherited, type Suite, timeoutOf } from '../define/tree.js';
 import type { Activity } from './activity.js';
@@ -35,8 +34,7 @@ export async function runTestSteps(activity: Activity, { node }: SelectedTest): 
     const timeout = timeoutOf(node, activity.settings);
     await runStep(activity, { phase: 'body', callback, location, timeout, self: thisIn?.(parent) });
     const slow = inherited(node, 'slow');
-    if (slow && now() - activity.phaseStart > slow)
-      activity.context.journal.write({ type: 'slow', pid: ownPid, key: activity.key });
+    if (slow && now() - activity.phaseStart > slow) activity.note({ type: 'slow' });
   }
   while (depth-- > 0) {
     const suite = lineage[depth] as Suite;

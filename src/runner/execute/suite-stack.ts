@@ -48,13 +48,9 @@ export class SuiteStack {
   async enter(suite: Suite, idsIn: (suite: Suite) => string[]): Promise<boolean> {
     await this.leaveOutside(suite);
     for (let depth = 0; depth < suite.lineage.length; depth++) {
+      const at = suite.lineage[depth] as Suite;
       if (depth === this.depth)
-        append(this.entered, {
-          suite: suite.lineage[depth] as Suite,
-          blocked: false,
-          hooksRun: 0,
-          cleanups: [],
-        });
+        append(this.entered, { suite: at, blocked: false, hooksRun: 0, cleanups: [] });
       const entry = this.entered[depth] as Entered;
       while (entry.hooksRun < entry.suite.hooks.beforeAll.length && !entry.blocked) {
         const subject = withOriginals(

@@ -5,7 +5,6 @@ import { didYouMean } from '../../common/input/nearest.js';
 import { captureOrigin, reportFailure, SkipSignal } from '../../common/record/failure.js';
 import { currentScope } from '../../common/record/scope.js';
 import { mkdirSync, readFileSync, withOriginals } from '../../system/node/originals.js';
-import { ownPid } from '../../system/process/fork.js';
 import { currentActivity } from './current-activity.js';
 
 export interface CurrentTest {
@@ -45,7 +44,7 @@ export function currentTest(): CurrentTest {
   if (!activity?.test)
     throw new Error('currentTest() works in a test, beforeEach and afterEach, and no test is running.');
   const { id, title, suite, file, line } = activity.test.info;
-  const { job, journal } = activity.context;
+  const { job } = activity.context;
   let made = false;
   return {
     id,
@@ -57,7 +56,7 @@ export function currentTest(): CurrentTest {
     workerId: job.workerId,
     get tmpDir(): string {
       const path = activity.tmpDir;
-      if (!made) journal.write({ type: 'tmpDir', pid: ownPid, key: activity.key, path });
+      if (!made) activity.note({ type: 'tmpDir', path });
       if (!made) mkdirSync(path, { recursive: true });
       made = true;
       return path;

@@ -111,20 +111,13 @@ export class Host {
     if (kind === 'fork' && movingSuite) return this.runSuiteInFork(tests, movingSuite);
     if (kind === 'fork' && tests.length > 1) return runInForks(this.context, tests, this.mayStart);
     if (kind === 'fork') {
-      const { others, passed } = runInTurn(
-        this.context,
-        this.row(),
-        this.tests.length - this.next,
-        this.mayStart,
-      );
+      const testsLeft = this.tests.length - this.next;
+      const { others, passed } = runInTurn(this.context, this.row(), testsLeft, this.mayStart);
       this.next += others;
       return passed;
     }
-    this.context.journal.write({
-      type: 'refused',
-      ids: idsOf(tests),
-      message: refusal(cause as ForkObstacle),
-    });
+    const message = refusal(cause as ForkObstacle);
+    this.context.journal.write({ type: 'refused', ids: idsOf(tests), message });
     return false;
   }
 

@@ -72,16 +72,8 @@ function startChild({ flags: given = 0, parked }: ForkOptions): number {
   if (!parked || !prepareLoan(parked.expected)) return addon().fork(flags);
   const { expected, rounds = ONE_ROUND, limits = NO_LIMITS } = parked;
   const { ms, bytes, stdout, stderr } = limits;
-  return addon().fork(
-    flags,
-    clamp(expected),
-    rounds.most,
-    rounds.whileCode,
-    clamp(ms),
-    bytes,
-    stdout,
-    stderr,
-  );
+  const { most, whileCode } = rounds;
+  return addon().fork(flags, clamp(expected), most, whileCode, clamp(ms), bytes, stdout, stderr);
 }
 
 /** Which round the child of the last `fork` was, from 0, in it and in its parent alike. */

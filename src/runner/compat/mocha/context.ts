@@ -78,7 +78,7 @@ class Handle {
     this.#node.options.retries = Math.max(count, 0);
     this.#node.options.retryInPlace = true;
     const activity = currentActivity();
-    if (activity?.test?.node === this.#node) activity.announceRetries(Math.max(count, 0));
+    if (activity?.test?.node === this.#node) activity.note({ type: 'retries', count: Math.max(count, 0) });
     return this;
   }
 }

@@ -34,18 +34,9 @@ export function refuseLateSubtest(parent: NodeTest): void {
 }
 
 function addCounterpart(test: NodeTest, parent: Suite): Test {
-  const { name: title } = test;
+  const definition = { title: test.name, options: {}, modifier: undefined, location: places.get(test) };
   const callback = (): Promise<void> => runTest(test);
-  const counterpart: Test = {
-    kind: 'test',
-    title,
-    options: {},
-    modifier: undefined,
-    location: places.get(test),
-    callback,
-    parent,
-    thisIn: undefined,
-  };
+  const counterpart: Test = { kind: 'test', ...definition, callback, parent, thisIn: undefined };
   addTest(counterpart);
   return counterpart;
 }

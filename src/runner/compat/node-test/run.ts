@@ -7,7 +7,6 @@ import { callerLocation } from '../../../common/record/stack.js';
 import { withInterceptor, withoutContext } from '../../../common/record/trace-context.js';
 import { apply, writeSync } from '../../../system/node/originals.js';
 import { isSuite, lineageOf, type NodeTest } from '../../../system/node/test-runner/shapes.js';
-import { ownPid } from '../../../system/process/fork.js';
 import type { Activity } from '../../execute/activity.js';
 import { currentActivity, keepCurrent } from '../../execute/current-activity.js';
 import { applySuiteTimeouts, restartDeadline } from './deadlines.js';
@@ -47,14 +46,8 @@ function report(run: Run, subtest: NodeTest, status?: Subtest['status']): void {
   const { activity } = run;
   const { index, start } = begun.get(subtest) ?? { index: run.subtestCount++, start: now() };
   if (!status) begun.set(subtest, { index, start, failuresBefore: activity.failureCount });
-  activity.context.journal.writeWithNext({
-    type: 'subtest',
-    pid: ownPid,
-    key: activity.key,
-    index,
-    hasEnded: status !== undefined,
-    subtest: { titles: titlesOf(subtest), status: status ?? 'failed', durationMs: now() - start },
-  });
+  const summary = { titles: titlesOf(subtest), status: status ?? 'failed', durationMs: now() - start };
+  activity.note({ type: 'subtest', index, hasEnded: status !== undefined, subtest: summary }, true);
 }
 
 export function beginSubtest(subtest: NodeTest): void {
@@ -145,7 +138,7 @@ export async function runTest(test: NodeTest): Promise<void> {
   if (status === 'failed') return recordFailure(activity, test);
   if (status === 'passed') return;
   if (status === 'todo') printToleratedFailure(test);
-  if (status === 'todo') activity.context.journal.write({ type: 'todo', pid: ownPid, key: activity.key });
+  if (status === 'todo') activity.note({ type: 'todo' });
   activity.record({ type: 'skip', message: `${test.message ?? ''}` });
 }
 
