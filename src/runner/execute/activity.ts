@@ -1,6 +1,6 @@
 import { now } from '../../common/protocol/clock.js';
 import { tmpPath } from '../../common/protocol/job.js';
-import type { ActivityRecord, Deadline, Phase, Subject } from '../../common/protocol/journal.js';
+import type { ActivityRecord, Phase, Subject } from '../../common/protocol/journal.js';
 import type { Location, Part } from '../../common/protocol/results.js';
 import type { TestSettings } from '../../common/protocol/settings.js';
 import type { Scope, StatementHost } from '../../common/record/scope.js';
@@ -13,7 +13,6 @@ import { toFailure } from './thrown.js';
 
 type Cleanup = () => void;
 
-const { assign } = Object;
 const MAX_DELAY_MS = 2 ** 31 - 2;
 
 let activityCount = 0;
@@ -89,20 +88,13 @@ export class Activity implements Scope {
     return this.alarm !== undefined && !this.alarmRang;
   }
 
-  private get deadline(): Deadline {
-    return {
-      phase: this.phase as Phase,
-      at: this.phaseStart,
-      timeout: this.timeout,
-      location: this.location,
-    };
-  }
-
   /** `followed`: another record comes before this process waits for anything, so one write can carry both. */
   note(record: ActivityRecord, followed = false): void {
-    this.context.journal[followed ? 'writeWithNext' : 'write'](
-      assign(record, { pid: ownPid, key: this.key }),
-    );
+    // Every test comes here twice, so the record is not copied.
+    const signed = record as ActivityRecord & { pid: number; key: number };
+    signed.pid = ownPid;
+    signed.key = this.key;
+    this.context.journal[followed ? 'writeWithNext' : 'write'](signed);
   }
 
   startPhase(phase: Phase, timeout: number, location?: Location): void {
@@ -114,11 +106,12 @@ export class Activity implements Scope {
     const { output } = this.context;
     const offset = begins ? (output.knownSize ?? output.size()) : 0;
     output.knownSize = undefined;
-    this.phaseStart = now();
+    const at = now();
+    this.phaseStart = at;
     this.note(
       begins
-        ? { type: 'begin', subject: this.subject, offset, ...this.deadline }
-        : { type: 'phase', ...this.deadline },
+        ? { type: 'begin', subject: this.subject, offset, phase, at, timeout: this.timeout, location }
+        : { type: 'phase', phase, at, timeout: this.timeout, location },
     );
   }
 
@@ -134,7 +127,7 @@ export class Activity implements Scope {
 
   /** The time that `action` takes does not count towards the timeout. */
   offTheClock<T>(action: () => T): T {
-    const { timeout, phase } = this;
+    const { timeout, phase, location } = this;
     if (this.ended || phase === undefined || timeout === 0 || this.context.isStatement) return action();
     const spent = now() - this.phaseStart;
     this.restartClock(0);
@@ -143,7 +136,7 @@ export class Activity implements Scope {
     } finally {
       this.timeout = timeout;
       this.phaseStart = now() - spent;
-      this.note({ type: 'phase', ...this.deadline });
+      this.note({ type: 'phase', phase, at: this.phaseStart, timeout, location });
       if (this.alarm) this.setAlarm();
     }
   }

@@ -2,7 +2,7 @@
 // fork many times does that work once, beforehand.
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { join, normalize } from 'node:path';
+import { join } from 'node:path';
 import type { Job } from '../../common/protocol/job.js';
 import type { JournalRecord } from '../../common/protocol/journal.js';
 import { JournalWriter } from '../../system/files/journal-writer.js';
@@ -29,7 +29,6 @@ import { rehearseNodeTest } from './rehearse-node-test.js';
 const ROUNDS = 12;
 /** A regular expression is compiled on its first use, and again on its second. */
 const LOAD_ROUNDS = 3;
-const ROUNDS_TO_OPTIMISE = 100;
 const ENTRY_POINTS = ['index', 'matchers', 'mock'];
 const FORKS_WORTH_A_REHEARSAL = 15;
 const FORKS_WORTH_EAGER_COMPILING = 8;
@@ -65,12 +64,6 @@ function mentionsNodeTest(job: Job): boolean {
   return !flagsRunUserCode(job) && /["']node:test["']/.test(textOf(job));
 }
 
-/** V8 optimises these two loops after some dozen jobs. Shortly before that, each child would get there and pay for it. */
-function optimiseLoops(): void {
-  const path = '/a/folder/./and/../a/file.js'.repeat(8);
-  for (let round = 0; round < ROUNDS_TO_OPTIMISE; round++) withOriginals(() => normalize(path));
-}
-
 /** Runs a file of our own as a host and its tests would, with nobody listening. */
 async function rehearse({ job, initialEnv }: JobContext): Promise<void> {
   const journal = new JournalWriter<JournalRecord>('/dev/null', crash);
@@ -92,7 +85,6 @@ async function rehearse({ job, initialEnv }: JobContext): Promise<void> {
     for (const test of tests.slice(1)) await runTest(startTest(context, test, true));
     if (process.listenerCount('exit') === 0) dryRunExit();
   }
-  optimiseLoops();
   if (mentionsNodeTest(job)) await rehearseNodeTest(context);
   const [death] = tests;
   if (death && !(await findHazard())) await runTest(startTest(context, death, true));

@@ -5,6 +5,9 @@
  * parent has compiled for its children has to be kept, though the parent itself never runs it.
  */
 export const FLAGS_FOR_FORKS = ['--single-threaded', '--no-sparkplug', '--no-flush-bytecode'];
+// A function that is nearly hot in a parent is optimised anew in each child. Node 20 then stops for milliseconds, so it
+// is made to wait four times as long before it does that.
+if (process.version.startsWith('v20.')) FLAGS_FOR_FORKS.push('--interrupt-budget=250000');
 export const FLAG_FOR_INTERNALS = '--expose-internals';
 
 const { getBuiltinModule } = process;
