@@ -29,6 +29,8 @@ import { rehearseNodeTest } from './rehearse-node-test.js';
 const ROUNDS = 12;
 /** A regular expression is compiled on its first use, and again on its second. */
 const LOAD_ROUNDS = 3;
+/** `withOriginals` gets hot within a few dozen jobs. Shortly before that, each child would optimise it for itself. */
+const CALLS_TO_GET_OPTIMISED = 100;
 const ENTRY_POINTS = ['index', 'matchers', 'mock'];
 const FORKS_WORTH_A_REHEARSAL = 15;
 const FORKS_WORTH_EAGER_COMPILING = 8;
@@ -85,6 +87,7 @@ async function rehearse({ job, initialEnv }: JobContext): Promise<void> {
     for (const test of tests.slice(1)) await runTest(startTest(context, test, true));
     if (process.listenerCount('exit') === 0) dryRunExit();
   }
+  for (let round = 0; round < CALLS_TO_GET_OPTIMISED; round++) withOriginals(() => {});
   if (mentionsNodeTest(job)) await rehearseNodeTest(context);
   const [death] = tests;
   if (death && !(await findHazard())) await runTest(startTest(context, death, true));
