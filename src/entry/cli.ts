@@ -11,6 +11,8 @@ import { createReporters } from '../coordinator/report/reporters.js';
 import { startFirstWorker } from '../coordinator/supervise/workers.js';
 import { buildAddonIfNoneFits } from '../system/native/build-on-first-use.js';
 
+const MS_TO_RUN_DRY = 100;
+
 type ExitCode = number | (() => number);
 
 const affected = (): typeof import('../coordinator/cli/affected.js') =>
@@ -117,8 +119,11 @@ async function main(): Promise<void> {
   // A write error is announced on the next turn.
   await new Promise(setImmediate);
   finished = true;
-  // The config may have left handles open.
-  process.exit(typeof result === 'function' ? result() : result);
+  const code = typeof result === 'function' ? result() : result;
+  // The config may have left handles open. But a preloaded sanitizer takes all that process.exit skips for leaks.
+  if (!process.env.LD_PRELOAD) process.exit(code);
+  process.exitCode = code;
+  setTimeout(() => process.exit(code), MS_TO_RUN_DRY).unref();
 }
 
 main();

@@ -30,8 +30,6 @@ export interface Facts {
   hasRunTests?: boolean;
   /** The host holds a port, which a new process that repeats the set-up would ask for too. */
   isListening?: boolean;
-  /** No `afterAll` hook is due in the host, so nothing needs it after its last test. */
-  isFreeAfterwards?: boolean;
 }
 
 /**
@@ -117,8 +115,5 @@ export function nextStep<Test extends WaitingTest>(waiting: Test[], facts: Facts
   if (obstacle) return { kind: 'spawn', tests, cause: obstacle, endsHost: isIdleHost };
   if (asker === 'coordinator')
     return { kind: 'fork', tests: facts.hostMayHandBack ? due : takeWhile(due, from, wantsFork) };
-
-  // A host that nothing needs afterwards is as good a process for its last test as a fork of it.
-  const isLast = from === due.length - 1 && first.sharedWith === undefined && first.retries === 0;
-  return { kind: isIdleHost && isLast && facts.isFreeAfterwards ? 'here' : 'fork', tests };
+  return { kind: 'fork', tests };
 }

@@ -26,8 +26,11 @@ export type Subject =
   | { kind: 'exit' }
   | { kind: 'beforeAll'; suite: SuiteName; ids: string[] }
   | { kind: 'afterAll'; suite: SuiteName }
-  /** `alone`: its process runs no other test. `ownOutput`: it writes to a file of its own. */
-  | { kind: 'test'; id: string; alone: boolean; ownOutput?: string };
+  /**
+   * `alone`: its process runs no other test. `ownOutput`: it writes to a file of its own. `hasAfterAll`: one of its
+   * suites has such a hook.
+   */
+  | { kind: 'test'; id: string; alone: boolean; ownOutput?: string; hasAfterAll?: true };
 
 /** Times are milliseconds on the machine's monotonic clock. A timeout of 0 is none. */
 export interface Deadline {
@@ -60,7 +63,8 @@ export type ActivityRecord =
  */
 export type JournalRecord =
   | { type: 'spawned'; pid: number; parent: number }
-  | { type: 'reaped'; pid: number; status: ExitStatus; leftProcesses: boolean }
+  /** A process that has passed needs no `offset`. For any other it says where its output ends. */
+  | { type: 'reaped'; pid: number; status: ExitStatus; leftProcesses: boolean; offset?: number }
   /** `pid` could not get its memory back from `borrower`, and has ended. `status` is a code, or minus a signal. */
   | { type: 'spoilt'; pid: number; borrower: number; status: number }
   /** A group that its parent has dealt with. */
@@ -75,7 +79,8 @@ export type JournalRecord =
   | { type: 'refused'; ids: string[]; message: string }
   /** The host waits for the coordinator to run these. */
   | { type: 'delegate'; ids: string[] }
-  | { type: 'done'; pid: number };
+  /** It is about to exit with that code. Any other end means that its teardown went wrong. */
+  | { type: 'done'; pid: number; code: number };
 
 export function describePhase(phase: Phase): string {
   if (phase === 'body') return 'the test body';

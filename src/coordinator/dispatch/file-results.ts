@@ -19,7 +19,7 @@ const FORBIDDEN_ONLY =
 
 const SPOILT =
   'A process changed borrowed memory in a way that cannot be undone, so the file goes on with plain forks, ' +
-  'and its set-up and that test may run twice. --no-borrow avoids this.';
+  'and its set-up may run twice. --no-borrow avoids this.';
 
 export type FileTask = Pick<Job, 'file' | 'iteration' | 'seed' | 'ids'>;
 

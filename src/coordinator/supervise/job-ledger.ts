@@ -31,9 +31,14 @@ import { removeTree } from './run-folder.js';
 /** A process that still responds notices the deadline itself, and goes on to its tear-down. */
 const DEADLINE_SLACK_MS = 200;
 const LEFT_PROCESSES = 'Leak: a child process was still running at the end, so its process group was killed.';
+const IN_TEARDOWN =
+  " as it was shutting down, when its tests had finished. Addons' clean-up hooks, finalizers and exit handlers run then, and so does a sanitizer's check for leaks.";
 const ORDINARY = { enumerable: true, writable: true, configurable: true };
 
 type Record<Type> = Extract<JournalRecord, { type: Type }>;
+
+/** What is known of a process's end. `offset` is the size of the job's output file at that time. */
+type End = Partial<Pick<Record<'reaped'>, 'status' | 'leftProcesses' | 'offset'>>;
 
 const epoch = Date.now() - now();
 
@@ -48,6 +53,12 @@ export function describeEnd(status: ExitStatus): string {
 function describeFlood({ deadline }: OpenActivity): string {
   return `It wrote more than ${OUTPUT_LIMIT_BYTES / 2 ** 20} MiB of output, which is the limit, during ${describePhase(deadline.phase)}.`;
 }
+
+const endedWell = ({ done, promisedCode }: JobProcess, status: ExitStatus | undefined): boolean =>
+  done && (promisedCode === undefined || !status || status.code === promisedCode);
+
+const describeSecondRun = (id: string): string =>
+  `${id} has run twice, since borrowed memory could not be put back after its first run. --no-borrow avoids this.`;
 
 /** `what` begins the sentence. */
 function crashPart({ exitCall }: JobProcess, what: string, phase: Phase | undefined): Part {
@@ -141,14 +152,26 @@ export class JobLedger {
    * Gives outcomes to what was running in a process that has ended. `what` says how it ended, unless that has
    * been reported already. Gives whether a test or hook took the blame.
    */
-  close(target: JobProcess, what: string | undefined, leftProcesses: boolean): boolean {
+  close(
+    target: JobProcess,
+    what: string | undefined,
+    { status, leftProcesses = false, offset }: End,
+  ): boolean {
     this.processes.remove(target.pid);
     const open = this.interrupted ? [] : [...target.open.values()];
     const { held, killedFor } = target;
     const unexplained =
-      what !== undefined && open.length === 0 && !target.done && !killedFor && !this.interrupted;
-    if (unexplained && held) addPart(held, crashPart(target, what, held.deadline.phase));
-    else if (unexplained) this.reportStray(crashPart(target, what, undefined));
+      what !== undefined &&
+      open.length === 0 &&
+      !endedWell(target, status) &&
+      !killedFor &&
+      !this.interrupted;
+    if (unexplained) {
+      const part = target.done ? fatal(what + IN_TEARDOWN) : crashPart(target, what, held?.deadline.phase);
+      if (held) addPart(held, part);
+      else this.reportStray(part);
+      if (held) this.takeOutput(held, offset);
+    }
     // The verdict of a test that finished goes before that of a hook that did not.
     this.release(target, leftProcesses);
     const exitCaller = target.open.get(target.exitCall?.key ?? -1);
@@ -162,30 +185,38 @@ export class JobLedger {
         activity.parts.length === (activity === killedFor ? 1 : 0);
       if (activity !== killedFor)
         addPart(activity, crashPart(target, what ?? 'The process ended', activity.deadline.phase));
-      this.end(target, activity, now());
+      this.end(target, activity, now(), this.ownOutputs.has(activity) ? undefined : offset);
     }
     this.release(target, leftProcesses);
-    if (leftProcesses && !held && open.length === 0 && !this.interrupted) {
-      this.report({ ...emptyOutcome({ kind: 'exit' }), warnings: [LEFT_PROCESSES] });
-    }
+    if (leftProcesses && !held && open.length === 0 && !this.interrupted) this.warnOfFile(LEFT_PROCESSES);
     return open.length > 0 || (unexplained && held !== undefined);
   }
 
   /**
-   * For a lender that ended because it could not get its memory back. A test that was its lender or its borrower gets
-   * no outcome, and so runs again in a new host, which then also runs the `afterAll` hooks that this one never will.
-   * What has failed already stays failed.
+   * For a lender that ended because it could not get its memory back. What has failed stays failed. A test that was
+   * lending gets no outcome, and so runs again in a new host. So does a borrower that has passed, but only if nothing else
+   * would be sure to run the `afterAll` hooks that this host never will.
    */
-  closeSpoilt(lender: JobProcess, borrower: JobProcess | undefined, ended: string): void {
+  closeSpoilt(lender: JobProcess, borrower: JobProcess | undefined, ended: string, status: ExitStatus): void {
     for (const activity of [...lender.open.values()]) {
       if (hasFailed(activity)) this.end(lender, activity, now());
+      else if (activity.subject.kind === 'test') this.warnOfFile(describeSecondRun(activity.subject.id));
     }
     lender.open.clear();
     lender.done = true;
     // A death child goes with its parent.
     if (!borrower || borrower.parent !== undefined) return;
-    if (borrower.done && borrower.held && !hasFailed(borrower.held)) borrower.held = undefined;
-    this.close(borrower, ended, false);
+    const subject =
+      endedWell(borrower, status) && borrower.held && !hasFailed(borrower.held) && borrower.held.subject;
+    if (subject && subject.kind === 'test' && subject.hasAfterAll) {
+      borrower.held = undefined;
+      this.warnOfFile(describeSecondRun(subject.id));
+    }
+    this.close(borrower, ended, { status });
+  }
+
+  private warnOfFile(message: string): void {
+    this.report({ ...emptyOutcome({ kind: 'exit' }), warnings: [message] });
   }
 
   removeOutputs(): void {
@@ -210,6 +241,11 @@ export class JobLedger {
       addPart(activity, fatal(describeFlood(activity)));
     if (activity.subject.kind === 'test' && activity.subject.alone) target.held = activity;
     else this.publish(activity);
+  }
+
+  /** Adds what a finished test's process printed as it went. */
+  private takeOutput(held: OpenActivity, offset: number | undefined): void {
+    held.output = this.outputOf(held).excerpt(held.offset, this.ownOutputs.has(held) ? undefined : offset);
   }
 
   private release(target: JobProcess, leftProcesses: boolean): void {

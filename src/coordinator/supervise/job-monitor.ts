@@ -97,11 +97,11 @@ export class JobMonitor {
       const isBusy = target.open.size > 0 || target.held !== undefined;
       killGroup(target.pid);
       target.done = !isBusy;
-      explained = this.ledger.close(target, cause, false) || explained;
+      explained = this.ledger.close(target, cause, {}) || explained;
     }
     if (root && outcome.kind === 'ended') {
       const what = explained ? undefined : (this.stalled ?? processEnded(outcome.status));
-      this.ledger.close(root, what, outcome.leftProcesses);
+      this.ledger.close(root, what, outcome);
     } else if (!explained) {
       this.ledger.reportStray(fatal(`${cause} while no test was running.`));
     }
@@ -151,10 +151,10 @@ export class JobMonitor {
         processes.remove(record.pid);
         break;
       case 'reaped':
-        ledger.close(processes.get(record.pid), processEnded(record.status), record.leftProcesses);
+        ledger.close(processes.get(record.pid), processEnded(record.status), record);
         break;
       case 'done':
-        processes.get(record.pid).done = true;
+        Object.assign(processes.get(record.pid), { done: true, promisedCode: record.code });
         break;
       case 'exitCalled':
         processes.get(record.pid).exitCall = record;
@@ -174,7 +174,7 @@ export class JobMonitor {
     const lender = this.processes.find(record.pid);
     // The worker is the one lender that is not among the job's processes.
     if (!lender) this.lastWords = { kind: 'ended', pid: record.borrower, status, leftProcesses };
-    else this.ledger.closeSpoilt(lender, this.processes.find(record.borrower), processEnded(status));
+    else this.ledger.closeSpoilt(lender, this.processes.find(record.borrower), processEnded(status), status);
     this.observer.onAnnouncement(record);
   }
 

@@ -13,6 +13,8 @@ export interface JobProcess {
   held?: OpenActivity | undefined;
   /** It said that it had finished. */
   done: boolean;
+  /** The code that it was then about to exit with. */
+  promisedCode?: number;
   exitCall?: Pick<Part, 'location' | 'stack'> & { key: number };
   /** Set when the coordinator killed it, to the activity that was at fault. */
   killedFor?: OpenActivity;

@@ -18,7 +18,7 @@ import {
 } from '../assert/call.js';
 import { Command, type Statement } from './command.js';
 import type { Ending } from './ending.js';
-import { describeFault, findFault } from './judge.js';
+import { describeFault, findFault, findSlip } from './judge.js';
 import { readOutputArgument } from './options.js';
 import { diesAbnormally } from './predicates.js';
 import { runToItsEnd } from './run.js';
@@ -150,6 +150,8 @@ function judge(
       );
     complain(call, (sources) => describeFault(text(sources), fault, ending, options.message));
   }
+  const slip = fault === undefined && findSlip(ending, options);
+  if (slip) warn(scope, at(originOf(call.sites).location) + slip);
   if (failedInside && call.fatal) throw new AssertionFailure('An assertion failed in the death statement.');
 }
 

@@ -1,5 +1,5 @@
 // The contract's table of verdicts, in GoogleTest's words.
-import { types } from 'node:util';
+import { stripVTControlCharacters, types } from 'node:util';
 import { excerpt } from '../../common/print/excerpt.js';
 import { printToString, truncate } from '../../common/print/print.js';
 import { rethrowControlFlow } from '../assert/call.js';
@@ -71,7 +71,9 @@ function whyNoDeath(ending: Ending): string | undefined {
         ? 'stopped at a failed assertion.'
         : `threw an exception.\n Exception: ${record.description}`;
     }
-    if (record.type === 'drained' && !record.hasExitCode && !ending.prompted) return 'failed to die.';
+    // Its teardown may still have crashed.
+    const endedWell = record.type === 'drained' && !record.hasExitCode && ending.code === 0;
+    if (endedWell && !ending.prompted) return 'failed to die.';
   }
   return undefined;
 }
@@ -94,6 +96,21 @@ export function findFault(
       };
   }
   return undefined;
+}
+
+/** How Node prints an uncaught error of those kinds, and a main program that is not there. */
+const SLIP = /^(?:ReferenceError|SyntaxError|Error(?: \[\w+\])?: Cannot find (?:module|package))\b.*/m;
+
+/** A typo kills a statement too, and satisfies any assertion that asks only for a failing status. */
+export function findSlip(ending: Ending, options: DeathOptions): string | undefined {
+  if (options.stderr !== undefined || options.stdout !== undefined || ending.code !== 1) return undefined;
+  const output = stripVTControlCharacters(options.tty ? ending.stdout : ending.stderr);
+  const slip = /\nNode\.js v[\d.]+\S*\s*$/.test(output.slice(-100)) && SLIP.exec(output)?.[0];
+  if (!slip) return undefined;
+  return (
+    `The statement died of what looks like a mistake in the code: ${truncate(slip, 200)}\n` +
+    'Give the assertion the output to expect, so that only the death that you mean passes.'
+  );
 }
 
 function prefixed(text: string, prefix: string): string {

@@ -8,11 +8,11 @@ import { AssertionFailure } from '../../common/record/failure.js';
 import { provideScopes, type Scope } from '../../common/record/scope.js';
 import { withoutContext } from '../../common/record/trace-context.js';
 import { JournalWriter } from '../../system/files/journal-writer.js';
-import { exitThroughWrappers, isExitForced, setLifecycle } from '../../system/node/exit.js';
-import { activeHandles } from '../../system/node/handles.js';
+import { exitThroughWrappers, isExitForced, setLifecycle, watchLifecycle } from '../../system/node/exit.js';
 import { append, ftruncateSync, never, setImmediate, withOriginals } from '../../system/node/originals.js';
-import { clearPendingTimers } from '../../system/node/timers.js';
-import { leave } from '../../system/process/fork.js';
+import { leave, prepareTeardown } from '../../system/process/fork.js';
+import { saveCountsForNyc } from '../../system/process/nyc.js';
+import { forgetWork } from '../../system/process/teardown.js';
 import { verbosity } from '../mock/report.js';
 import type { StatementRecord } from './ending.js';
 import type { Encounter } from './history.js';
@@ -22,6 +22,7 @@ import type { DeathOptions } from './types.js';
 export type StatementJournal = JournalWriter<StatementRecord>;
 
 const nextTick = unfaked(process, 'nextTick');
+const { queueMicrotask } = globalThis;
 
 export function openStatementJournal(path: string): StatementJournal {
   const journal: StatementJournal = new JournalWriter(path, () => {
@@ -60,16 +61,6 @@ function createScope(parent: Scope | undefined, journal: StatementJournal, clean
   };
 }
 
-/** Nothing that the test started may fire in the child, or keep it alive. */
-function forgetOlderWork(): void {
-  const handles = activeHandles();
-  clearPendingTimers();
-  // Standard input is the statement's, whenever its stream was made.
-  for (let index = 0; index < handles.length; index++)
-    if (handles[index]?.fd !== 0) handles[index]?.unref?.();
-  if (process.exitCode !== undefined) process.exitCode = undefined;
-}
-
 function applyOptions(options: DeathOptions): void {
   if (options.cwd !== undefined) process.chdir(workingFolder(options));
   for (const [name, value] of Object.entries(options.env ?? {})) {
@@ -83,6 +74,7 @@ const listensForSignals = (): boolean => process.eventNames().some((name) => Str
 function watchTheEnd(journal: StatementJournal, cleanups: (() => void)[]): void {
   let wasIdle = false;
   let hasHadLastTurn = false;
+  watchLifecycle();
   setLifecycle({
     idle() {
       // A signal that the statement has sent itself is heard on the next turn, and the server that would keep the real
@@ -103,10 +95,13 @@ function watchTheEnd(journal: StatementJournal, cleanups: (() => void)[]): void 
           if (!(error instanceof AssertionFailure)) throw error;
         }
       }
+      saveCountsForNyc();
       if (!wasIdle || isExitForced()) return;
       const { exitCode } = process;
       journal.write({ type: 'drained', hasExitCode: exitCode !== undefined && exitCode !== null });
-      // Node's own teardown would wait for threads that a fork lacks.
+      const prepare = (): boolean => prepareTeardown(+(process.exitCode ?? code));
+      // A package that has wrapped `process.emit` has yet to run its handlers, which may change the code.
+      if (prepare()) return queueMicrotask(prepare);
       exitThroughWrappers(+(exitCode ?? code));
       leave(+(exitCode ?? code));
     },
@@ -136,7 +131,9 @@ export async function runStatement(
       return leave(1);
     });
     provideScopes(() => scope);
-    forgetOlderWork();
+    // Standard input is the statement's, whenever its stream was made.
+    forgetWork(0);
+    if (process.exitCode !== undefined) process.exitCode = undefined;
     if (options.cwd !== undefined || options.env) withOriginals(() => applyOptions(options));
   } catch (error) {
     journal.write({ type: 'missed', reason: describe(error) });

@@ -35,15 +35,51 @@ export function runAtExit(activity: Activity, run: () => void): void {
   }
 }
 
-/** Runs and removes the listeners added since `earlier`. */
-export function runNewExitListeners(activity: Activity, earlier: ExitListener[], timeout: number): void {
-  if (process.listenerCount('exit') === 0) return;
-  const added = withOriginals(() => exitListeners().filter((listener) => !earlier.includes(listener)));
-  if (added.length === 0) return;
+/** What was listening for the end of the process when a test began. */
+export interface Listening {
+  exit: ExitListener[];
+  beforeExit: ExitListener[];
+  emit: unknown;
+}
+
+const beforeExitListeners = (): ExitListener[] => process.rawListeners('beforeExit') as ExitListener[];
+
+export const whoListens = (): Listening => ({
+  exit: exitListeners(),
+  beforeExit: beforeExitListeners(),
+  emit: process.emit,
+});
+
+const addedSince = (earlier: ExitListener[], current: ExitListener[]): ExitListener[] =>
+  current.length === 0
+    ? current
+    : withOriginals(() => current.filter((listener) => !earlier.includes(listener)));
+
+/** Runs the `beforeExit` listeners that a test has added. Gives whether there were any. */
+export function runNewBeforeExitListeners(activity: Activity, earlier: Listening): boolean {
+  const added = addedSince(earlier.beforeExit, beforeExitListeners());
+  try {
+    for (let index = 0; index < added.length; index++) apply(added[index] as ExitListener, process, [0]);
+  } catch (error) {
+    activity.recordThrown(error, 'In a beforeExit listener: ');
+    return false;
+  }
+  return added.length > 0;
+}
+
+/** Runs and removes the `exit` listeners that a test has added. */
+export function runNewExitListeners(activity: Activity, earlier: Listening, timeout: number): void {
+  const added = addedSince(earlier.exit, exitListeners());
+  // A package such as signal-exit wraps `process.emit` in place of listening. Any process but a fork emits the event later.
+  const hasNewWrapper = inheritedListeners !== undefined && process.emit !== earlier.emit;
+  if (added.length === 0 && !hasNewWrapper) return;
   activity.startPhase('exit', timeout);
   for (let index = 0; index < added.length; index++) {
     const listener = added[index] as ExitListener;
     process.off('exit', listener);
     runAtExit(activity, () => apply(listener, process, [0]));
   }
+  if (!hasNewWrapper) return;
+  dropInheritedExitListeners();
+  runAtExit(activity, () => process.emit('exit', 0));
 }

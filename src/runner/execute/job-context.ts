@@ -14,6 +14,8 @@ export interface JobContext {
   readonly initialEnv: NodeJS.ProcessEnv;
   /** The process has become a death child, in which the runner must not go on. */
   isStatement?: boolean;
+  /** Tests have run in forks of this process, which has not seen what they changed. */
+  hasForkedTests?: boolean;
   /** A body or hook that timed out may still be running, so no further test starts in this process. */
   hasRunaway?: boolean;
   /** The file is node:test's, whose own process would live on until its timers had fired. */

@@ -16,6 +16,10 @@ export function startActivity(
   return makeCurrent(new Activity(context, subject, suite, test, createStatementHost));
 }
 
+function hasAfterAll(suite: Suite | undefined): true | undefined {
+  return suite && (suite.hooks.afterAll.length > 0 || hasAfterAll(suite.parent));
+}
+
 /** `alone`: the process runs no other test. `ownOutput`: the file that it prints to, if not the job's. */
 export function startTest(
   context: JobContext,
@@ -23,5 +27,13 @@ export function startTest(
   alone: boolean,
   ownOutput?: string,
 ): Activity {
-  return startActivity(context, { kind: 'test', id: test.info.id, alone, ownOutput }, test.node.parent, test);
+  const { parent } = test.node;
+  const subject: Subject = {
+    kind: 'test',
+    id: test.info.id,
+    alone,
+    ownOutput,
+    hasAfterAll: hasAfterAll(parent),
+  };
+  return startActivity(context, subject, parent, test);
 }

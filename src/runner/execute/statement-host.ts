@@ -8,6 +8,7 @@ import type { Style } from '../../common/protocol/settings.js';
 import type { Program } from '../../common/protocol/tasks.js';
 import type { StatementHost } from '../../common/record/scope.js';
 import { encode } from '../../system/files/journal-writer.js';
+import { explainRefusal } from '../../system/files/other-user.js';
 import { findAddon } from '../../system/native/addon.js';
 import { nextTurn, withOriginals } from '../../system/node/originals.js';
 import { ACTIVE_HANDLES, ACTIVE_REQUESTS } from '../../system/node/probes/for-verdicts.js';
@@ -98,6 +99,7 @@ export function createStatementHost(activity: Activity): StatementHost {
       key: test ? test.info.id : `${subject.kind}:${suite.key}:${activity.hookIndex}`,
       program: (path, statement) => replayProgram(activity, path, statement),
     },
+    explain: explainRefusal,
     chooseStyle: (wanted, takesInput) => chooseStyle(activity, wanted ?? style, takesInput),
     // The statement gives up a little before its test would, because it can say more about why.
     timeLeft() {

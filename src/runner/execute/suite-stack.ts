@@ -33,12 +33,6 @@ export class SuiteStack {
     return this.entered.length;
   }
 
-  get hasTearDown(): boolean {
-    for (let index = 0; index < this.depth; index++)
-      if (this.entered[index]?.suite.hooks.afterAll.length) return true;
-    return false;
-  }
-
   /** The innermost suite with set-up of its own: the likeliest owner of whatever is open. */
   get lastSetUp(): Suite | undefined {
     return withOriginals(() => this.entered.findLast(({ suite }) => suite.hooks.beforeAll.length > 0)?.suite);

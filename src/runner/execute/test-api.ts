@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { didYouMean } from '../../common/input/nearest.js';
 import { captureOrigin, reportFailure, SkipSignal } from '../../common/record/failure.js';
 import { currentScope } from '../../common/record/scope.js';
+import { explainRefusal } from '../../system/files/other-user.js';
 import { mkdirSync, readFileSync, withOriginals } from '../../system/node/originals.js';
 import { currentActivity } from './current-activity.js';
 
@@ -39,6 +40,14 @@ export function skip(reason = ''): never {
   throw new SkipSignal(`skip() was called${reason && `: ${reason}`}`);
 }
 
+function makeTmpDir(path: string): void {
+  try {
+    mkdirSync(path, { recursive: true });
+  } catch (cause) {
+    throw new Error(`tmpDir could not be made: ${explainRefusal(cause as Error)}.`, { cause });
+  }
+}
+
 export function currentTest(): CurrentTest {
   const activity = currentActivity();
   if (!activity?.test)
@@ -57,7 +66,7 @@ export function currentTest(): CurrentTest {
     get tmpDir(): string {
       const path = activity.tmpDir;
       if (!made) activity.note({ type: 'tmpDir', path });
-      if (!made) mkdirSync(path, { recursive: true });
+      if (!made) makeTmpDir(path);
       made = true;
       return path;
     },

@@ -61,10 +61,7 @@ async function rehearseLoad(job: Job, round: number): Promise<SelectedTest[]> {
   return selectTests(rehearseDefinitions(define), job).selected;
 }
 
-/** A flag that runs the user's code may have defined hooks already, which must not see the rehearsal. */
-function mentionsNodeTest(job: Job): boolean {
-  return !flagsRunUserCode(job) && /["']node:test["']/.test(textOf(job));
-}
+const mentionsNodeTest = (job: Job): boolean => /["']node:test["']/.test(textOf(job));
 
 /** Runs a file of our own as a host and its tests would, with nobody listening. */
 async function rehearse({ job, initialEnv }: JobContext): Promise<void> {
@@ -114,7 +111,8 @@ export async function warmUpWorker(context: JobContext): Promise<number> {
   if (forks >= FORKS_WORTH_A_REHEARSAL) {
     takeEngineControls();
     useCompiledFiles();
-    await rehearse(context);
+    // Code from a flag may have added listeners and hooks, or wrapped what the rehearsal calls.
+    if (!flagsRunUserCode(job)) await rehearse(context);
     await rehearseHttpBeforePreloads(job);
     // The trial is made here, once for all the hosts.
     if (!job.settings.borrow || (await findHazard()) || whyBorrowingIsUnavailable()) expectRealForks(forks);

@@ -4,15 +4,7 @@
 import { countFailedAttempt, mostAtOnce } from '../../common/plan/next-step.js';
 import { append, withOriginals } from '../../system/node/originals.js';
 import { emptyYoungSpace } from '../../system/node/v8-flags.js';
-import {
-  fork,
-  lastRound,
-  leave,
-  ownPid,
-  type Parked,
-  type Reaped,
-  waitForAny,
-} from '../../system/process/fork.js';
+import { fork, lastRound, ownPid, type Parked, type Reaped, waitForAny } from '../../system/process/fork.js';
 import type { SelectedTest } from '../define/describe-tests.js';
 import type { Activity } from '../execute/activity.js';
 import { currentActivity } from '../execute/current-activity.js';
@@ -22,6 +14,7 @@ import { runTest } from '../execute/run-test.js';
 import { startTest } from '../execute/start-activity.js';
 import { expectRealForks, wantsHugePages } from '../warm/huge-pages.js';
 import { learnFromTests, markModulesKnown, noteLoadedModules } from '../warm/shared-modules.js';
+import { leaveAsDone } from './finish-process.js';
 
 // A fork's exit code lets its host retry or stop without asking the coordinator, who alone gives the verdict.
 const EXIT_PASSED = 113;
@@ -30,11 +23,8 @@ const EXIT_FAILED = 114;
 export const idsOf = (tests: SelectedTest[]): string[] =>
   withOriginals(() => tests.map(({ info }) => info.id));
 
-export function leaveFork({ journal }: JobContext, passed: boolean): never {
-  journal.write({ type: 'done', pid: ownPid });
-  noteLoadedModules();
-  return leave(passed ? EXIT_PASSED : EXIT_FAILED);
-}
+export const leaveFork = (context: JobContext, passed: boolean): Promise<never> =>
+  leaveAsDone(context, passed ? EXIT_PASSED : EXIT_FAILED);
 
 /** The host's first tests show the most about what the rest will load, so it pauses after them to look. */
 const TESTS_IN_A_ROW = [1, 3];
@@ -50,7 +40,7 @@ function shareModules(): void {
 }
 
 /** Gives 0 in the fork, and its pid in the host. Undefined if the system refuses, which fails `tests`. */
-export function forkFor({ journal }: JobContext, tests: SelectedTest[], parked?: Parked): number | undefined {
+export function forkFor(context: JobContext, tests: SelectedTest[], parked?: Parked): number | undefined {
   const listeners = exitListeners();
   forkCount++;
   shareModules();
@@ -59,22 +49,23 @@ export function forkFor({ journal }: JobContext, tests: SelectedTest[], parked?:
   try {
     const pid = fork({ filesAreUnchanged, parked });
     activityAtLastFork = currentActivity();
+    context.hasForkedTests = pid !== 0;
     if (pid === 0) inheritExitListeners(listeners);
     return pid;
   } catch (error) {
     const message = `No process could be started for the test: ${(error as Error).message}. Lower --jobs, or raise the limit on processes or memory.`;
     const ids = parked?.rounds ? [(tests[lastRound()] as SelectedTest).info.id] : idsOf(tests);
-    journal.write({ type: 'refused', ids, message });
+    context.journal.write({ type: 'refused', ids, message });
     return undefined;
   }
 }
 
 export function reap(
-  { journal }: JobContext,
+  { journal, output }: JobContext,
   isWanted: (pid: number) => boolean,
 ): Reaped & { passed: boolean } {
   const { pid, status, leftProcesses } = waitForAny(isWanted);
-  journal.write({ type: 'reaped', pid, status, leftProcesses });
+  journal.write({ type: 'reaped', pid, status, leftProcesses, offset: output.size() });
   return { pid, status, leftProcesses, passed: status.code === EXIT_PASSED };
 }
 
@@ -83,7 +74,7 @@ async function beTest(context: JobContext, test: SelectedTest, besideOthers: boo
   if (ownOutput) context.output.capture(ownOutput);
   const activity = startTest(context, test, true, ownOutput);
   await runTest(activity);
-  return leaveFork(context, !activity.failed);
+  return await leaveFork(context, !activity.failed);
 }
 
 /** How many tests `runInTurn` should be given next. */

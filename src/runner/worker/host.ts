@@ -25,7 +25,6 @@ export class Host {
   private readonly outerDepth: number;
   private tests: SelectedTest[] = [];
   private next = 0;
-  private isLastBatch = true;
   private stopped = false;
   /** The last look for hazards holds until a hook runs, since no other code of the user's runs in a host. */
   private lastLook: { hooksRun: number; concurrent: boolean; hazard: Hazard | undefined } | undefined;
@@ -44,7 +43,6 @@ export class Host {
   async run(tests: SelectedTest[], isLastBatch = true): Promise<void> {
     this.tests = tests;
     this.next = 0;
-    this.isLastBatch = isLastBatch;
     this.lastLook = undefined;
     while (this.next < this.tests.length && this.mayStart()) {
       const step = nextStep(this.tests, this.facts, this.next);
@@ -54,10 +52,6 @@ export class Host {
       this.next += length;
     }
     await this.suites.leaveTo(this.outerDepth + (isLastBatch ? 0 : 1));
-  }
-
-  private get isFreeAfterwards(): boolean {
-    return this.isLastBatch && !this.suites.hasTearDown;
   }
 
   private readonly mayStart = (): boolean => {
@@ -94,8 +88,7 @@ export class Host {
       // The hook that failed or skipped has given the tests their verdicts.
       return true;
     } else if (step.kind === 'fork') {
-      const obstacle = await this.findObstacle(!movingSuite && step.tests.length > 1);
-      learned = { obstacle, isFreeAfterwards: this.isFreeAfterwards };
+      learned = { obstacle: await this.findObstacle(!movingSuite && step.tests.length > 1) };
     }
     return await this.carryOut(
       learned ? nextStep(this.tests, { ...facts, ...learned }, this.next) : step,
@@ -127,9 +120,8 @@ export class Host {
     const row = [first];
     // Under --fail-fast the host looks before each test whether the run has been stopped.
     const most = this.context.job.settings.failFast ? 1 : testsInARow();
-    const facts = { ...this.facts, isFreeAfterwards: this.isFreeAfterwards };
     while (row.length < most && this.next + row.length < this.tests.length) {
-      const { kind, tests } = nextStep(this.tests, facts, this.next + row.length);
+      const { kind, tests } = nextStep(this.tests, this.facts, this.next + row.length);
       const test = tests[0] as SelectedTest;
       if (kind !== 'fork' || tests.length > 1 || test.sharedWith !== undefined) break;
       if (nearestWithHooks(test.node.parent) !== nearestWithHooks(first.node.parent)) break;
@@ -184,7 +176,7 @@ export class Host {
     if (pid === 0) {
       await new Host(context, suite.key, this.suites).run(tests);
       await finishProcess(context, resources);
-      leaveFork(context, true);
+      await leaveFork(context, true);
     }
     // After a crash, the rest of the suite has to resume before anything that follows it.
     if (!reap(context, (candidate) => candidate === pid).passed) this.stopped = true;

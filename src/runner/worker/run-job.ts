@@ -17,9 +17,8 @@ import { guardProcess } from '../execute/guards.js';
 import { crash, type JobContext, openJournal } from '../execute/job-context.js';
 import { activeResources } from '../execute/leaks.js';
 import { ProcessOutput } from '../execute/process-output.js';
-import { noteLoadedModules } from '../warm/shared-modules.js';
 import { isWorthCompilingEagerly } from '../warm/warm-up.js';
-import { finishProcess } from './finish-process.js';
+import { finishProcess, leaveAsDone } from './finish-process.js';
 import { Host } from './host.js';
 import { loadPreloads, loadTestFile } from './load.js';
 import { startUp } from './start-up.js';
@@ -68,7 +67,7 @@ function createBatchRunner(context: JobContext): (tests: SelectedTest[], isLast:
 }
 
 export async function runFile(context: JobContext): Promise<never> {
-  const { job, journal } = context;
+  const { job } = context;
   const resources = activeResources();
   const runBatch = createBatchRunner(context);
   const isEager = isWorthCompilingEagerly(job);
@@ -92,10 +91,8 @@ export async function runFile(context: JobContext): Promise<never> {
   // A file that has defined nothing may be about to, too late.
   const mayDefineLate = loaded && job.role !== 'list' && rootSuite.children.length === 0;
   await finishProcess(context, tests.length > 0 || mayDefineLate ? resources : undefined);
-  journal.write({ type: 'done', pid: ownPid });
-  noteLoadedModules();
   if (job.inspectBrk) closeInspector();
-  return leave(0);
+  return await leaveAsDone(context, 0);
 }
 
 /** The entry of a threadsafe process. */
@@ -107,14 +104,13 @@ export async function start(): Promise<void> {
   if (broken) {
     const message = `No test can run, because ${broken}. Use another version of Node, or a newer deathtest.`;
     journal.write({ type: 'part', pid: ownPid, key: -1, part: { type: 'fatalFailure', message } });
-    return journal.write({ type: 'done', pid: ownPid });
+    return journal.write({ type: 'done', pid: ownPid, code: 0 });
   }
   const context = { job, journal, output: new ProcessOutput(outputPath(job.base)), initialEnv: startUp(job) };
   guardProcess(context);
   try {
     if (await loadPreloads(context)) await runFile(context);
-    journal.write({ type: 'done', pid: ownPid });
-    leave(0);
+    await leaveAsDone(context, 0);
   } catch (error) {
     crash(error);
   }

@@ -3,6 +3,7 @@
 import { closeSync, openSync } from 'node:fs';
 import { type Job, outputPath } from '../../common/protocol/job.js';
 import type { SpawnOutcome, SpawnTask } from '../../common/protocol/tasks.js';
+import { findAddon } from '../../system/native/addon.js';
 import { killChild, killLeftovers } from '../../system/process/signals.js';
 import { nodeProgram, type Spawned, spawn } from '../../system/process/spawn.js';
 import { openJournal } from '../execute/job-context.js';
@@ -71,7 +72,8 @@ async function runTask({ jobs, nextBase }: SpawnTask): Promise<SpawnOutcome[]> {
 async function retire(): Promise<never> {
   for (const { pid } of running) killChild(pid ?? 0);
   await Promise.allSettled([...running].map(({ ended }) => ended));
-  process.exit(1);
+  // The addon's way leaves out a sanitizer's check, which would report Node's own memory.
+  return (findAddon() ?? process).exit(1);
 }
 
 /** Gives the pool's handler. An empty task comes last. */

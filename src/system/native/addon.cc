@@ -91,7 +91,7 @@ napi_value Fork(napi_env env, napi_callback_info info) {
   int flags = arguments[0];
   LoanTerms terms = {arguments[1], arguments[2], arguments[3], arguments[4], arguments[5], {arguments[6], arguments[7]}};
   pid_t parent = getpid();
-  PreparePlatformForFork();
+  PreparePlatformForFork(loop);
   fflush(nullptr);
   last_round = 0;
   pid_t pid = terms.expected > 0 ? Lend(terms, journal_path, last_round) : -1;
@@ -113,7 +113,10 @@ napi_value Fork(napi_env env, napi_callback_info info) {
   for (int fd : seekable_files) ReopenFile(fd);
   DisownHandles(loop, flags & kStopPolling);
   if (!ForkLoop(loop)) _exit(125);
-  if (flags & kAmongThreads) SilenceOlderHandles(loop);
+  if (flags & kAmongThreads) {
+    SilenceOlderHandles(loop);
+    NoteLostThreads();
+  }
   ForgetThreadsInChild();
   AdoptPlatformInChild();
   return Int(env, 0);
@@ -223,7 +226,7 @@ napi_value ThreadCount(napi_env env, napi_callback_info) {
 }
 
 napi_value PrepareLoans(napi_env env, napi_callback_info) {
-  PreparePlatformForFork();
+  PreparePlatformForFork(loop);
   const char* obstacle = PrepareToLend();
   if (obstacle == nullptr && !has_no_ring) obstacle = "the event loop may hold an io_uring";
   return obstacle ? Text(env, obstacle) : nullptr;
@@ -250,14 +253,16 @@ napi_value UseHugePages(napi_env, napi_callback_info) {
 }
 
 napi_value MissingSymbol(napi_env env, napi_callback_info) {
-  return MissingNodeSymbol() ? Text(env, MissingNodeSymbol()) : nullptr;
+  return missing_symbol ? Text(env, missing_symbol) : nullptr;
 }
 
-napi_value Exit(napi_env env, napi_callback_info info) {
-  fflush(nullptr);
-  _exit(Arguments(env, info)[0]);
+napi_value ExitAfterCleanUp(napi_env env, napi_callback_info info) {
+  LeaveAfterCleanUp(Arguments(env, info)[0]);
+  return nullptr;
 }
 
+napi_value Exit(napi_env env, napi_callback_info info) { LeaveAtOnce(Arguments(env, info)[0]); }
+napi_value HasForeignCode(napi_env env, napi_callback_info) { return Int(env, HoldsForeignCode()); }
 napi_value FileOf(napi_env env, napi_callback_info info) { return FileOfFunction(env, FirstArgument(env, info)); }
 napi_value ActiveRequests(napi_env env, napi_callback_info) { return Int(env, loop->active_reqs.count); }
 napi_value NativeWaits(napi_env env, napi_callback_info) { return Int(env, CountNativeWaits(loop)); }
@@ -295,10 +300,12 @@ NAPI_MODULE_INIT() {
       {"discardArrivals", Discard},
       {"dismissTwin", EndTwin},
       {"exit", Exit},
+      {"exitAfterCleanUp", ExitAfterCleanUp},
       {"fileOfFunction", FileOf},
       {"fork", Fork},
       {"handles", Handles},
       {"hasTwin", TwinExists},
+      {"holdsForeignCode", HasForeignCode},
       {"libuvThreads", PoolThreads},
       {"memoryFile", MemoryFile},
       {"missingSymbol", MissingSymbol},

@@ -1,6 +1,8 @@
 // The addon makes system calls; policy lives in TypeScript. It includes no V8 header, so that one
 // binary loads in every Node major.
 #pragma once
+#include <dlfcn.h>
+#include <link.h>
 #include <node_api.h>
 #include <sys/wait.h>
 #include <uv.h>
@@ -18,9 +20,27 @@ inline int CodeOrMinusSignal(int status) { return WIFEXITED(status) ? WEXITSTATU
 void DieWith(pid_t parent);
 const char* OwnPath();
 
+// One of Node's functions that its headers do not declare. Without it, the addon is not used.
+inline const char* missing_symbol = nullptr;
+template <class Function>
+Function Required(const char* name) {
+  void* address = dlsym(RTLD_DEFAULT, name);
+  if (address == nullptr) missing_symbol = name;
+  return reinterpret_cast<Function>(address);
+}
+
+// exit.cc
+void TakeOverExit(void* environment, uv_loop_t* loop);
+void NoteLostThreads();
+void LeaveAfterCleanUp(int code);
+[[noreturn]] void LeaveAtOnce(int code);
+
+// libraries.cc
+bool HoldsForeignCode();
+void RunForeignDestructors();
+
 // platform.cc: Node's and V8's side of a fork.
-const char* MissingNodeSymbol();
-void PreparePlatformForFork();
+void PreparePlatformForFork(uv_loop_t* loop);
 void AdoptPlatformInChild();
 bool StartWorkerPool();
 int ReplacementPoolThreads();
@@ -50,6 +70,7 @@ pid_t ForkAmongThreads();
 napi_value FileOfFunction(napi_env env, napi_value function);
 
 // imports.cc
+uintptr_t DynamicValue(const dl_phdr_info& library, int64_t tag);
 bool RedirectNodeCalls(const char* name, void* replacement);
 bool RedirectLibuvCalls(const char* name, void* replacement);
 

@@ -1,4 +1,4 @@
-import { existsSync } from 'node:fs';
+import { existsSync, readlinkSync } from 'node:fs';
 import { join } from 'node:path';
 
 export const STOP_POLLING = 1;
@@ -63,7 +63,12 @@ export interface Addon {
   noteOpenFiles(): void;
   missingSymbol(): string | undefined;
   startWorkerPool(): 0 | 1;
+  /** Runs nothing first. */
   exit(code: number): never;
+  /** For a fork whose event loop is about to run dry: it exits once Node has run the addons' clean-up hooks. */
+  exitAfterCleanUp(code: number): void;
+  /** Whether the user's code has loaded an addon, or any other library. */
+  holdsForeignCode(): 0 | 1;
   pid(): number;
   /** Copies Node's code onto huge pages, where the system allows it. */
   useHugePages(): void;
@@ -89,9 +94,19 @@ export function ownBuilds(): string[] {
   return [join(__dirname, '.cache', name), ...(cache ? [join(cache, 'deathtest', name)] : [])];
 }
 
+/** In a new pid namespace that has kept the outer /proc, the ids there belong to other processes. */
+function hasOwnProc(): boolean {
+  try {
+    return readlinkSync('/proc/self') === `${process.pid}`;
+  } catch {
+    return false;
+  }
+}
+
 function load(): Addon | NoAddon {
   if (process.platform !== 'linux')
     return { reason: `fork is supported on Linux only, not ${process.platform}` };
+  if (!hasOwnProc()) return { reason: '/proc is missing, or belongs to another pid namespace' };
   let reason = `the native addon is not shipped for linux-${process.arch}`;
   for (const file of [join(__dirname, `../prebuilds/linux-${process.arch}.node`), ...ownBuilds()]) {
     if (!existsSync(file)) continue;

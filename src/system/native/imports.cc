@@ -28,14 +28,6 @@ const Elf64_Phdr* FindSegment(const dl_phdr_info& library, uint32_t type, uintpt
   return nullptr;
 }
 
-uintptr_t DynamicValue(const dl_phdr_info& library, int64_t tag) {
-  const Elf64_Phdr* segment = FindSegment(library, PT_DYNAMIC);
-  if (segment == nullptr) return 0;
-  for (auto* entry = reinterpret_cast<Elf64_Dyn*>(library.dlpi_addr + segment->p_vaddr); entry->d_tag != DT_NULL; entry++)
-    if (entry->d_tag == tag) return entry->d_un.d_val;
-  return 0;
-}
-
 // glibc turns these from offsets into addresses as it loads a library, and other loaders do not.
 template <class Item>
 const Item* DynamicTable(const dl_phdr_info& library, int64_t tag) {
@@ -79,6 +71,14 @@ bool Redirect(const char* name, void* replacement, const char* landmark) {
 }
 
 }  // namespace
+
+uintptr_t DynamicValue(const dl_phdr_info& library, int64_t tag) {
+  const Elf64_Phdr* segment = FindSegment(library, PT_DYNAMIC);
+  if (segment == nullptr) return 0;
+  for (auto* entry = reinterpret_cast<Elf64_Dyn*>(library.dlpi_addr + segment->p_vaddr); entry->d_tag != DT_NULL; entry++)
+    if (entry->d_tag == tag) return entry->d_un.d_val;
+  return 0;
+}
 
 // Distributions build Node and libuv as libraries of their own.
 bool RedirectNodeCalls(const char* name, void* replacement) { return Redirect(name, replacement, "napi_get_version"); }

@@ -5,7 +5,6 @@
 
 #include <atomic>
 #include <cstdint>
-#include <cstdio>
 #include <cstdlib>
 #include <cstring>
 #include <functional>
@@ -13,15 +12,6 @@
 #include "addon.h"
 
 namespace {
-
-const char* missing_symbol = nullptr;
-
-template <class Function>
-Function Required(const char* name) {
-  void* address = dlsym(RTLD_DEFAULT, name);
-  if (address == nullptr) missing_symbol = name;
-  return reinterpret_cast<Function>(address);
-}
 
 // A std::unique_ptr as the ABI returns it, never freed.
 struct Leaked {
@@ -38,8 +28,6 @@ const auto platform_of =
 const auto tracing_controller = Required<void* (*)()>("_ZN4node20GetTracingControllerEv");
 const auto create_platform = Required<Leaked (*)(int, void*, void*)>(
     "_ZN4node20MultiIsolatePlatform6CreateEiPN2v817TracingControllerEPNS1_13PageAllocatorE");
-const auto set_exit_handler = Required<void (*)(void*, std::function<void(void*, int)>&&)>(
-    "_ZN4node21SetProcessExitHandlerEPNS_11EnvironmentEOSt8functionIFvS1_iEE");
 
 // Later versions of Node pass Shutdown a function to call meanwhile, which the earlier ones ignore.
 using PoolShutdown = void (*)(void*, const std::function<void()>&);
@@ -48,9 +36,6 @@ const auto shut_pool_down = reinterpret_cast<PoolShutdown>(
         ?: dlsym(RTLD_DEFAULT, "_ZN4node23WorkerThreadsTaskRunner8ShutdownERKSt8functionIFvvEE"));
 const auto drain_pool =
     reinterpret_cast<void (*)(void*)>(dlsym(RTLD_DEFAULT, "_ZN4node23WorkerThreadsTaskRunner13BlockingDrainEv"));
-
-// Only glibc has it. Elsewhere an addon that calls exit(3) in a fork may hang, and its test then times out.
-const auto call_on_exit = reinterpret_cast<int (*)(void (*)(int, void*), void*)>(dlsym(RTLD_DEFAULT, "on_exit"));
 
 // The platform's virtual methods that use its worker pool: Node 20's spelling, then the later one.
 const char* const kPoolMethods[][2] = {
@@ -71,11 +56,11 @@ constexpr int kPlatformWords = 32;
 using PoolMethod = void (*)(void*, void*, void*, void*, double);
 
 void* environment = nullptr;
+uv_loop_t* loop = nullptr;
 uintptr_t* platform = nullptr;
 PoolMethod original_methods[kPoolMethodCount];
 uintptr_t lazy_vtable[kVtableHeader + kVtableSlots];
 bool pool_starts_lazily = false;
-bool exit_is_redirected = false;
 int pool_threads = 0;
 std::atomic<bool> pool_is_missing{false};
 // True at first, since a module from --require may have given it work before this file could watch.
@@ -110,19 +95,6 @@ bool InterceptPoolMethods() {
   return true;
 }
 
-void LeaveAtOnce(int code, void*) {
-  fflush(nullptr);
-  _exit(code);
-}
-
-// Node's exit path, and libuv's destructor after an addon's exit(3), would join threads that are not there.
-void LeaveWithoutJoining() {
-  if (exit_is_redirected) return;
-  exit_is_redirected = true;
-  set_exit_handler(environment, [](void*, int code) { LeaveAtOnce(code, nullptr); });
-  if (call_on_exit != nullptr) call_on_exit(LeaveAtOnce, nullptr);
-}
-
 // The pool is a platform's one make_shared member: an object pointer that lies 16 bytes past its control block.
 bool IsPoolMember(const uintptr_t* words) { return words[1] != 0 && words[0] == words[1] + 16; }
 
@@ -142,12 +114,11 @@ bool TakePoolOfNewPlatform() {
 
 }  // namespace
 
-const char* MissingNodeSymbol() { return missing_symbol; }
-
 int ReplacementPoolThreads() { return pool_threads; }
 
-void PreparePlatformForFork() {
+void PreparePlatformForFork(uv_loop_t* its_loop) {
   if (environment != nullptr) return;
+  loop = its_loop;
   environment = environment_of(current_context(current_isolate()));
   platform = platform_of(environment);
   pool_starts_lazily = InterceptPoolMethods();
@@ -157,7 +128,7 @@ void AdoptPlatformInChild() {
   pool_is_missing = true;
   pool_threads = 0;
   if (!pool_starts_lazily) StartWorkerPool();
-  LeaveWithoutJoining();
+  TakeOverExit(environment, loop);
 }
 
 bool StartWorkerPool() {
@@ -176,7 +147,7 @@ bool CanRetireWorkerPool() { return pool_starts_lazily && shut_pool_down != null
 
 // Gives whether there was a pool.
 bool RetireWorkerPool() {
-  LeaveWithoutJoining();
+  TakeOverExit(environment, loop);
   for (int k = 1; k < kPlatformWords && !pool_is_missing; k++) {
     if (!IsPoolMember(platform + k)) continue;
     void* pool = reinterpret_cast<void*>(platform[k]);

@@ -1,4 +1,5 @@
 // Notices that node:assert or chai is being used, and changes nothing about how that goes.
+import { callSites } from '../../common/record/stack.js';
 import { hasLoadedBuiltin } from './loaded-builtins.js';
 import { defineProperty } from './originals.js';
 
@@ -7,11 +8,11 @@ const CHAI_FLAGS = '__flags';
 
 const { getBuiltinModule } = process;
 
-/** Calls `onUse` when the property is read, until the function that it gives is called. */
-function watchProperty(owner: object, name: string, onUse: () => void): () => void {
+/** Calls `onUse` with the file that reads the property, until the function that it gives is called. */
+function watchProperty(owner: object, name: string, onUse: (file: string) => void): () => void {
   const plain = Object.getOwnPropertyDescriptor(owner, name);
   function get(): unknown {
-    onUse();
+    onUse(callSites(1, get)[0]?.getFileName() ?? '');
     return plain?.value;
   }
   function set(this: object, value: unknown): void {
@@ -27,12 +28,14 @@ function watchProperty(owner: object, name: string, onUse: () => void): () => vo
 }
 
 /** Gives the functions that end the watch. */
-export function watchAssertionLibraries(onUse: () => void): (() => void)[] {
+export function watchAssertionLibraries(
+  onUse: (library: 'assert' | 'chai', file: string) => void,
+): (() => void)[] {
   const assert = hasLoadedBuiltin('assert') ? getBuiltinModule('node:assert') : undefined;
   const members = (assert ? [assert, assert.strict] : []).flatMap((owner) =>
     Object.keys(owner)
       .filter((name) => /^[a-z]/.test(name) && name !== 'strict')
-      .map((name) => watchProperty(owner, name, onUse)),
+      .map((name) => watchProperty(owner, name, (file) => onUse('assert', file))),
   );
-  return [...members, watchProperty(Object.prototype, CHAI_FLAGS, onUse)];
+  return [...members, watchProperty(Object.prototype, CHAI_FLAGS, (file) => onUse('chai', file))];
 }

@@ -33,9 +33,14 @@ export function onceIdle(waiter: (() => void) | undefined): void {
   idleWaiter = waiter;
 }
 
+let newestWrapper: unknown;
+
+/** It may be called again, since a package that had wrapped `process.emit` earlier puts back what it found then. */
 export function watchLifecycle(): void {
   const original = process.emit;
+  if (original === newestWrapper) return;
   function emit(this: unknown, ...args: [string, number]): boolean {
+    if (emit !== newestWrapper) return apply(original, this, args);
     if (args[0] === 'beforeExit' && idleWaiter) {
       idleWaiter();
       return false;
@@ -47,7 +52,13 @@ export function watchLifecycle(): void {
     lifecycle.exited?.(args[1]);
     return heard;
   }
+  newestWrapper = emit;
   defineProperty(process, 'emit', { value: emit, writable: true, configurable: true });
+}
+
+/** No listener hears of any event from now on, nor does a package that has wrapped `process.emit`. */
+export function silenceProcess(): void {
+  defineProperty(process, 'emit', { value: () => false, writable: true, configurable: true });
 }
 
 /** process.exit and an uncaught error both emit `exit` from Node's JavaScript. Running out of work emits it from C++. */

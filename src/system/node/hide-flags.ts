@@ -11,9 +11,10 @@ export function hideInternalModules(execArgv: string[]): void {
   const list = builtinList();
   if (!list || execArgv.some((flag) => /^--expose[-_]internals$/.test(flag))) return;
   const isPublic = (id: string): boolean => !id.startsWith('internal/');
-  list.setRealmAllowRequireByUsers(
-    [...list.map.keys()].filter((id) => isPublic(id) && list.canBeRequiredByUsers(id)),
-  );
+  const allowed = [...list.map.keys()].filter((id) => isPublic(id) && list.canBeRequiredByUsers(id));
+  list.setRealmAllowRequireByUsers(allowed);
+  // That has also dropped the modules that a flag can switch on or off, such as node:sqlite.
+  for (const id of allowed) list.allowRequireByUsers(id);
   Object.assign(Module, { builtinModules: Object.freeze(Module.builtinModules.filter(isPublic)) });
 }
 

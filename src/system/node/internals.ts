@@ -12,6 +12,7 @@ export interface Builtin<Exports = unknown> {
 interface BuiltinList {
   map: Map<string, Builtin>;
   canBeRequiredByUsers(id: string): boolean;
+  allowRequireByUsers(id: string): void;
   setRealmAllowRequireByUsers(ids: string[]): void;
 }
 

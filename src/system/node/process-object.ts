@@ -11,6 +11,9 @@ export function updateProcessExport(name: keyof NodeJS.Process & string): void {
   else syncBuiltinESMExports();
 }
 
+/** Whether an ES module has imported node:process, which reads every member of `process`. */
+export const isProcessImported = (): boolean => builtinList()?.map.get('process')?.module !== undefined;
+
 export function setProcessIds(pid: number, parent: number): void {
   defineProperty(process, 'pid', { value: pid });
   if (process.ppid !== parent) defineProperty(process, 'ppid', { value: parent });

@@ -1,11 +1,29 @@
 // process.stdin, stdout and stderr, and the console that writes to them.
+import { handleOf } from './handles.js';
 import { internalBinding } from './internals.js';
 import { defineProperty } from './originals.js';
-import { updateProcessExport } from './process-object.js';
+import { isProcessImported, updateProcessExport } from './process-object.js';
 
 type Members = Record<string, unknown>;
 
 const currentStderr = Object.getOwnPropertyDescriptor(process, 'stderr')?.get;
+
+interface InputHandle {
+  setBlocking(blocks: boolean): void;
+  readStart(): number;
+}
+
+/** To make the stream switches its descriptor to not waiting. A program that only calls `readSync(0)` never makes one. */
+function blockUntilRead(stdin: object): void {
+  const handle = handleOf(stdin) as InputHandle | undefined;
+  if (!handle?.setBlocking) return;
+  handle.setBlocking(true);
+  handle.readStart = () => {
+    Reflect.deleteProperty(handle, 'readStart');
+    handle.setBlocking(false);
+    return handle.readStart();
+  };
+}
 
 /** Node keeps the stream that it made for a descriptor's first kind. This has it make new ones, and gives whether it did. */
 export function renewStreams(which: 'stdin' | 'all'): boolean {
@@ -15,6 +33,7 @@ export function renewStreams(which: 'stdin' | 'all'): boolean {
   internalBinding<{ resetStdioForTesting?(): void }>('process_methods').resetStdioForTesting?.();
   for (const [name, value] of kept) defineProperty(process, name, { value, configurable: true });
   for (const name of ['stdin', 'stdout', 'stderr'] as const) updateProcessExport(name);
+  if (isProcessImported()) blockUntilRead(process.stdin);
   if (which === 'all') pointAtStdio(console);
   return !currentStderr || currentStderr() !== before;
 }

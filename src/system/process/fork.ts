@@ -117,9 +117,21 @@ export function waitForAny(isWanted: (pid: number) => boolean): Reaped {
   }
 }
 
-/** Ends the process without running its `exit` listeners. */
+export const isInFork = (): boolean => isFork;
+
+/**
+ * Call it when the event loop is about to run dry, and Node to exit with that code. Gives false where that would wait for
+ * the threads of another runner, which a fork lacks.
+ */
+export function prepareTeardown(code: number): boolean {
+  if (isFork && flagsOfEveryFork & AMONG_THREADS) return false;
+  if (isFork) addon().exitAfterCleanUp(code);
+  return true;
+}
+
+/** Ends the process at once, without running its `exit` listeners. */
 export function leave(code: number): never {
-  return isFork && !collectsCoverage ? addon().exit(code) : reallyExit(code);
+  return isFork && !collectsCoverage && !addon().holdsForeignCode() ? addon().exit(code) : reallyExit(code);
 }
 
 function runTrial(): string | undefined {

@@ -14,7 +14,6 @@ const hazard = { kind: 'unsafe', cause: 'a running Worker' };
 const coordinator = { asker: 'coordinator' };
 const host = { asker: 'host' };
 const sharedHost = { asker: 'host', sharedWith: 2 };
-const freeHost = { ...host, isFreeAfterwards: true };
 const first = { asker: 'first', runStyle: 'auto' };
 
 /** `[facts, tests, the step's kind with its tests' letters and its remarks, from?]` */
@@ -51,11 +50,12 @@ const TABLE = {
   'concurrent neighbours start together': [host, [concurrent, concurrent, { concurrentIn: 3 }], 'fork ab'],
   'a change of style parts them': [host, [concurrent, { ...concurrent, ...fast }], 'fork a'],
   'a suite that shares a process gets one fork': [host, [shared, shared, plain], 'fork ab'],
-  'the last test runs in a host that is free': [freeHost, [plain, plain], 'here b', 1],
-  'not before the last': [freeHost, [plain, plain], 'fork a'],
-  'not with an afterAll to come': [host, [plain], 'fork a'],
-  'not if it may be retried': [freeHost, [{ retries: 1 }], 'fork a'],
-  'not beside a hazard': [{ ...freeHost, obstacle: hazard }, [plain], 'spawn a cause endsHost'],
+  'the last test gets a fork like any other': [host, [plain, plain], 'fork b', 1],
+  'a host gives way to a hazard, and ends': [
+    { ...host, obstacle: hazard },
+    [plain],
+    'spawn a cause endsHost',
+  ],
   'a host refuses fast beside a hazard': [{ ...host, obstacle: hazard }, [fast], 'refuse a cause'],
   'a host waits for a threadsafe test': [host, [threadsafe, plain], 'spawn a'],
   'unless it holds a port': [{ ...host, isListening: true }, [threadsafe, plain], 'spawn a endsHost'],

@@ -167,10 +167,28 @@ for (const [name, deed] of Object.entries(SPOILERS)) {
     assert.equal(run.results.length, 5, run.output);
     assert.deepEqual(
       run.notices.map(({ level, message }) => [level, SPOILT.test(message)]),
-      [['note', true]],
+      [
+        ['warning', false],
+        ['note', true],
+      ],
     );
+    assert.match(run.notices[0].message, /^S\.spoils has run twice/);
   });
 }
+
+test('a test that spoils its lender runs only once if no afterAll hook depends on it', async () => {
+  const files = {
+    'T.test.cjs':
+      testFile(`test('spoils', () => { log('spoils'); assert.true(isBorrowed()); trick('unmap', shared, 4096); });
+      test('after', () => expect.false(isBorrowed()));`),
+  };
+  const run = await runBorrowing('', { preload, files, args: ['--strict'] });
+  assert.deepEqual(
+    [run.code, run.statuses, run.log],
+    [0, ['T.spoils passed', 'T.after passed'], ['spoils']],
+    run.output,
+  );
+});
 
 test('a failure is kept when its test has spoilt its lender, or has been spoilt', async () => {
   const spoil = "if (isBorrowed()) trick('unmap', shared, 4096);";
@@ -196,7 +214,9 @@ for (const isolation of ['test', 'file']) {
       const source = `test('a', () => expect.exit(${statement}, exitedWithCode(${code}))); test('b', () => {});`;
       const run = await runBorrowing(source, { preload, args: [`--isolation=${isolation}`] });
       assert.deepEqual([run.statuses, run.log], [[`T.a ${status}`, 'T.b passed'], ['afterAll']], run.output);
-      assert.match(run.notices[0].message, SPOILT);
+      assert.match(run.notices[0].message, /^T\.a has run twice/);
+      assert.equal(run.notices[0].level, 'warning');
+      assert.match(run.notices[1].message, SPOILT);
     }
   });
 }

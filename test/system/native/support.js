@@ -30,7 +30,7 @@ globalThis.isBorrowed = () => {
 };
 Object.assign(globalThis, { READ: 1, WRITE: 2, DISCARD: 4, HUGE_PAGES: 14, PAGE_OUT: 21 });`;
 
-/** `preload` runs in the worker, before its twin is made. The afterAll hook gets the last test a process too. */
+/** `preload` runs in the worker, before its twin is made. The afterAll hook shows whether the host lived to the end. */
 export function runBorrowing(source, { preload = '', args = [], env, files, ...options } = {}) {
   const folder = recordedProject({
     'helpers.cjs': `${HELPERS}\n${preload}`,

@@ -98,12 +98,33 @@ int64_t ThreadIdInLibc() {
   return ~(clock >> 3);
 }
 
+pthread_mutex_t* MakeRobustMutex() {
+  auto* mutex = reinterpret_cast<pthread_mutex_t*>(MapPages(getpagesize(), PROT_READ | PROT_WRITE, MAP_SHARED));
+  pthread_mutexattr_t kind;
+  pthread_mutexattr_init(&kind);
+  pthread_mutexattr_setpshared(&kind, PTHREAD_PROCESS_SHARED);
+  pthread_mutexattr_setrobust(&kind, PTHREAD_MUTEX_ROBUST);
+  pthread_mutex_init(mutex, &kind);
+  return mutex;
+}
+
+// A thread can have only one, so the kernel refuses a second.
+bool HasRseqArea() {
+  alignas(32) static char area[32];
+  if (syscall(SYS_rseq, area, sizeof area, 0, 0) != 0) return errno == EINVAL;
+  return syscall(SYS_rseq, area, sizeof area, 1, 0) != 0;
+}
+
 int64_t Perform(const std::string& name, char* at, int64_t size, int64_t value) {
   const auto address = [](char* pointer) { return reinterpret_cast<int64_t>(pointer); };
   if (name == "pageSize") return getpagesize();
   if (name == "map") return address(MapPages(size, value, MAP_PRIVATE | (at ? MAP_FIXED : 0), at));
   if (name == "mapShared") return address(MapPages(size, PROT_READ | PROT_WRITE, MAP_SHARED));
   if (name == "mapFile") return address(MapPages(size, PROT_READ, MAP_PRIVATE, nullptr, value));
+  if (name == "mapSharedFile") return address(MapPages(size, PROT_READ, MAP_SHARED, nullptr, value));
+  if (name == "makeRobustMutex") return reinterpret_cast<int64_t>(MakeRobustMutex());
+  if (name == "tryLock") return pthread_mutex_trylock(reinterpret_cast<pthread_mutex_t*>(at));
+  if (name == "hasRseqArea") return HasRseqArea();
   if (name == "unmap") return munmap(at, size);
   if (name == "protect") return mprotect(at, size, value);
   if (name == "advise") return madvise(at, size, value);

@@ -26,6 +26,8 @@ struct Range {
 struct Mapping : Range {
   int protection;
   bool is_shared;
+  // Even JavaScript can unmap such memory, by closing a database, and it cannot be mapped again.
+  bool is_shared_file;
   // All 0 for private memory that no file is behind.
   uint64_t device, inode, offset;
 
@@ -97,6 +99,15 @@ struct SignalLock {
   ino_t inode;
 };
 
+// What the kernel keeps with a process's memory, and the files in /proc/self that show and change it.
+struct Settings {
+  static constexpr int kFileCount = 2;
+  using Text = char[16];
+  int files[kFileCount], clear_refs;
+  Text texts[kFileCount];
+  int dumpable, without_huge_pages;
+};
+
 enum class Choice { kLend, kRenewTwin, kFork };
 
 // All that the lender knows about one loan. Ledgers lie outside the memory that is saved and put back.
@@ -107,6 +118,7 @@ struct Ledger {
   bool has_new_twin;
   Choice choice;
   SignalLock signal_lock;
+  Settings settings;
   // The processors that the lender may use. During the loan it keeps to one.
   cpu_set_t processors;
   bool is_pinned;
@@ -148,7 +160,9 @@ bool ReadMappings(Ledger& ledger, Mappings& list);
 bool RestoreMappings(Ledger& ledger);
 
 // survey.cc
-bool SurveyPages(Ledger& ledger, Runs& runs);
+constexpr uintptr_t kEndOfMemory = UINTPTR_MAX;
+void FindRegions(Ledger& ledger);
+uintptr_t SurveyPages(Ledger& ledger, Runs& runs, uintptr_t from);
 bool IsShared(const Ledger& ledger, uintptr_t page);
 bool IsAllZeros(const char* page, size_t size);
 
@@ -187,7 +201,18 @@ pid_t* CachedThreadId();
 void WipeAsForkWould();
 bool FindSignalLock(SignalLock& lock);
 void FreeSignalLock(const SignalLock& lock);
-bool HoldsForeignCode();
+
+// known-safe.cc
+const char* WhyMemoryIsNotKnownSafe();
+
+// settings.cc
+bool SaveSettings(Settings& settings, bool lender_is_test);
+bool RestoreSettings(const Settings& settings);
+void CloseSettings(const Settings& settings);
+
+// thread-records.cc
+bool HandOverThreadRecords();
+void TakeThreadRecords();
 
 // check.cc
 void TakeFullCopy(Ledger& ledger);

@@ -1,6 +1,5 @@
 // The checking mode, for our own tests and the soak: DEATHTEST_CHECK_LOANS=1. It trusts neither pagemap nor the twin,
 // but copies all private memory before a loan, and compares it afterwards.
-#include <dlfcn.h>
 #include <fcntl.h>
 #include <sys/mman.h>
 #include <sys/uio.h>
@@ -15,10 +14,6 @@
 namespace {
 
 constexpr int kCheckFailedExitCode = 123;
-constexpr size_t kProcessorNoteBytes = 32;
-
-// Where the kernel keeps the thread told of which processor it is on, from glibc 2.35 on.
-const auto processor_note_offset = static_cast<const ptrdiff_t*>(dlsym(RTLD_DEFAULT, "__rseq_offset"));
 
 // A failure that names no process fails the file.
 [[noreturn]] void Fail(const Ledger& ledger, const char* problem, uintptr_t address) {
@@ -48,13 +43,8 @@ void EachPage(const Ledger& ledger, Visit visit) {
   }
 }
 
-// These few bytes change under the lender's own feet.
-bool MayDiffer(const char* byte) {
-  const auto within = [&](const void* start, size_t size) { return size_t(byte - static_cast<const char*>(start)) < size; };
-  const char* thread = static_cast<char*>(__builtin_thread_pointer());
-  return within(&errno, sizeof errno) ||
-         (processor_note_offset != nullptr && within(thread + *processor_note_offset, kProcessorNoteBytes));
-}
+// It changes under the lender's own feet.
+bool MayDiffer(const char* byte) { return size_t(byte - reinterpret_cast<const char*>(&errno)) < sizeof errno; }
 
 void CompareLayouts(const Ledger& ledger, const Mappings& one, const Mappings& other) {
   for (const Mapping& mapping : one) {

@@ -1,6 +1,5 @@
 // What libc and the kernel see to in a real fork, and have to be seen to by hand for a borrower.
 #include <fcntl.h>
-#include <link.h>
 #include <malloc.h>
 #include <pthread.h>
 #include <sys/ioctl.h>
@@ -28,7 +27,6 @@ constexpr size_t kLargeBlock = 128 << 10;
 pid_t* cached_thread_id = nullptr;
 std::vector<Range> wiped_ranges;
 SignalLock signal_lock;
-size_t libraries_at_start = 0;
 
 // glibc keeps each thread's id somewhere in its record of it. The right place is the one that changes its clock.
 pid_t* FindCachedThreadId() {
@@ -98,27 +96,6 @@ SignalLock SearchForSignalLock() {
   return {};
 }
 
-bool HasPart(const char* path, const char* part) { return strstr(path, part) != nullptr; }
-
-// Node's own libraries and libc's plug-ins need no more than this file does.
-bool IsForeign(const char* path, size_t position) {
-  if (position < libraries_at_start) return HasPart(path, ".node") && strcmp(path, OwnPath()) != 0;
-  return !HasPart(path, "/libnss_") && !HasPart(path, "/libresolv.");
-}
-
-template <class Visit>
-void EachLibrary(Visit visit) {
-  const auto call = [](dl_phdr_info* library, size_t, void* visit) {
-    (*static_cast<Visit*>(visit))(library->dlpi_name);
-    return 0;
-  };
-  dl_iterate_phdr(call, &visit);
-}
-
-__attribute__((constructor)) void CountLibraries() {
-  EachLibrary([](const char*) { libraries_at_start++; });
-}
-
 }  // namespace
 
 // Gives what stands in the way, if anything does.
@@ -152,12 +129,4 @@ bool IsSignalLock(int fd) {
 // A fork gets a new pipe. A borrower uses its lender's, and may have been killed while it held the byte.
 void FreeSignalLock(const SignalLock& lock) {
   if (BytesIn(lock.read_end) == 0) syscall(SYS_write, lock.write_end, "*", 1L);
-}
-
-// Another's addon may rely on pthread_atfork, or keep something in memory that cannot be put back.
-bool HoldsForeignCode() {
-  size_t position = 0;
-  bool found = false;
-  EachLibrary([&](const char* path) { found |= IsForeign(path, position++); });
-  return found;
 }

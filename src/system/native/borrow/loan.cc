@@ -90,8 +90,11 @@ class SignalsHeldBack {
 bool Survey(Ledger& ledger) {
   ledger.heap_end = syscall(SYS_brk, 0L);
   if (!OnlyTwinSharesPages(ledger) || !ReadMappings(ledger, ledger.mappings_before)) return false;
+  for (const Mapping& mapping : ledger.mappings_before)
+    if (mapping.is_shared_file) return false;
   NoteIntactTripwires(ledger);
-  if (!SurveyPages(ledger, ledger.runs_before)) return false;
+  FindRegions(ledger);
+  if (SurveyPages(ledger, ledger.runs_before, 0) != kEndOfMemory) return false;
   ledger.resident = ledger.written = 0;
   for (const Run& run : ledger.runs_before) {
     ledger.resident += run.size() / ledger.page_size;
@@ -122,16 +125,14 @@ pid_t StartBorrower(Ledger& ledger) {
 
 // False if the system has no process to give.
 bool LendOnce(Ledger& ledger, SignalsHeldBack& signals, uint32_t keys) {
-  // A borrower that changes its user changes this for the memory, and so for the lender.
-  const int dumpable = prctl(PR_GET_DUMPABLE);
   SetProtectionKeys(keys);
   if (StartBorrower(ledger) < 0) return false;
   SetProtectionKeys(0);
   signals.LetFatalOnesIn();
   AwaitBorrower(ledger);
-  if (!AwaitSoleUse(ledger) || !RestoreMappings(ledger) || !RestorePages(ledger)) DieSpoilt(ledger);
+  if (!AwaitSoleUse(ledger) || !RestoreMappings(ledger) || !RestorePages(ledger) || !RestoreSettings(ledger.settings))
+    DieSpoilt(ledger);
   signals.HoldAllAgain();
-  prctl(PR_SET_DUMPABLE, dumpable);
   FreeSignalLock(ledger.signal_lock);
   return true;
 }
@@ -176,9 +177,11 @@ pid_t LendWithTwin(Ledger& ledger) {
   for (int tries = 0; tries < 2; tries++) {
     if (needs_twin && !MakeTwin(ledger)) break;
     ledger.has_new_twin = needs_twin;
+    if (!HandOverThreadRecords()) break;
     StayOnThisProcessor(ledger);
     RunKeeper(ledger);
     UseAnyProcessor(ledger);
+    TakeThreadRecords();
     if (getpid() != lender) {
       MoveToInnerLedger(ledger);
       WipeAsForkWould();
@@ -207,10 +210,12 @@ bool KernelSparesLender() {
 const char* PrepareToLend() {
   if (!KernelSparesLender()) return "before Linux 5.16, a borrower that crashes takes its lender with it";
   if (const char* obstacle = WhyThreadsCannotRetire()) return obstacle;
+  if (const char* obstacle = WhyMemoryIsNotKnownSafe()) return obstacle;
   return PrepareToActLikeFork();
 }
 
 pid_t Lend(const LoanTerms& terms, const char* journal, int& round) {
+  // Another's addon may rely on pthread_atfork, or keep something in memory that cannot be put back.
   if (KeepsForking() || !IsOnlyThreadAwake() || HoldsForeignCode() || IsMemoryMerged()) return -1;
   Ledger* ledger = OpenLedger();
   if (ledger == nullptr || strlen(journal) >= sizeof ledger->journal || !FindSignalLock(ledger->signal_lock)) return -1;
@@ -220,8 +225,10 @@ pid_t Lend(const LoanTerms& terms, const char* journal, int& round) {
   // They are opened for each loan, since users' code may close any descriptor.
   const int maps_fd = ledger->maps_fd = open("/proc/self/maps", O_RDONLY | O_CLOEXEC);
   const int pagemap_fd = ledger->pagemap_fd = open("/proc/self/pagemap", O_RDONLY | O_CLOEXEC);
-  const pid_t pid = maps_fd < 0 || pagemap_fd < 0 ? -1 : LendWithTwin(*ledger);
+  const bool is_ready = SaveSettings(ledger->settings, terms.HasLimits()) && maps_fd >= 0 && pagemap_fd >= 0;
+  const pid_t pid = is_ready ? LendWithTwin(*ledger) : -1;
   round = ledger->round;
+  CloseSettings(ledger->settings);
   close(maps_fd);
   close(pagemap_fd);
   return pid;

@@ -32,6 +32,9 @@ Mapping TakeMapping(char*& line) {
   mapping.device |= TakeNumber(line, 16);
   mapping.inode = TakeNumber(line, 10);
   while (*line == ' ') line++;
+  // Shared memory that has no file shows as /dev/zero, and glibc keeps its list of character sets mapped for good.
+  mapping.is_shared_file = mapping.is_shared && line[0] == '/' && strncmp(line, "/dev/zero", 9) != 0 &&
+                           strstr(line, "/gconv-modules.cache") == nullptr;
   return mapping;
 }
 
@@ -50,16 +53,27 @@ bool MapAgain(Range range, const Mapping& old) {
          mmap(range.bytes(), range.size(), old.protection, flags, -1, 0) != MAP_FAILED;
 }
 
+// False if one cannot be unmapped, or if there is none though the list was too short for all.
+bool UnmapAdded(const Ledger& ledger, bool list_has_all) {
+  bool found = false, failed = false;
+  const auto unmap = [&](Range added) {
+    found = true;
+    failed |= munmap(added.bytes(), added.size()) != 0;
+  };
+  for (const Mapping& now : ledger.mappings_after) Overlay(now, ledger.mappings_before, [](Range, const Mapping&) {}, unmap);
+  return !failed && (found || list_has_all);
+}
+
 }  // namespace
 
+// If there are too many, it fails, and `list` holds the first of them.
 bool ReadMappings(Ledger& ledger, Mappings& list) {
   size_t size = 0;
+  list.count = 0;
   for (ssize_t count = 1; count > 0; size += count) {
-    const size_t room = sizeof ledger.maps_text - size;
-    count = room == 0 ? -1 : syscall(SYS_pread64, ledger.maps_fd, ledger.maps_text + size, room, size);
+    count = syscall(SYS_pread64, ledger.maps_fd, ledger.maps_text + size, sizeof ledger.maps_text - size, size);
     if (count < 0) return false;
   }
-  list.count = 0;
   for (char *line = ledger.maps_text, *end = line + size; line < end;) {
     char* newline = static_cast<char*>(memchr(line, '\n', end - line));
     if (newline == nullptr) return false;
@@ -70,18 +84,19 @@ bool ReadMappings(Ledger& ledger, Mappings& list) {
     if (is_lent && !list.Add(mapping)) return false;
     line = newline + 1;
   }
-  return list.count > 0;
+  return list.count > 0 && size < sizeof ledger.maps_text;
 }
 
 // What is mapped again here comes back blank, and RestorePages then fills it.
 bool RestoreMappings(Ledger& ledger) {
-  bool restored = static_cast<uintptr_t>(syscall(SYS_brk, ledger.heap_end)) == ledger.heap_end &&
-                  ReadMappings(ledger, ledger.mappings_after);
-  if (!restored) return false;
-  const auto keep = [](Range, const Mapping&) {};
-  const auto unmap = [&](Range added) { restored &= munmap(added.bytes(), added.size()) == 0; };
-  for (const Mapping& now : ledger.mappings_after) Overlay(now, ledger.mappings_before, keep, unmap);
+  if (static_cast<uintptr_t>(syscall(SYS_brk, ledger.heap_end)) != ledger.heap_end) return false;
+  // Each turn makes room in the list for more.
+  for (bool has_all = false; !has_all;) {
+    has_all = ReadMappings(ledger, ledger.mappings_after);
+    if (!UnmapAdded(ledger, has_all)) return false;
+  }
 
+  bool restored = true;
   for (const Mapping& old : ledger.mappings_before) {
     const auto map_again = [&](Range lost) { restored &= MapAgain(lost, old); };
     const auto mend = [&](Range part, const Mapping& now) {

@@ -76,6 +76,22 @@ class Restorer {
   bool succeeded_ = true;
 };
 
+// For the stretch of memory that `runs_after` describes.
+void RestoreUnsavedPages(Ledger& ledger, Restorer& restorer, Range stretch) {
+  const auto restore = [&](Range part, const Run& old) {
+    const auto fetch = [&](Range pages) { restorer.FetchFromTwin(pages, *old.mapping); };
+    const auto fetch_if_written = [&](Range pages, const Run& now) {
+      if (now.is_written) fetch(pages);
+    };
+    if (!old.is_written) Overlay(part, ledger.runs_after, fetch_if_written, fetch);
+  };
+  Overlay(stretch, ledger.runs_before, restore, [](Range) {});
+  for (const Run& now : ledger.runs_after) {
+    const auto make_blank = [&](Range pages) { restorer.MakeBlank(pages, *now.mapping); };
+    Overlay(now, ledger.runs_before, [](Range, const Run&) {}, make_blank);
+  }
+}
+
 }  // namespace
 
 void SavePages(Ledger& ledger) {
@@ -89,25 +105,21 @@ void SavePages(Ledger& ledger) {
 
 bool RestorePages(Ledger& ledger) {
   DropTrippedWires(ledger);
-  if (!SurveyPages(ledger, ledger.runs_after)) return false;
+  FindRegions(ledger);
   Restorer restorer(ledger);
   ledger.changed = ledger.fetched = 0;
+  // A borrower that writes here and there can make more runs than the list holds.
+  for (uintptr_t from = 0; from != kEndOfMemory;) {
+    const uintptr_t reached = SurveyPages(ledger, ledger.runs_after, from);
+    if (reached == 0) return false;
+    RestoreUnsavedPages(ledger, restorer, {from, reached});
+    from = reached;
+  }
   const char* copy = ledger.copies.bytes();
   for (const Run& old : ledger.runs_before) {
-    if (old.is_written) {
-      restorer.CopyBack(old, copy);
-      copy += old.size();
-      continue;
-    }
-    const auto fetch = [&](Range pages) { restorer.FetchFromTwin(pages, *old.mapping); };
-    const auto fetch_if_written = [&](Range pages, const Run& now) {
-      if (now.is_written) fetch(pages);
-    };
-    Overlay(old, ledger.runs_after, fetch_if_written, fetch);
-  }
-  for (const Run& now : ledger.runs_after) {
-    const auto make_blank = [&](Range pages) { restorer.MakeBlank(pages, *now.mapping); };
-    Overlay(now, ledger.runs_before, [](Range, const Run&) {}, make_blank);
+    if (!old.is_written) continue;
+    restorer.CopyBack(old, copy);
+    copy += old.size();
   }
   return restorer.Finish();
 }

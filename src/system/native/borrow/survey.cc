@@ -3,6 +3,7 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <cstring>
 
 #include "borrow.h"
@@ -40,21 +41,6 @@ bool ScanForRegions(Ledger& ledger, Range stretch) {
   const long count = request.capacity == 0 ? -1 : syscall(SYS_ioctl, ledger.pagemap_fd, kPagemapScan, &request);
   if (count > 0) ledger.regions.count += count;
   return count >= 0 && request.reached == request.end;
-}
-
-void FindRegions(Ledger& ledger) {
-  const auto except_unsurveyed = [&](Range range, auto visit) { Overlay(range, ledger.unsurveyed, [](Range, Range) {}, visit); };
-  ledger.regions.count = 0;
-  except_unsurveyed({ledger.mappings_before.begin()->start, ledger.mappings_before.end()[-1].end}, [&](Range stretch) {
-    ledger.has_page_scan = ledger.has_page_scan && ScanForRegions(ledger, stretch);
-  });
-  if (ledger.has_page_scan) return;
-  // Without the scan, any page may be of any kind.
-  ledger.regions.count = 0;
-  for (const Mapping& mapping : ledger.mappings_before) {
-    if (mapping.HasPagesToRestore())
-      except_unsurveyed(mapping, [&](Range stretch) { ledger.regions.Add({stretch, kScanHuge}); });
-  }
 }
 
 bool ReadEntries(const Ledger& ledger, Range pages, uint64_t* entries) {
@@ -96,22 +82,40 @@ bool IsShared(const Ledger& ledger, uintptr_t page) {
   return !ReadEntries(ledger, {page, page + ledger.page_size}, &entry) || !(entry & kExclusive);
 }
 
-// Looks at every private mapping, since a borrower can make any of them writable for a moment.
-bool SurveyPages(Ledger& ledger, Runs& runs) {
-  FindRegions(ledger);
+void FindRegions(Ledger& ledger) {
+  const auto except_unsurveyed = [&](Range range, auto visit) { Overlay(range, ledger.unsurveyed, [](Range, Range) {}, visit); };
+  ledger.regions.count = 0;
+  except_unsurveyed({ledger.mappings_before.begin()->start, ledger.mappings_before.end()[-1].end}, [&](Range stretch) {
+    ledger.has_page_scan = ledger.has_page_scan && ScanForRegions(ledger, stretch);
+  });
+  if (ledger.has_page_scan) return;
+  // Without the scan, any page may be of any kind.
+  ledger.regions.count = 0;
+  for (const Mapping& mapping : ledger.mappings_before) {
+    if (mapping.HasPagesToRestore())
+      except_unsurveyed(mapping, [&](Range stretch) { ledger.regions.Add({stretch, kScanHuge}); });
+  }
+}
+
+// Looks at every private mapping, since a borrower can make any of them writable for a moment. Gives the address that it
+// got to, which is short of the end if `runs` is full, and 0 if pagemap cannot be read.
+uintptr_t SurveyPages(Ledger& ledger, Runs& runs, uintptr_t from) {
   runs.count = 0;
   Range window = {};
-  bool complete = true;
+  uintptr_t reached = kEndOfMemory;
   for (const Region& region : ledger.regions) {
     const auto survey = [&](Range part, const Mapping& mapping) {
       if (!mapping.HasPagesToRestore()) return;
-      for (uintptr_t page = part.start; page < part.end && complete; page += ledger.page_size) {
-        if (page >= window.end) complete = ReadEntries(ledger, window = NextWindow(ledger, page, &region), ledger.entries);
+      for (uintptr_t page = std::max(part.start, from); page < part.end && page < reached; page += ledger.page_size) {
+        if (page >= window.end && !ReadEntries(ledger, window = NextWindow(ledger, page, &region), ledger.entries)) {
+          reached = 0;
+          return;
+        }
         const uint64_t entry = ledger.entries[(page - window.start) >> __builtin_ctzl(ledger.page_size)];
-        complete = complete && AddPage(ledger, runs, page, entry, mapping, region);
+        if (!AddPage(ledger, runs, page, entry, mapping, region)) reached = page;
       }
     };
     Overlay(region, ledger.mappings_before, survey, [](Range) {});
   }
-  return complete;
+  return reached;
 }
