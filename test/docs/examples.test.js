@@ -9,6 +9,7 @@ const COUNTS = {
   'docs/configuration.md': '1 passed',
   'docs/coverage.md': '1 passed',
   'docs/death-tests.md': '3 passed',
+  'docs/like-node.md': '1 passed',
   'docs/matchers.md': '3 passed',
   'docs/mock-reference.md': '1 passed',
   'docs/mocking.md': '15 passed',
