@@ -1,6 +1,6 @@
 // Small points of GoogleTest's documented behaviour, on which tools and people rely.
 import assert from 'node:assert/strict';
-import { readdirSync, symlinkSync } from 'node:fs';
+import { existsSync, readdirSync, symlinkSync } from 'node:fs';
 import { test } from 'node:test';
 import { bin, project, start } from '../../support/project.js';
 import { recordedProject, testFile } from '../../support/verdicts.js';
@@ -28,6 +28,11 @@ test('warnings are appended to TEST_WARNINGS_OUTPUT_FILE', async () => {
   });
   assert.equal(run.code, 0);
   assert.match(folder.read('warnings'), /^earlier\nT\.warns: .*exitCode.*\n.*T\.typo/);
+});
+
+test('without a warning, TEST_WARNINGS_OUTPUT_FILE is not made', async () => {
+  const run = await folder.run(['--filter=T.a'], { env: { TEST_WARNINGS_OUTPUT_FILE: 'no-warnings' } });
+  assert.deepEqual([run.code, existsSync(folder.path('no-warnings'))], [0, false]);
 });
 
 test('--gtest_break_on_failure ends an endless repeat at the first failure', async () => {
