@@ -1,5 +1,5 @@
 import { realpathSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { dirname, join, relative, resolve } from 'node:path';
 import { missingPathError, statOf } from '../input/missing-path.js';
 import { compileGlob, contains, isGlob, relativePath } from './glob.js';
 import { findFiles } from './walk.js';
@@ -39,13 +39,22 @@ export function discoverFiles(
 
 /** The files for one argument. A file that is named runs whatever `include` and `exclude` say. */
 function named(argument: string, include: string[], search: Search): string[] {
-  const path = resolve(search.root, argument);
+  const path = byWayOfRoot(resolve(search.root, argument), search.root);
   const stats = statOf(path);
   if (stats && !stats.isDirectory()) return [path];
   if (!stats && !isGlob(argument)) throw missingPathError('The path', argument, search.root);
   const files = stats ? inFolder(path, include, search) : (matching(argument, undefined, search) ?? []);
   if (files.length === 0) search.warn(`No test file was found for ${argument}.`);
   return files;
+}
+
+/** A path may come into the root through a link, as all do under macOS's /tmp. Links within the root keep their names. */
+function byWayOfRoot(path: string, root: string): string {
+  if (contains(root, path) || dirname(path) === path) return path;
+  const viaParent = join(byWayOfRoot(dirname(path), root), relative(dirname(path), path));
+  if (viaParent !== path || !statOf(path)) return viaParent;
+  const [realRoot, real] = [realpathSync.native(root), realpathSync.native(path)];
+  return contains(realRoot, real) ? join(root, relative(realRoot, real)) : path;
 }
 
 function inFolder(folder: string, include: string[], search: Search): string[] {
@@ -108,7 +117,7 @@ function excluder(patterns: string[], root: string): (path: string) => boolean {
 function withoutAliases(files: string[], root: string): string[] {
   const realRoot = realpathSync.native(root);
   const nameOf = new Map<string, string>();
-  for (const name of files.map((file) => relativePath(root, file)).sort()) {
+  for (const name of files.map((file) => relativePath(root, byWayOfRoot(file, root))).sort()) {
     const real = realpathSync.native(resolve(root, name));
     if (!nameOf.has(real) || join(realRoot, name) === real) nameOf.set(real, name);
   }
