@@ -12,6 +12,19 @@ type Arguments<Name extends EventName> = Parameters<NonNullable<Listener[Name]>>
 
 const PATIENCE_MS = 120_000;
 const HURRIED_PATIENCE_MS = 2000;
+/** How long the end of a run waits before it says for whom. */
+const SILENCE_MS = 5000;
+
+interface Pending {
+  listener: Listener;
+  name: EventName;
+  giveUp(): void;
+}
+
+function heardOf(args: unknown[]): string {
+  const test = args.at(-1) as Partial<TestInfo> | undefined;
+  return test?.id === undefined ? '' : `\nIt was hearing of ${test.id}${test.file && ` in ${test.file}`}.`;
+}
 
 export class Events {
   failed = false;
@@ -20,7 +33,9 @@ export class Events {
   private readonly reversed: Listener[];
   private readonly rootPrefix: string;
   /** Each promise that a listener returned, with the way to stop waiting for it. */
-  private readonly pending = new Map<Promise<unknown>, () => void>();
+  private readonly pending = new Map<Promise<unknown>, Pending>();
+  /** They have missed a deadline, and would only miss the next one too. */
+  private readonly stuck = new Set<Listener>();
   private patienceMs = PATIENCE_MS;
   private readonly listenerFailures: TestResult[] = [];
   private readonly brokenMethods = new Set<string>();
@@ -30,6 +45,8 @@ export class Events {
     private readonly listeners: Listener[],
     root: string,
     private readonly stackDepth: number,
+    /** Those of the listeners that the config gives. */
+    private readonly configured: Listener[] = [],
   ) {
     this.reversed = listeners.toReversed();
     this.rootPrefix = root.endsWith(sep) ? root : root + sep;
@@ -81,16 +98,33 @@ export class Events {
 
   /** Waits for the listeners' promises, and reports what they threw. */
   private async awaitListeners(): Promise<void> {
+    const timer = setTimeout(() => this.sayWhoIsAwaited(), SILENCE_MS);
     do {
       await Promise.all(this.pending.keys());
       this.reportListenerFailures();
     } while (this.pending.size > 0);
+    clearTimeout(timer);
+  }
+
+  private sayWhoIsAwaited(): void {
+    const methods = [...this.pending.values()].map(
+      ({ listener, name }) => `${name} of ${this.nameOf(listener)}`,
+    );
+    const awaited = [...new Set(methods)].join(', ');
+    process.stderr.write(`deathtest: waiting up to ${this.patienceMs / 1000} s for ${awaited}\n`);
+  }
+
+  private nameOf(listener: Listener): string {
+    const index = this.configured.indexOf(listener);
+    if (index < 0) return 'a reporter';
+    const className = listener.constructor?.name ?? 'Object';
+    return `the config's listeners[${index}]${className === 'Object' ? '' : ` (${className})`}`;
   }
 
   /** After an interrupt, the listeners' promises get only a moment. */
   hurry(): void {
     this.patienceMs = HURRIED_PATIENCE_MS;
-    for (const giveUp of this.pending.values()) setTimeout(giveUp, this.patienceMs).unref();
+    for (const { giveUp } of this.pending.values()) setTimeout(giveUp, this.patienceMs).unref();
   }
 
   /** The config and the listeners are the only user code in this process. */
@@ -123,40 +157,56 @@ export class Events {
   }
 
   private follow(result: Promise<unknown>, listener: Listener, name: EventName, args: unknown[]): void {
-    let giveUp = (): void => {};
-    const abandoned = new Promise((_, reject) => {
-      giveUp = () => reject(new Error('The promise that it returned did not settle in time.'));
+    if (this.stuck.has(listener)) {
+      // The run has failed for this listener already.
+      result.catch(() => {});
+      return;
+    }
+    let stopWaiting = (): void => {};
+    const abandoned = new Promise<void>((resolve) => {
+      stopWaiting = resolve;
     });
+    const giveUp = (): void => {
+      if (!this.pending.has(followed) || this.stuck.has(listener)) return stopWaiting();
+      this.stuck.add(listener);
+      const late = `returned a promise from ${name} that did not settle in time (${this.patienceMs / 1000} s)`;
+      this.blame(listener, name, () =>
+        fatal(`A listener is stuck: ${this.nameOf(listener)} ${late}.${heardOf(args)}`),
+      );
+      for (const other of this.pending.values()) if (other.listener === listener) other.giveUp();
+    };
     const timer = setTimeout(giveUp, this.patienceMs);
-    const followed = Promise.race([result, abandoned])
+    const followed: Promise<unknown> = Promise.race([result, abandoned])
       .catch((error) => this.noteListenerFailure(listener, name, error, args))
       .finally(() => {
         clearTimeout(timer);
         this.pending.delete(followed);
       });
-    this.pending.set(followed, giveUp);
+    this.pending.set(followed, { listener, name, giveUp });
   }
 
-  /** Each method is blamed once, which also ends the loop when it throws on hearing of its own failure. */
   private noteListenerFailure(
     listener: Listener | undefined,
     name: string,
     error: unknown,
     args: unknown[] = [],
   ): void {
+    this.blame(listener, name, () => {
+      const { describeError } =
+        require('../../common/print/error.js') as typeof import('../../common/print/error.js');
+      const { message, location, stack } = describeError(error);
+      return { ...fatal(`A listener threw in ${name}: ${message}${heardOf(args)}`, location), stack };
+    });
+  }
+
+  /** Each method is blamed once, which also ends the loop when it throws on hearing of its own failure. */
+  private blame(listener: Listener | undefined, name: string, describe: () => Part): void {
     this.failed = true;
     const key = `${listener && this.listeners.indexOf(listener)}.${name}`;
     if (this.brokenMethods.has(key)) return;
     this.brokenMethods.add(key);
-    const { describeError } =
-      require('../../common/print/error.js') as typeof import('../../common/print/error.js');
-    const { message, location, stack } = describeError(error);
-    const test = args.at(-1) as Partial<TestInfo> | undefined;
-    const during =
-      test?.id === undefined ? '' : `\nIt was hearing of ${test.id}${test.file && ` in ${test.file}`}.`;
-    const part = { ...fatal(`A listener threw in ${name}: ${message}${during}`, location), stack };
     const named = { suite: 'Listener', name: toName(name), title: `listener: ${name}` };
-    this.listenerFailures.push(failedCase('run', named, '', 0, { parts: [part] }));
+    this.listenerFailures.push(failedCase('run', named, '', 0, { parts: [describe()] }));
   }
 
   private reportListenerFailures(): void {

@@ -84,7 +84,7 @@ export async function runTests(input: RunInput): Promise<() => number> {
   createMarker(settings.prematureExitFile, 'premature exit file');
   findAddon()?.disableCoreFiles();
   const folder = new RunFolder(settings.tmpRoot);
-  const events = new Events(listeners, settings.root, settings.stackTraceDepth);
+  const events = new Events(listeners, settings.root, settings.stackTraceDepth, settings.listeners);
   const resources = new RunResources(settings, folder, events, files.length);
   const context = { ...input, resources, events, totals: new PlanTotals(settings, files.length) };
   let outputError: NodeJS.ErrnoException | undefined;
