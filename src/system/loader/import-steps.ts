@@ -2,7 +2,14 @@
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { isTypeScript, pathOf } from './kinds.js';
 import { importPlace, rememberPlace } from './places.js';
-import { isNotFound, isRelative, resolveFirst, resolveLast, tryResolveRequire } from './resolve.js';
+import {
+  isNotFound,
+  isRelative,
+  resolveFirst,
+  resolveLast,
+  sourceBehind,
+  tryResolveRequire,
+} from './resolve.js';
 
 /** JSON that TypeScript imported without `with { type: 'json' }`, which Node would refuse. */
 const plainJson = new Set<string>();
@@ -43,6 +50,14 @@ function secondChoice(specifier: string, parentUrl: string | undefined, error: u
   throw error;
 }
 
+/** What to ask for instead, if Node has found a file that was compiled from a source. */
+function betterChoice(specifier: string, parentUrl: string | undefined, url: string): string | undefined {
+  if (!specifier.startsWith('#')) return undefined;
+  const [importer, target] = [pathOf(parentUrl), pathOf(url)];
+  const source = importer && target && sourceBehind(specifier, importer, target);
+  return source && pathToFileURL(source).href;
+}
+
 let onImported: ((file: string) => void) | undefined;
 
 export function hearOfImports(listener: (file: string) => void): void {
@@ -62,6 +77,8 @@ export function resolveImport<Resolved extends { url: string }>(
   let resolved: Resolved;
   try {
     resolved = next(firstChoice(specifier, parentUrl));
+    const better = betterChoice(specifier, parentUrl, resolved.url);
+    if (better) resolved = next(better);
   } catch (error) {
     resolved = next(secondChoice(specifier, parentUrl, error));
   }
@@ -78,6 +95,8 @@ export async function resolveImportLater<Resolved extends { url: string }>(
   let resolved: Resolved;
   try {
     resolved = await next(firstChoice(specifier, parentUrl));
+    const better = betterChoice(specifier, parentUrl, resolved.url);
+    if (better) resolved = await next(better);
   } catch (error) {
     resolved = await next(secondChoice(specifier, parentUrl, error));
   }

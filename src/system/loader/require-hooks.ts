@@ -14,7 +14,7 @@ import {
 } from './kinds.js';
 import { perContents } from './memo.js';
 import { rememberPlace } from './places.js';
-import { resolveFirst, resolveLast, tryResolveRequire } from './resolve.js';
+import { resolveFirst, resolveLast, sourceBehind, tryResolveRequire } from './resolve.js';
 import { withSourceMap } from './source-map.js';
 import { compileModule } from './to-module.js';
 import { projectOf } from './tsconfig.js';
@@ -65,11 +65,15 @@ export function installRequireHooks(onResolved?: OnResolved): void {
     let file: string;
     try {
       file = next(first ?? request);
+      const source = importer && sourceBehind(request, importer, file);
+      if (source) file = next(source);
     } catch (error) {
       const last = importer && resolveLast(request, importer, error);
-      if (last) return next(last);
-      if (importer && !isInstalled(importer)) rememberPlace(error, callerLocation());
-      throw error;
+      if (!last) {
+        if (importer && !isInstalled(importer)) rememberPlace(error, callerLocation());
+        throw error;
+      }
+      file = next(last);
     }
     onResolved?.(request, importer, file);
     return file;

@@ -6,6 +6,7 @@ import { dirname, extname, isAbsolute, join, resolve } from 'node:path';
 import { pathByConditions } from './conditions.js';
 import { codeOf, isDeclarationFile, isInstalled, isTypeScript } from './kinds.js';
 import { perPath } from './memo.js';
+import { placesAmongSources } from './out-dir.js';
 import { projectOf } from './tsconfig.js';
 
 const SOURCES_OF: Record<string, string[]> = {
@@ -31,6 +32,17 @@ function fileAt(path: string, isWanted: (file: string) => boolean = isFile): str
   const stem = path.slice(0, path.length - extension.length);
   const sources = SOURCES_OF[extension]?.map((source) => stem + source) ?? [];
   return [...sources, path, ...IMPLIED_EXTENSIONS.map((implied) => path + implied)].find(isWanted);
+}
+
+/** The source of `target`, to which the `imports` of a package.json have led. Undefined if it has none. */
+export function sourceBehind(specifier: string, importer: string, target: string): string | undefined {
+  if (!specifier.startsWith('#') || !isTypeScript(importer) || isInstalled(target)) return undefined;
+  const extension = extname(target);
+  return [...placesAmongSources(target, importer), target]
+    .flatMap(
+      (path) => SOURCES_OF[extension]?.map((source) => path.slice(0, -extension.length) + source) ?? [],
+    )
+    .find(isFile);
 }
 
 /** Declarations only describe a package, and tsc takes JSON only by its full name. Neither may hide the package. */
@@ -76,7 +88,7 @@ function findFirst(specifier: string, importer: string, isRequire: boolean): str
     isFile(join(folder, 'package.json')) ? undefined : asFile(join(folder, 'index'));
   const file = search(specifier, importer, asFile, asFolder);
   const path = file || isPath(specifier) ? undefined : pathByConditions(specifier, importer, isRequire);
-  return path ? codeAt(path) : file;
+  return path ? (sourceBehind(specifier, importer, path) ?? codeAt(path)) : file;
 }
 
 /** Tried before Node's resolution when the importer is TypeScript. */
@@ -89,9 +101,10 @@ export function resolveFirst(specifier: string, importer: string, isRequire: boo
 }
 
 /** The `imports` and `exports` of a package.json lead to a path that only Node's error tells. */
-function fileNamedBy({ message }: Error): string | undefined {
+function fileNamedBy({ message }: Error, specifier: string, importer: string): string | undefined {
   const path = /^(?:Cannot find module|Directory import) '(.+?)'(?=[ .\n]|$)/.exec(message)?.[1];
-  return path && isAbsolute(path) ? (fileAt(path) ?? indexIn(path)) : undefined;
+  if (!path || !isAbsolute(path)) return undefined;
+  return sourceBehind(specifier, importer, path) ?? fileAt(path) ?? indexIn(path);
 }
 
 export function isNotFound(error: unknown): boolean {
@@ -103,14 +116,15 @@ export function resolveLast(specifier: string, importer: string, error: unknown)
   if (!isNotFound(error)) return undefined;
   if (isTypeScript(importer)) {
     return (
-      fileNamedBy(error as Error) ??
+      fileNamedBy(error as Error, specifier, importer) ??
       search(specifier, importer, fileAt, indexIn) ??
       search(specifier, importer, declarationsAt, declarationsIn)
     );
   }
   if (isInstalled(importer)) return undefined;
   // One JavaScript file that cannot find another must fail here as it will in production.
-  const file = search(specifier, importer, fileAt, indexIn) ?? fileNamedBy(error as Error);
+  const file =
+    search(specifier, importer, fileAt, indexIn) ?? fileNamedBy(error as Error, specifier, importer);
   return file && isTypeScript(file) ? file : undefined;
 }
 
@@ -120,7 +134,9 @@ export const requireFrom = perPath((file) => createRequire(file));
 export function resolveRequire(specifier: string, importer: string): string {
   const plain = requireFrom(importer).resolve;
   try {
-    return plain(resolveFirst(specifier, importer, true) ?? specifier);
+    const file = plain(resolveFirst(specifier, importer, true) ?? specifier);
+    const source = sourceBehind(specifier, importer, file);
+    return source ? plain(source) : file;
   } catch (error) {
     const file = resolveLast(specifier, importer, error);
     if (!file) throw error;

@@ -7,6 +7,8 @@ import { perPath } from './memo.js';
 export interface Project {
   /** Undefined if the file has no tsconfig.json. */
   options?: TsConfigJson.CompilerOptions;
+  /** Where tsconfig.json is, which its paths are relative to. */
+  folder?: string;
   /** Where `paths` and `baseUrl` say that a bare specifier may be. */
   aliases(specifier: string): string[];
   definesClassFields: boolean;
@@ -47,6 +49,7 @@ const projectAt = perPath((path): Project => {
   const { useDefineForClassFields, target } = options;
   return {
     options,
+    folder: dirname(path),
     aliases: library().createPathsMatcher(tsconfig) ?? NO_PROJECT.aliases,
     definesClassFields:
       useDefineForClassFields ?? (target ? !/^es(\d|201\d|202[01])$/i.test(target) : hasNewDefaults(path)),
