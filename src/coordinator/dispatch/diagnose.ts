@@ -61,6 +61,12 @@ async function blameSetUpState(
   if (passesShared && (context.settings.isolation === 'file' || (await passesWith({})))) return undefined;
   const forks = context.settings.style !== 'threadsafe' && !context.runner.forkObstacle;
   if (forks && (await passesWith({ style: 'threadsafe' }))) {
+    if (!(await passesAfter(0, suspect, context, {}))) {
+      return (
+        `${test.id} fails in a fork, even alone, and passes in a new process. Something that was kept at load or in beforeAll, such as ` +
+        "process.pid, does not hold in a fork. Get it in the test or in beforeEach, or give the suite { style: 'threadsafe' }."
+      );
+    }
     return (
       `${test.id} fails in the fast style and passes in the threadsafe one, so the cause is state that forks share. A generator ` +
       "that was seeded at load or in beforeAll gives every test the same values. Seed it in beforeEach, or give the suite { style: 'threadsafe' }."
@@ -84,7 +90,22 @@ async function explain(suspect: Suspect, context: FileContext): Promise<string> 
     return `${test.id} fails alone and after the tests before it, so order is not the cause.`;
   if (alone && together)
     return `${test.id} passed when it ran again, alone and after the tests before it. It may be flaky.`;
-  const culprit = label(await bisect(suspect, context, alone));
+  return blameEarlierTests(suspect, context, alone);
+}
+
+/** Bisection finds only the last of the tests that matter, so that one is tried without the others. */
+async function blameEarlierTests(suspect: Suspect, context: FileContext, alone: boolean): Promise<string> {
+  const { test, predecessors } = suspect;
+  const last = await bisect(suspect, context, alone);
+  const culprit = label(last);
+  const isEnough =
+    last === predecessors[0] ||
+    (await passesAfter(1, { ...suspect, predecessors: [last] }, context)) !== alone;
+  if (!isEnough) {
+    return alone
+      ? `${test.id} passes alone, and is polluted by earlier tests together. It fails after all those up to ${culprit}, and passes after that one alone. Undo their changes in afterEach, or use --isolation=test.`
+      : `${test.id} needs earlier tests. It passes in one process after all those up to ${culprit}, and fails after that one alone. Move what it needs into a hook, or give the suite { isolation: 'file' }.`;
+  }
   return alone
     ? `${test.id} passes alone, and is polluted by ${culprit}. Undo that test's changes in afterEach, or use --isolation=test.`
     : `${test.id} needs the earlier test ${culprit}, and passes after it in one process. Move what it needs into a hook, or give the suite { isolation: 'file' }.`;
