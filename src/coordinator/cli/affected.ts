@@ -24,10 +24,23 @@ export class Dependencies {
     process.on('exit', () => rmSync(this.folder, { recursive: true, force: true }));
   }
 
+  loaded(): Set<string> {
+    return new Set(
+      [...this.byFile.values()].flatMap((paths) => [...paths].filter((path) => path !== EVERYTHING)),
+    );
+  }
+
+  isLoaded(path: string): boolean {
+    return [...this.byFile.values()].some((paths) => paths.has(path));
+  }
+
   /** A file that no test is known to load may be read or started by any. */
   private affectsAll(path: string): boolean {
-    const isKnown = [...this.byFile.values()].some((paths) => paths.has(path));
-    return !isKnown || AFFECTS_ALL.test(basename(path)) || this.byFile.get(EVERYTHING)?.has(path) === true;
+    return (
+      !this.isLoaded(path) ||
+      AFFECTS_ALL.test(basename(path)) ||
+      this.byFile.get(EVERYTHING)?.has(path) === true
+    );
   }
 
   /** Call it before each run. */

@@ -1,56 +1,20 @@
 // --watch: runs the command again, as a new process, whenever a source file changes. `affected.ts` narrows that run.
 import { type ChildProcess, spawn } from 'node:child_process';
-import { type FSWatcher, readdirSync, watch as watchFolder } from 'node:fs';
-import { join, relative } from 'node:path';
+import { relative } from 'node:path';
 import { discoverFiles } from '../../common/plan/discover.js';
 import { WATCH_FOLDER } from '../../common/protocol/watch-log.js';
 import type { Settings } from '../config/settings.js';
 import { exitCodeOf, SIGNALS } from '../dispatch/interrupts.js';
 import { Dependencies } from './affected.js';
+import { Echoes } from './echoes.js';
+import { linkedPackages } from './linked-packages.js';
+import { SourceWatcher } from './source-watcher.js';
 
 /** Editors save in several steps. */
 const QUIET_MS = 100;
-const SOURCE = /\.([cm]?[jt]sx?|json|node|wasm)$/;
-const SKIPPED_FOLDER = /^(node_modules|coverage|\..*)$/;
 const MARKER = 'DEATHTEST_WATCHED';
 
 export const isWatched = (): boolean => process.env[MARKER] === String(process.ppid);
-
-function subfolders(folder: string): string[] {
-  try {
-    const entries = readdirSync(folder, { withFileTypes: true }).filter(
-      (entry) => entry.isDirectory() && !SKIPPED_FOLDER.test(entry.name),
-    );
-    return [folder, ...entries.flatMap(({ name }) => subfolders(join(folder, name)))];
-  } catch {
-    // It has gone, or was a file.
-    return [];
-  }
-}
-
-/** Node's own recursive watch would take in node_modules. */
-function watchTree(root: string, onChange: (path: string) => void): void {
-  const watchers = new Map<string, FSWatcher>();
-  function add(top: string): void {
-    for (const folder of subfolders(top)) {
-      watchers.get(folder)?.close();
-      const watcher = watchFolder(folder, (event, name) => {
-        if (!name || SKIPPED_FOLDER.test(name)) return;
-        const path = join(folder, name);
-        if (SOURCE.test(name)) return onChange(path);
-        if (event !== 'rename') return;
-        add(path);
-        const hasSources = (inner: string): boolean => readdirSync(inner).some((entry) => SOURCE.test(entry));
-        if (subfolders(path).some(hasSources)) onChange(path);
-      });
-      watchers.set(
-        folder,
-        watcher.on('error', () => watchers.delete(folder)),
-      );
-    }
-  }
-  add(root);
-}
 
 export function watch(settings: Settings): Promise<number> {
   // A path that does not exist is an error now, not on every change.
@@ -58,31 +22,46 @@ export function watch(settings: Settings): Promise<number> {
   const reports = new Set(settings.outputs.map(({ path }) => path));
   const dependencies = new Dependencies(settings.tmpRoot);
   const say = (text: string): boolean => process.stderr.write(`\n${text}\n`);
+  const list = (paths: string[]): string =>
+    relative(settings.root, paths.at(-1) as string) +
+    (paths.length > 1 ? ` and ${paths.length - 1} more` : '');
   return new Promise((resolve) => {
     let running: ChildProcess | undefined;
     const changed = new Set<string>();
+    /** They start no run, and the next one takes them into account. */
+    let postponed: string[] = [];
     let stoppedBy: string | undefined;
     let quiet: NodeJS.Timeout | undefined;
 
     function start(): void {
       if (running) return;
       const paths = [...changed];
-      const others = paths.length > 1 ? ` and ${paths.length - 1} more` : '';
-      if (paths.length > 0) say(`${relative(settings.root, paths.at(-1) as string)}${others} changed.`);
+      if (paths.length > 0) say(`${list(paths)} changed.`);
       changed.clear();
-      dependencies.plan(paths);
+      dependencies.plan([...paths, ...postponed]);
+      postponed = [];
       const env = { ...process.env, [MARKER]: String(process.pid), [WATCH_FOLDER]: dependencies.folder };
       running = spawn(process.execPath, [...process.execArgv, ...process.argv.slice(1)], {
         stdio: 'inherit',
         env,
       });
-      running.on('close', () => {
-        running = undefined;
-        dependencies.learn();
-        if (stoppedBy) resolve(exitCodeOf(stoppedBy));
-        else if (changed.size > 0) start();
-        else say('Watching for changes. Press Ctrl-C to stop.');
-      });
+      // The last changes that the run made may be heard of in the same turn as its end.
+      running.on('close', () => setImmediate(finish));
+    }
+
+    function finish(): void {
+      running = undefined;
+      dependencies.learn();
+      if (stoppedBy) return resolve(exitCodeOf(stoppedBy));
+      watcher.setFiles(dependencies.loaded());
+      if (echoes.callForRun([...changed])) return start();
+      postponed = [...changed];
+      changed.clear();
+      if (postponed.length > 0)
+        say(
+          `${list(postponed)} changed during the run. Tests seem to write there, so that starts no new one.`,
+        );
+      say('Watching for changes. Press Ctrl-C to stop.');
     }
 
     for (const signal of SIGNALS) {
@@ -92,12 +71,17 @@ export function watch(settings: Settings): Promise<number> {
         else resolve(exitCodeOf(signal));
       });
     }
-    watchTree(settings.root, (path) => {
+    const watcher = new SourceWatcher((path) => {
       if (reports.has(path)) return;
       changed.add(path);
       clearTimeout(quiet);
       quiet = setTimeout(() => changed.size > 0 && start(), QUIET_MS);
     });
+    // A module in a temporary or hidden folder is likely to be one that a test has generated.
+    const echoes = new Echoes(
+      (path) => !watcher.isInTree(path) || (path.endsWith('.json') && !dependencies.isLoaded(path)),
+    );
+    for (const folder of [settings.root, ...linkedPackages(settings.root)]) watcher.addTree(folder);
     start();
   });
 }
