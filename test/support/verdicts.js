@@ -74,7 +74,11 @@ function withDefaults(modes) {
  * Each row is `name: [body, status, expectations?]`. The body is a function, whose text goes into a test file,
  * or a string. An expectation is a RegExp for the messages, or `{ text, output, warning, options }`.
  */
-export function verdictTable(title, rows, { modes = MODES, before = '', files = {}, nodeArgs, home } = {}) {
+export function verdictTable(
+  title,
+  rows,
+  { modes = MODES, before = '', files = {}, nodeArgs, home, env } = {},
+) {
   const entries = Object.entries(rows).map(([name, [body, status, wanted = {}]]) => ({
     name,
     body,
@@ -89,7 +93,7 @@ export function verdictTable(title, rows, { modes = MODES, before = '', files = 
       const run = await recordedProject({
         'T.test.cjs': testFile(`${before};${padding}\n${tests.join('\n')}`),
         ...files,
-      }).run(mode, { nodeArgs, home });
+      }).run(mode, { nodeArgs, home, env });
       for (const { name, status, text, output, warning } of entries) {
         await t.test(name, () => {
           const result = run.of(`T.${name}`);

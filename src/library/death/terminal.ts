@@ -11,6 +11,7 @@ import {
   writeSync,
 } from '../../system/node/originals.js';
 import { signalName } from '../../system/process/signals.js';
+import { withVariablesCarried } from '../../system/process/through-shell.js';
 import type { Capture } from './capture.js';
 import type { Child, Input } from './child.js';
 import { findExecutable } from './executable.js';
@@ -77,7 +78,7 @@ function copyInto(capture: Capture, afterMark: boolean): (data: Buffer) => void 
 
 export function spawnInTerminal(program: Program, capture: Capture, afterMark: boolean): Child {
   return withOriginals(() => {
-    const { env, cwd, args } = program;
+    const { env, cwd, args } = withVariablesCarried(program);
     const terminal = loadPty().spawn(findExecutable(program), args, { ...SIZE, env, cwd });
     const held = process.platform === 'win32' ? undefined : holdOpen(terminal);
     terminal.onData(copyInto(capture, afterMark));

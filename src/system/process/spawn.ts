@@ -9,7 +9,7 @@ import { findAddon } from '../native/addon.js';
 import { requireOwnModule } from '../node/commonjs.js';
 import { OriginalPromise, withOriginals } from '../node/originals.js';
 import { FLAG_FOR_INTERNALS, FLAGS_FOR_FORKS } from '../node/v8-flags.js';
-import { packVariables, SHELL } from './through-shell.js';
+import { SHELL, withVariablesCarried } from './through-shell.js';
 
 export interface Spawned {
   /** Undefined when it could not start. */
@@ -44,7 +44,7 @@ function launch(
   { file, args, env, cwd, isOwn }: Program,
   stdio: Stdio,
 ): [ChildProcess, whyNot: Promise<Error>] {
-  const options = { env: isOwn && file === SHELL ? packVariables(env) : env, cwd, stdio, detached: true };
+  const options = { env, cwd, stdio, detached: true };
   if (isOwn) {
     const child = getBuiltinModule('node:child_process').spawn(file, args, { ...options, windowsHide: true });
     return [child, new OriginalPromise((resolve) => child.on('error', resolve))];
@@ -69,7 +69,7 @@ function launch(
 /** The program leads a new process group. */
 export function spawn(program: Program, stdio: Stdio): Spawned {
   return withOriginals(() => {
-    const [child, whyNot] = launch(program, stdio);
+    const [child, whyNot] = launch(withVariablesCarried(program), stdio);
     const ended = new OriginalPromise<ExitStatus>((resolve, reject) => {
       if (child.pid === undefined) whyNot.then(reject);
       else child.once('exit', (code, signal) => resolve({ code, signal }));
