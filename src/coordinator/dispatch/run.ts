@@ -3,6 +3,7 @@ import { rmSync, writeFileSync } from 'node:fs';
 import { UsageError } from '../../common/input/usage-error.js';
 import { now } from '../../common/protocol/clock.js';
 import { findAddon } from '../../system/native/addon.js';
+import { noteOnProcessLimit } from '../supervise/process-limit.js';
 import { RunFolder, removeTree } from '../supervise/run-folder.js';
 import { findCommit } from './commit.js';
 import { Events } from './events.js';
@@ -64,6 +65,8 @@ async function run(context: RunContext): Promise<void> {
   events.emit('onTestProgramStart', info);
   for (const message of warnings) events.notice({ level: 'warning', message });
   await iterations.run();
+  const limitNote = events.failed && noteOnProcessLimit();
+  if (limitNote) events.notice({ level: 'note', message: limitNote });
   const { identity } = iterations.selection;
   const shard = identity && { ...identity, ...totals.leftToMerge(), commit };
   await events.endProgram(() => ({

@@ -9,6 +9,7 @@ import { WITHOUT_CHANNEL } from '../../system/node/channel.js';
 import { killChild } from '../../system/process/signals.js';
 import { runnerFlags } from '../../system/process/spawn.js';
 import { nodeFlagsForTests } from './node-flags.js';
+import { requireRoomForWorker } from './process-limit.js';
 
 const NEVER_MS = 2 ** 31 - 1;
 const EXIT_GRACE_MS = 1000;
@@ -23,6 +24,7 @@ export interface WorkerOptions {
 }
 
 function createPool(kind: Kind, id: number, { env, execArgv }: WorkerOptions): Tinypool {
+  requireRoomForWorker();
   const forks = kind === 'forkWorker';
   const pool = new Tinypool({
     runtime: 'child_process',
