@@ -104,15 +104,21 @@ export function defineSuite<Handle>(
   return handle;
 }
 
-export function hookDefiner<Body>(type: HookType, thisIn: ThisIn): DefineHook<Body> {
+/** `name` is what the user calls it by. */
+export function hookDefiner<Body>(type: HookType, thisIn: ThisIn, name: string = type): DefineHook<Body> {
   return function define(...args: unknown[]): void {
     const callback = args[args.length - 1] as Callback;
     if (typeof callback !== 'function') {
-      throw new TypeError(`${type} takes a function as its last argument, not ${inspect(callback)}.`);
+      throw new TypeError(`${name} takes a function as its last argument, not ${inspect(callback)}.`);
     }
     // A title may come first. It is for the reader only, since failures name a hook by its line.
     const hasOptions = args.length > 1 && args[0] !== undefined && typeof args[0] !== 'string';
-    const timeout = hasOptions ? readOptions('hook', type, args[0]).timeout : undefined;
-    addHook(definingSuite(type), type, { callback, thisIn, timeout, location: callerLocation(define) });
+    const timeout = hasOptions ? readOptions('hook', name, args[0]).timeout : undefined;
+    addHook(definingSuite(`${name}()`), type, {
+      callback,
+      thisIn,
+      timeout,
+      location: callerLocation(define),
+    });
   };
 }

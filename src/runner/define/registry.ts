@@ -48,9 +48,10 @@ export function definingSuite(what: string): Suite {
   // A file that awaits a test is still loading while that runs.
   const kind = currentScope()?.kind;
   if (closed || (!isRehearsing && (kind === 'test' || kind === 'suite'))) {
+    const when = kind === 'test' ? ' and while a test was running' : '';
     // It is recorded as well as thrown, since a callback that comes late often has a `catch` behind it.
     reportFailure(
-      `${what} came after the file had loaded, so it would never run. ` +
+      `${what} came after the file had loaded${when}, so it would never run. ` +
         'Define tests, suites and hooks while the file loads, not in a test, a hook or a callback.',
       true,
     );

@@ -56,6 +56,10 @@ export interface Test extends TreeNode {
   parent: Suite;
   callback: Callback | undefined;
   thisIn: ThisIn | undefined;
+  /** The activity of its latest attempt in this process, which `compat` reads its state from. */
+  lastRun?: object;
+  /** What `compat` gives out for it, made on first use. */
+  handle?: object;
 }
 
 /** What sets an instance of a parameterised or typed suite apart. */
@@ -98,4 +102,11 @@ export function timeoutOf(node: Suite | Test, settings: TestSettings): number {
 
 export function isWithin(suite: Suite, ancestor: Suite): boolean {
   return suite.lineage[ancestor.lineage.length - 1] === ancestor;
+}
+
+export function holdsTestToRun({ children }: Suite): boolean {
+  return children.some((child) => {
+    if (child.modifier === 'skip' || child.modifier === 'todo') return false;
+    return child.kind === 'test' ? child.callback !== undefined : holdsTestToRun(child);
+  });
 }

@@ -4,6 +4,7 @@
 import { now } from '../../common/protocol/clock.js';
 import type { Phase } from '../../common/protocol/journal.js';
 import { findAddon } from '../../system/native/addon.js';
+import { emitBeforeExit } from '../../system/node/exit.js';
 import { append, nextTurn, sleep, withOriginals } from '../../system/node/originals.js';
 import { firesOnce, pendingTimers, timersDueWithin } from '../../system/node/timers.js';
 import {
@@ -16,6 +17,7 @@ import { POOL_LIMIT_MS } from '../../system/process/thread-pool.js';
 import type { Suite } from '../define/tree.js';
 import type { Activity } from './activity.js';
 import { stopKeepingAlive } from './guards.js';
+import { imitatedRunner } from './imitated-runner.js';
 import { awaitPoolWork, mayHavePoolWork } from './pending-work.js';
 
 /** How long a timer, a socket or the like is waited for. Time that the thread pool takes does not count. */
@@ -24,6 +26,7 @@ const GRACE_MS = 100;
 const LONG_GRACE_MS = 1000;
 /** A server that nothing is connected to is either closing or here to stay. */
 const SERVER_GRACE_MS = 5;
+const POLL_MS = 10;
 /** Turns of the event loop that are always waited, since on a busy machine the time can pass without any. */
 const MIN_TURNS = 2;
 /** Added to the deadline, so that this wait cannot time a test out. */
@@ -152,18 +155,59 @@ function withoutPools(open: string[], suite: Suite): string[] {
   return open.filter((kind) => !isConnection(kind) && (kind !== 'Timeout' || hasShortTimer));
 }
 
+/** Other runners wait for ever. We take half the timeout, so that what is still open can be reported. */
+const patienceOf = ({ settings }: Activity): number => (settings.timeout || Number.POSITIVE_INFINITY) / 2;
+
+/** Many a mocha suite counts on `--exit` for its connections and intervals, so there only single timers are waited for. */
+function isOutwaited(activity: Activity, kind: string, ms: number): boolean {
+  const isMocha = imitatedRunner(activity.context) === 'mocha';
+  if (kind === 'Timeout') return timersDueWithin(ms).some((timer) => !isMocha || firesOnce(timer));
+  return !isMocha && kind !== 'TCPServerWrap';
+}
+
+async function outwait(activity: Activity, before: readonly string[], deadline: number): Promise<void> {
+  while (now() < deadline && !activity.failed && !activity.context.hasRunaway) {
+    const open = await awaitOpenWork(activity, before);
+    if (!withOriginals(() => open.some((kind) => isOutwaited(activity, kind, deadline - now())))) return;
+    await sleep(POLL_MS);
+  }
+}
+
+/** Under its own runner, a file's process lives until it runs out of work, and an error until then fails it. */
+async function runOutOfWork(activity: Activity, before: readonly string[]): Promise<void> {
+  const deadline = now() + patienceOf(activity);
+  await outwait(activity, before, deadline);
+  if (process.listenerCount('beforeExit') === 0) return;
+  try {
+    emitBeforeExit();
+  } catch (error) {
+    activity.recordThrown(error, 'In a beforeExit listener: ');
+  }
+  await outwait(activity, before, deadline);
+}
+
+/** What a test is to be blamed for. That leaves out what the end of its process will see to. */
+function leaksOfTest(activity: Activity, open: string[]): string[] {
+  const { context, subject, suite } = activity;
+  const runner = subject.kind === 'test' && subject.alone ? undefined : imitatedRunner(context);
+  if (runner === 'node:test') return [];
+  const leaks = withoutPools(open, suite);
+  return runner ? leaks.filter((kind) => !isOutwaited(activity, kind, patienceOf(activity))) : leaks;
+}
+
 /** As `awaitOpenWork`, with a warning that names `culprit`. */
 export async function awaitLeftovers(
   activity: Activity,
   before: readonly string[],
   culprit: string,
 ): Promise<string[]> {
+  const endsFile = !activity.test && imitatedRunner(activity.context) !== undefined;
+  if (endsFile) await runOutOfWork(activity, before);
   const open = await awaitOpenWork(activity, before);
-  const added =
-    open.length > 0 && activity.test ? withOriginals(() => withoutPools(open, activity.suite)) : open;
+  const added = open.length > 0 && activity.test ? withOriginals(() => leaksOfTest(activity, open)) : open;
   if (added.length > 0)
     activity.warn(
-      `Leak: ${culprit} left open ${withOriginals(() => describe(added))}. Nothing waited for what that would still do.`,
+      `Leak: ${endsFile ? 'the file' : culprit} left open ${withOriginals(() => describe(added))}. Nothing waited for what that would still do.`,
     );
   return added;
 }

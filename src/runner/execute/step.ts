@@ -21,10 +21,10 @@ export interface Step {
   location?: Location | undefined;
 }
 
-function fail(activity: Activity, error: unknown): void {
+function fail(activity: Activity, error: unknown, lead: string): void {
   const unwinds = error instanceof AssertionFailure || error instanceof SkipSignal;
   if (!activity.settings.catchExceptions && !unwinds) crashWith(error);
-  else activity.recordThrown(error);
+  else activity.recordThrown(error, lead);
 }
 
 function call(activity: Activity, { phase, callback, self }: Step, args: unknown[]): unknown {
@@ -69,14 +69,19 @@ function untilFinished(activity: Activity, step: Step): Promise<void> {
       if (--outstanding === 0) resolve();
     };
     activity.abort = resolve;
+    let isDone = false;
+    const onDone = (): void => {
+      isDone = true;
+      finishOne();
+    };
     const run = async (): Promise<void> => {
       try {
-        const result = call(activity, step, takesDone ? [createDone(activity, finishOne)] : []);
+        const result = call(activity, step, takesDone ? [createDone(activity, onDone)] : []);
         if (takesDone || result !== undefined) activity.setAlarm();
         await result;
         finishOne();
       } catch (error) {
-        fail(activity, error);
+        fail(activity, error, isDone ? 'This was thrown after done() had been called: ' : '');
         if (activity.halted || activity.failed) resolve();
       }
     };

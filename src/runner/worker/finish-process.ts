@@ -4,6 +4,7 @@ import { saveCountsForNyc } from '../../system/process/nyc.js';
 import { tearDown } from '../../system/process/teardown.js';
 import { rootSuite } from '../define/registry.js';
 import { watchExitListeners } from '../execute/blind-assertions.js';
+import { failOnExitCode } from '../execute/exit-code.js';
 import { dropInheritedExitListeners, exitListeners, runAtExit } from '../execute/exit-listeners.js';
 import type { JobContext } from '../execute/job-context.js';
 import { awaitLeftovers, awaitOpenWork } from '../execute/leaks.js';
@@ -18,6 +19,7 @@ export async function finishProcess(context: JobContext, resources?: string[]): 
   if (resources && context.outwaitsTimers) await awaitOpenWork(activity, resources);
   const accountedFor = resources && withOriginals(() => [...resources, ...reportedLeaks]);
   if (accountedFor) await awaitLeftovers(activity, accountedFor, "the file's load or suite hooks");
+  if (resources) failOnExitCode(activity);
   dropInheritedExitListeners();
   if (context.hasForkedTests) watchExitListeners(activity, exitListeners());
   runAtExit(activity, () => process.emit('exit', 0));

@@ -4,13 +4,16 @@ import { loadFile, loadPreload, locateLoadError } from '../../system/loader/inde
 import { nextTurn, OriginalPromise, sleep, withOriginals } from '../../system/node/originals.js';
 import { usesNodeTest } from '../../system/node/test-runner/root.js';
 import { addMochaHooks } from '../compat/mocha/globals.js';
-import { completeDefinitions } from '../compat/node-test/mirror.js';
+import { addStandIns, countSuiteHooks } from '../compat/mocha/stand-ins.js';
+import { addStandInForFile, completeDefinitions } from '../compat/node-test/mirror.js';
 import { isNodeTestLoaded } from '../compat/node-test/module.js';
 import { isPaused, resumeLoad } from '../compat/node-test/pauses.js';
 import { closeRegistry, rootSuite } from '../define/registry.js';
+import { holdsTestToRun } from '../define/tree.js';
 import type { Activity } from '../execute/activity.js';
 import { warnOfExitCode } from '../execute/exit-code.js';
 import { stopKeepingAlive } from '../execute/guards.js';
+import { imitatedRunner } from '../execute/imitated-runner.js';
 import type { JobContext } from '../execute/job-context.js';
 import { activeResources, awaitOpenWork } from '../execute/leaks.js';
 import { startActivity } from '../execute/start-activity.js';
@@ -76,6 +79,7 @@ async function awaitLateDefinitions(activity: Activity, resources: string[]): Pr
 export async function loadTestFile(context: JobContext, whilePaused: () => Promise<void>): Promise<boolean> {
   const file = join(context.job.settings.root, context.job.file);
   const resources = activeResources();
+  const preloadedHooks = countSuiteHooks(rootSuite);
   let loading: Promise<unknown> | undefined;
   async function readOn(activity: Activity): Promise<void> {
     await new OriginalPromise<unknown>((resolve, reject) => {
@@ -93,6 +97,18 @@ export async function loadTestFile(context: JobContext, whilePaused: () => Promi
     await whilePaused();
     loaded = await load(context, stretch, file, readOn);
   }
+  withOriginals(() =>
+    imitatedRunner(context) === 'mocha' ? addStandIns(rootSuite, preloadedHooks) : addStandInForFile(),
+  );
   closeRegistry();
   return loaded;
+}
+
+/**
+ * Whether what the load has started matters though no test runs. A file that has defined nothing may be about to, too
+ * late, and other runners wait for a file whose tests are all skipped.
+ */
+export function hasOnlyItsLoad(context: JobContext): boolean {
+  if (rootSuite.children.length === 0) return true;
+  return imitatedRunner(context) !== undefined && !withOriginals(() => holdsTestToRun(rootSuite));
 }

@@ -20,7 +20,7 @@ import { ProcessOutput } from '../execute/process-output.js';
 import { isWorthCompilingEagerly } from '../warm/warm-up.js';
 import { finishProcess, leaveAsDone } from './finish-process.js';
 import { Host } from './host.js';
-import { loadPreloads, loadTestFile } from './load.js';
+import { hasOnlyItsLoad, loadPreloads, loadTestFile } from './load.js';
 import { startUp } from './start-up.js';
 import { receive } from './task-channel.js';
 
@@ -88,9 +88,8 @@ export async function runFile(context: JobContext): Promise<never> {
   const planned = loaded ? withOriginals(() => planTests(context)) : [];
   const tests = hasPaused && job.announce ? [] : planned;
   await runBatch(tests, true);
-  // A file that has defined nothing may be about to, too late.
-  const mayDefineLate = loaded && job.role !== 'list' && rootSuite.children.length === 0;
-  await finishProcess(context, tests.length > 0 || mayDefineLate ? resources : undefined);
+  const waitsForLoad = loaded && job.role !== 'list' && hasOnlyItsLoad(context);
+  await finishProcess(context, tests.length > 0 || waitsForLoad ? resources : undefined);
   if (job.inspectBrk) closeInspector();
   return await leaveAsDone(context, 0);
 }

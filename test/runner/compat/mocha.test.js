@@ -83,3 +83,17 @@ test("Node's flag lets a suite leave rejections unhandled", async () => {
   assert.equal((await folder.run([])).code, 1);
   assert.equal((await folder.run([], { env: { NODE_OPTIONS: '--unhandled-rejections=warn' } })).code, 0);
 });
+
+test('what mocha lets pass fails in the words of the test', async () => {
+  const run = await recordedProject({
+    'T.spec.cjs': `it('throws', (done) => { done(); throw new Error('mine'); });
+      it('defines', () => { after(() => {}); });
+      describe('S', () => { afterEach(function () { this.test.error(new Error('from the hook')); }); it('a', () => {}); });`,
+  }).run(['--globals']);
+  assert.match(run.of('T.throws').text, /^This was thrown after done\(\) had been called: Error: mine/);
+  assert.match(
+    run.of('T.defines').text,
+    /^after\(\) came .* while a test was running, so it would never run/,
+  );
+  assert.match(run.of('S.a').text, /^Error: from the hook/);
+});

@@ -32,7 +32,9 @@ const REPORTER = `module.exports = async function* (events) {
     if (type === 'test:start') titles.splice(data.nesting, Infinity, data.name);
     if (type !== 'test:pass' && type !== 'test:fail') continue;
     const isTodo = data.todo !== undefined && data.todo !== false;
-    const status = isTodo ? 'todo' : type === 'test:fail' ? 'failed' : data.skip !== undefined ? 'skipped' : 'passed';
+    // From Node 22 on, a skipped test that fails is counted as skipped. Inside a suite or a test, it still fails that.
+    const countsAsSkip = data.skip !== undefined && data.nesting === 0 && !process.version.startsWith('v20.');
+    const status = isTodo ? 'todo' : type === 'test:fail' && !countsAsSkip ? 'failed' : data.skip !== undefined ? 'skipped' : 'passed';
     const title = [...titles.slice(0, data.nesting), data.name].join(' > ');
     yield JSON.stringify({ file: data.file, title, status, isSuite: data.details.type === 'suite' }) + '\\n';
   }

@@ -44,11 +44,17 @@ class Handle {
   }
 
   titlePath(): string[] {
-    return this.#node.parent ? [...(this.parent?.titlePath() ?? []), this.title] : [];
+    const { parent, title } = this.#node;
+    return parent ? [...new SuiteHandle(parent).titlePath(), title] : [];
   }
 
   fullTitle(): string {
     return this.titlePath().join(' ');
+  }
+
+  /** How a hook fails its test without throwing. */
+  error(error?: unknown): void {
+    if (error) running().recordThrown(error);
   }
 
   timeout(): number;
@@ -83,19 +89,60 @@ class Handle {
   }
 }
 
-export class SuiteHandle extends Handle {}
+export class SuiteHandle extends Handle {
+  readonly #suite: Suite;
+
+  constructor(suite: Suite) {
+    super(suite);
+    this.#suite = suite;
+  }
+
+  get tests(): TestHandle[] {
+    return this.#suite.children.flatMap((child) => (child.kind === 'test' ? handleOf(child) : []));
+  }
+
+  get suites(): SuiteHandle[] {
+    return this.#suite.children.flatMap((child) => (child.kind === 'suite' ? new SuiteHandle(child) : []));
+  }
+}
+
+/** `this.test` in a `before` or `after` hook. Its parent is the suite that the hook is in. */
+class HookHandle extends SuiteHandle {
+  readonly #holder: SuiteHandle;
+
+  constructor(suite: Suite) {
+    super(suite);
+    this.#holder = new SuiteHandle(suite);
+  }
+
+  override get parent(): SuiteHandle {
+    return this.#holder;
+  }
+}
 
 export class TestHandle extends Handle {
-  /** Set once the body has run. */
+  readonly #test: Test;
+
+  constructor(test: Test) {
+    super(test);
+    this.#test = test;
+  }
+
+  get #lastRun(): Activity | undefined {
+    return this.#test.lastRun as Activity | undefined;
+  }
+
+  /** Set once the body has run in this process. */
   get state(): 'passed' | 'failed' | 'pending' | undefined {
-    const activity = currentActivity();
-    if (activity?.phase !== 'afterEach') return undefined;
+    const activity = this.#lastRun;
+    if (!activity) return this.#test.modifier === 'skip' || !this.#test.callback ? 'pending' : undefined;
+    if (!activity.ended && activity.phase !== 'afterEach') return undefined;
     if (activity.failed) return 'failed';
     return activity.hasRecorded('skip') ? 'pending' : 'passed';
   }
 
   get err(): unknown {
-    return currentActivity()?.thrown;
+    return this.#lastRun?.thrown;
   }
 
   currentRetry(): number {
@@ -122,13 +169,14 @@ export interface Context {
   [name: string]: any;
 }
 
-const testHandles = new WeakMap<Test, TestHandle>();
+export function handleOf(test: Test): TestHandle {
+  test.handle ??= new TestHandle(test);
+  return test.handle as TestHandle;
+}
 
 function runningHandle(): TestHandle | SuiteHandle {
   const { test, suite } = running();
-  if (!test) return new SuiteHandle(suite);
-  if (!testHandles.has(test.node)) testHandles.set(test.node, new TestHandle(test.node));
-  return testHandles.get(test.node) as TestHandle;
+  return test ? handleOf(test.node) : new HookHandle(suite);
 }
 
 function forwarding(name: 'slow' | 'retries'): (value?: number) => unknown {
@@ -167,7 +215,14 @@ const baseContext: object = Object.defineProperties(
 
 const { create } = Object;
 
-export function contextOf(suite: Suite): Context {
+function contextOf(suite: Suite): Context {
   suite.context ??= create(suite.parent ? contextOf(suite.parent) : baseContext);
   return suite.context as Context;
+}
+
+/** The `this` for a body or hook that is about to be called. */
+export function enterContext(suite: Suite): Context {
+  const activity = currentActivity();
+  if (activity?.test) activity.test.node.lastRun = activity;
+  return contextOf(suite);
 }

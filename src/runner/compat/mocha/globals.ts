@@ -1,13 +1,23 @@
 // What a mocha suite expects to find.
-import { afterAll, afterEach, beforeAll, beforeEach, suite, type TestCallback, test } from './interface.js';
+import {
+  after,
+  afterAll,
+  afterEach,
+  before,
+  beforeAll,
+  beforeEach,
+  suite,
+  type TestCallback,
+  test,
+} from './interface.js';
 
 const HOOKS = { beforeAll, beforeEach, afterEach, afterAll };
 
 export function defineGlobals(): void {
   Object.assign(globalThis, {
     ...HOOKS,
-    before: beforeAll,
-    after: afterAll,
+    before,
+    after,
     suite,
     describe: suite,
     context: suite,

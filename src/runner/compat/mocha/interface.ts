@@ -11,14 +11,14 @@ import {
 } from '../../define/define.js';
 import { definingSuite } from '../../define/registry.js';
 import type { SuiteOptions, TestOptions } from '../../define/tree.js';
-import { type Context, contextOf, SuiteHandle, TestHandle } from './context.js';
+import { type Context, enterContext, handleOf, SuiteHandle, type TestHandle } from './context.js';
 
 export type TestCallback = (this: Context, done: Done) => unknown;
 export type SuiteCallback = (this: SuiteHandle) => unknown;
 
 export const test: WithModifiers<Define<TestOptions, TestCallback, TestHandle>> = withModifiers(
   'test',
-  (definition) => new TestHandle(defineTest(definition, definingSuite('A test'), contextOf)),
+  (definition) => handleOf(defineTest(definition, definingSuite('A test'), enterContext)),
 );
 
 export const suite: WithModifiers<Define<SuiteOptions, SuiteCallback, SuiteHandle>> = withModifiers(
@@ -26,7 +26,9 @@ export const suite: WithModifiers<Define<SuiteOptions, SuiteCallback, SuiteHandl
   (definition) => defineSuite(definition, (node) => new SuiteHandle(node)),
 );
 
-export const beforeAll: DefineHook<TestCallback> = hookDefiner('beforeAll', contextOf);
-export const beforeEach: DefineHook<TestCallback> = hookDefiner('beforeEach', contextOf);
-export const afterEach: DefineHook<TestCallback> = hookDefiner('afterEach', contextOf);
-export const afterAll: DefineHook<TestCallback> = hookDefiner('afterAll', contextOf);
+export const beforeAll: DefineHook<TestCallback> = hookDefiner('beforeAll', enterContext);
+export const beforeEach: DefineHook<TestCallback> = hookDefiner('beforeEach', enterContext);
+export const afterEach: DefineHook<TestCallback> = hookDefiner('afterEach', enterContext);
+export const afterAll: DefineHook<TestCallback> = hookDefiner('afterAll', enterContext);
+export const before: DefineHook<TestCallback> = hookDefiner('beforeAll', enterContext, 'before');
+export const after: DefineHook<TestCallback> = hookDefiner('afterAll', enterContext, 'after');

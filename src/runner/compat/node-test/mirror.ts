@@ -7,13 +7,17 @@ import { callerLocation } from '../../../common/record/stack.js';
 import { stopScheduling } from '../../../system/node/test-runner/root.js';
 import { type HookName, isRoot, isSuite, type NodeTest } from '../../../system/node/test-runner/shapes.js';
 import { addHook, addSuite, addTest, definingSuite, fillSuite, rootSuite } from '../../define/registry.js';
-import type { Suite, Test } from '../../define/tree.js';
+import { holdsTestToRun, type Suite, type Test } from '../../define/tree.js';
+import { currentActivity } from '../../execute/current-activity.js';
 import { noteTimeout } from './deadlines.js';
 import { counterparts, holdsScheduled, places } from './registry.js';
-import { runSuiteHook, runTest } from './run.js';
+import { checkExpectedFailure, runStandIn, runSuiteHook, runTest } from './run.js';
 
 /** What has been defined since `completeDefinitions` last ran. */
 const fresh: NodeTest[] = [];
+
+/** Node's root, if the test file itself has given it a `before` or an `after` hook. */
+let rootWithHooks: NodeTest | undefined;
 
 /** How many of the suites and tests have been defined outside any of Node's suites. */
 export let topLevelCount = 0;
@@ -33,9 +37,9 @@ export function refuseLateSubtest(parent: NodeTest): void {
   );
 }
 
-function addCounterpart(test: NodeTest, parent: Suite): Test {
-  const definition = { title: test.name, options: {}, modifier: undefined, location: places.get(test) };
-  const callback = (): Promise<void> => runTest(test);
+function addCounterpart(test: NodeTest, parent: Suite, callback: () => unknown): Test {
+  const title = isRoot(test) ? 'hooks' : test.name;
+  const definition = { title, options: {}, modifier: undefined, location: places.get(test) };
   const counterpart: Test = { kind: 'test', ...definition, callback, parent, thisIn: undefined };
   addTest(counterpart);
   return counterpart;
@@ -46,7 +50,10 @@ export function mirrorTest(test: NodeTest): void {
   if (isRoot(holder)) topLevelCount++;
   fresh.push(test);
   if (!isSuite(test))
-    counterparts.set(test, addCounterpart(test, suiteFor(holder, `The test "${test.name}"`)));
+    counterparts.set(
+      test,
+      addCounterpart(test, suiteFor(holder, `The test "${test.name}"`), () => runTest(test)),
+    );
 }
 
 /** Gives what `fill`, the suite's callback, gives. */
@@ -85,6 +92,7 @@ export function mirrorHook(
   noteTimeout(hook, [options]);
   if (!isForAll) return result;
   hooks[name].pop();
+  if (isRoot(holder) && currentActivity()?.phase === 'load') rootWithHooks = holder;
   // A hook may add another through its context.
   const isInHook = currentScope()?.kind === 'suite';
   const suite = isInHook
@@ -95,9 +103,6 @@ export function mirrorHook(
   return result;
 }
 
-const holdsTestToRun = ({ children }: Suite): boolean =>
-  children.some((child) => (child.kind === 'test' ? child.modifier !== 'skip' : holdsTestToRun(child)));
-
 function applySkip(test: NodeTest): void {
   const counterpart = counterparts.get(test);
   test.applyFilters?.();
@@ -106,12 +111,30 @@ function applySkip(test: NodeTest): void {
   counterpart.reason = test.filtered ? "left out by node:test's filters" : (test.message ?? undefined);
 }
 
-/** A suite that is skipped or has failed may have defined no test. One then stands in for it, so that it is reported. */
+function addFinalCheck(test: NodeTest): void {
+  const suite = counterparts.get(test);
+  if (suite?.kind !== 'suite' || !test.expectFailure) return;
+  const callback = (): void => checkExpectedFailure(test);
+  addHook(suite, 'afterAll', { callback, location: places.get(test), timeout: undefined });
+}
+
+/**
+ * Only tests are reported, and hooks run only around tests. So one stands in for a suite that has none to run, if that
+ * is skipped, has failed or has hooks.
+ */
 function addStandIn(test: NodeTest): void {
   const suite = counterparts.get(test);
-  if (suite?.kind !== 'suite') return;
-  const needsOne = test.error ? !holdsTestToRun(suite) : test.skipped && suite.children.length === 0;
-  if (needsOne) addCounterpart(test, suite);
+  if (suite?.kind !== 'suite' || holdsTestToRun(suite)) return;
+  const hasHooks = suite.hooks.beforeAll.length + suite.hooks.afterAll.length > 0;
+  const hasWork = test.error || test.outerSignal?.aborted || hasHooks;
+  const needsOne = suite.modifier === 'skip' ? test.skipped && suite.children.length === 0 : hasWork;
+  if (needsOne) addCounterpart(test, suite, () => runStandIn(test));
+}
+
+/** As `addStandIn`, for the file's own hooks. It is for when the file can define no more. */
+export function addStandInForFile(): void {
+  const root = rootWithHooks;
+  if (root && !holdsTestToRun(rootSuite)) addCounterpart(root, rootSuite, () => runStandIn(root));
 }
 
 function warnOfIdleHooks(holder: NodeTest, suite: Suite): void {
@@ -139,5 +162,6 @@ export async function completeDefinitions(): Promise<void> {
   ]))
     if (isRoot(holder) || completed.includes(holder))
       warnOfIdleHooks(holder, (counterparts.get(holder) as Suite) ?? rootSuite);
+  for (const test of completed) addFinalCheck(test);
   for (const test of completed) addStandIn(test);
 }

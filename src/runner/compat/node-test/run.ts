@@ -108,12 +108,21 @@ export function withOurContext(
   };
 }
 
-/** Gives false if one of them has failed, which Node takes for the failure of all its tests. */
-function enterSuites(activity: Activity, suites: NodeTest[]): boolean {
-  for (const suite of suites) {
+function recordOutcome(activity: Activity, test: NodeTest, status: 'todo' | 'skipped'): void {
+  if (status === 'todo') activity.note({ type: 'todo' });
+  activity.record({ type: 'skip', message: `${test.message ?? ''}` });
+}
+
+/** Gives false if a suite around `test` has failed, which Node takes for the failure of all its tests. */
+function enterSuites(activity: Activity, test: NodeTest): boolean {
+  for (const suite of lineageOf(test).filter(isSuite)) {
     if (suite.error || suite.outerSignal?.aborted) {
       suite.error ??= suite.outerSignal?.reason;
-      recordFailure(activity, suite, `The suite "${suite.name}" failed, so the test did not run.\n`);
+      const isAllowed = suite.isTodo ? test.isTodo : suite === test && statusOf(suite) === 'passed';
+      if (isAllowed) {
+        printToleratedFailure(suite);
+        recordOutcome(activity, suite, suite.isTodo ? 'todo' : 'skipped');
+      } else recordFailure(activity, suite, `The suite "${suite.name}" failed, so the test did not run.\n`);
       return false;
     }
     if (!suitesWithInheritedHooks.has(suite)) suite.computeInheritedHooks?.();
@@ -122,31 +131,60 @@ function enterSuites(activity: Activity, suites: NodeTest[]): boolean {
   return true;
 }
 
+/** A suite's signal may abort while one of its tests or hooks runs, and no later test need come to notice that. */
+async function noticingAborts(
+  activity: Activity,
+  inner: NodeTest,
+  running: () => Promise<void>,
+): Promise<void> {
+  const live = lineageOf(inner).filter((each) => isSuite(each) && !each.cancelled);
+  await running();
+  for (const suite of live)
+    if (suite.cancelled && !(suite.isTodo && inner.isTodo))
+      recordFailure(activity, suite, `The signal of the suite "${suite.name}" aborted.\n`);
+}
+
 export async function runTest(test: NodeTest): Promise<void> {
   const activity = currentActivity() as Activity;
-  if (!enterSuites(activity, lineageOf(test).filter(isSuite))) return;
+  if (!enterSuites(activity, test)) return;
   const run = { activity, subtestCount: 0, innermost: test };
   runs.set(test, run).set(activity, run);
   if ('attempt' in test) test.attempt = activity.test?.failedAttempts;
   test.isClearToSend = () => true;
   applySuiteTimeouts(test);
   restartDeadline(activity, test, 'body');
-  await test.run();
+  await noticingAborts(activity, test, () => test.run());
   test.finished = true;
   runs.delete(activity);
   const status = statusOf(test);
   if (status === 'failed') return recordFailure(activity, test);
   if (status === 'passed') return;
-  if (status === 'todo') printToleratedFailure(test);
-  if (status === 'todo') activity.note({ type: 'todo' });
-  activity.record({ type: 'skip', message: `${test.message ?? ''}` });
+  printToleratedFailure(test);
+  recordOutcome(activity, test, status as 'todo' | 'skipped');
+}
+
+/** In place of the tests of a suite, or of the file, that has none to run. */
+export function runStandIn(holder: NodeTest): void {
+  const activity = currentActivity() as Activity;
+  if (enterSuites(activity, holder))
+    activity.record({ type: 'skip', message: 'There is no test to run here, only hooks.' });
 }
 
 export async function runSuiteHook(hook: NodeTest, holder: NodeTest): Promise<void> {
   const activity = currentActivity() as Activity;
   restartDeadline(activity, hook, hook.hookType === 'before' ? 'beforeAll' : 'afterAll');
-  await hook.run(holder.getRunArgs());
-  if (hook.error) recordFailure(activity, hook);
+  await noticingAborts(activity, holder, () => hook.run(holder.getRunArgs()));
+  if (!hook.error) return;
+  if (!mayFail(holder)) return recordFailure(activity, hook);
+  holder.fail(hook.error);
+  if (hook.hookType === 'after') printToleratedFailure(holder);
+}
+
+/** Node wants such a suite itself to fail. It is not enough that its tests do. */
+export function checkExpectedFailure(suite: NodeTest): void {
+  suite.pass();
+  if (statusOf(suite) === 'failed')
+    recordFailure(currentActivity() as Activity, suite, `The suite "${suite.name}" has expectFailure.\n`);
 }
 
 export function printDiagnostic(test: NodeTest, message: unknown): void {

@@ -3,7 +3,11 @@
 import { describeError } from '../../../common/print/error.js';
 import type { Subtest } from '../../../common/protocol/results.js';
 import { withOriginals, writeSync } from '../../../system/node/originals.js';
-import type { NodeFailure, NodeTest } from '../../../system/node/test-runner/shapes.js';
+import {
+  type NodeFailure,
+  type NodeTest,
+  skipHidesFailure,
+} from '../../../system/node/test-runner/shapes.js';
 import type { Activity } from '../../execute/activity.js';
 import { places } from './registry.js';
 
@@ -14,9 +18,12 @@ const LEADS: Record<string, string> = {
 /** The kinds of failure whose cause is what the user's code threw, or else a text about its plan. */
 const THROWN = ['testCodeFailure', 'hookFailed', ...Object.keys(LEADS)];
 
-export function statusOf({ passed, skipped, isTodo, filtered }: NodeTest): Subtest['status'] {
+export function statusOf(test: NodeTest): Subtest['status'] {
+  const { passed, cancelled, skipped, isTodo, filtered } = test;
   if (isTodo && !skipped) return 'todo';
-  if (passed !== true) return 'failed';
+  if (skipped && skipHidesFailure(test)) return 'skipped';
+  // A test that is expected to fail has `passed` even if it was cancelled, which Node does not accept.
+  if (passed !== true || cancelled) return 'failed';
   return skipped || filtered ? 'skipped' : 'passed';
 }
 
@@ -42,9 +49,13 @@ export function recordFailure(activity: Activity, test: NodeTest, heading = ''):
   else activity.record({ type: 'fatalFailure', message: heading + lead + words, location: places.get(test) });
 }
 
-/** A todo is allowed to fail, so how it did is only output. */
-export function printToleratedFailure({ name, error }: NodeTest): void {
+/** The test was allowed to fail, so how it did is only output. */
+export function printToleratedFailure({ name, error, isTodo, skipped }: NodeTest): void {
   if (!error) return;
   const { lead, thrown, words } = unwrap(error);
-  writeSync(1, `# todo "${name}": ${lead}${words ?? withOriginals(() => describeError(thrown).message)}\n`);
+  const kind = skipped ? 'skipped' : isTodo ? 'todo' : 'expected failure';
+  writeSync(
+    1,
+    `# ${kind} "${name}": ${lead}${words ?? withOriginals(() => describeError(thrown).message)}\n`,
+  );
 }

@@ -32,6 +32,7 @@ export interface NodeTest {
   finished: boolean;
   passed: boolean;
   error: NodeFailure | null;
+  cancelled: boolean;
   skipped: boolean;
   isTodo: boolean;
   expectFailure?: unknown;
@@ -40,7 +41,7 @@ export interface NodeTest {
   message: string | null | undefined;
 
   reporter: NodeJS.ReadableStream;
-  harness: { teardown(): void };
+  harness: { teardown(): void; success?: boolean };
 
   createSubtest(Class: unknown, name: unknown, options: unknown, ...rest: unknown[]): NodeTest;
   createHook(name: HookName, callback: unknown, options: unknown): unknown;
@@ -50,6 +51,7 @@ export interface NodeTest {
   postRun(...args: unknown[]): void;
   addReadySubtest(subtest: NodeTest): void;
   getRunArgs(): unknown;
+  pass(): void;
   fail(error: unknown): void;
   diagnostic(message: unknown): void;
   log?(message: unknown): void;
@@ -67,6 +69,10 @@ export const NODE_TEST_SCHEDULER = /^node:internal\/test_runner\/test$/;
 
 export const isSuite = (test: NodeTest): boolean => test.reportedType === 'suite';
 export const isRoot = (test: NodeTest): boolean => test.parent === null && test.hookType === undefined;
+
+/** Node 20 fails a run for any failure outside a todo. Later ones go by their counts, where a skip comes first. */
+export const skipHidesFailure = ({ parent }: NodeTest): boolean =>
+  parent !== null && isRoot(parent) && parent.harness.success !== undefined;
 
 /** From the outermost suite down to the test itself. */
 export const lineageOf = (test: NodeTest): NodeTest[] =>
