@@ -40,6 +40,7 @@ const CORPUS = {
   hookInEmptySuite: `describe('s', () => { before(fail); }); ${OK}`,
   hookAroundSkips: `describe('s', () => { before(fail); it.skip('a'); }); ${OK}`,
   rootHookAroundSkips: "after(fail); it('a');",
+  eachAroundSkips: `describe('s', () => { before(pass); beforeEach(fail); afterEach(fail); it.skip('a'); }); ${OK}`,
   hookInSkippedSuite: `describe.skip('s', () => { before(fail); it('a', pass); }); ${OK}`,
   afterInTest: { source: "it('a', () => { after(pass); });", row: '`after()` inside a test', here: 'failed' },
 

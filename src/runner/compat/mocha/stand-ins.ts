@@ -1,6 +1,7 @@
 // mocha runs a suite's `before` and `after` hooks even if all its tests are pending. Ours run only around a test, so
 // such a suite gets one that skips.
 import { defineTest } from '../../define/define.js';
+import { addHook } from '../../define/registry.js';
 import { holdsTestToRun, type Suite } from '../../define/tree.js';
 import { skip } from '../../execute/test-api.js';
 
@@ -15,5 +16,7 @@ export function addStandIns(suite: Suite, preloaded = 0): void {
   for (const child of suite.children) if (child.kind === 'suite') addStandIns(child);
   if (countSuiteHooks(suite) === preloaded || holdsTestToRun(suite) || !holdsTest(suite)) return;
   const callback = (): never => skip('There is no test to run here, only hooks.');
+  // Skipping here already keeps the `beforeEach` and `afterEach` hooks from running.
+  addHook(suite, 'beforeAll', { callback, location: suite.location, timeout: undefined });
   defineTest({ title: 'hooks', options: {}, modifier: undefined, location: suite.location, callback }, suite);
 }
