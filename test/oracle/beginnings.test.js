@@ -1,6 +1,7 @@
 // What a process finds at its start, where the oracle's programs cannot show it alone.
 import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
+import { isBuiltin } from 'node:module';
 import { test } from 'node:test';
 import { recordedProject, testFile, verdictTable, WAYS } from '../support/verdicts.js';
 
@@ -50,6 +51,19 @@ test('a test that has changed its user is told why the runner cannot serve it', 
   assert.deepEqual(run.statuses, ['T.death failed', 'T.folder failed', 'T.inside passed']);
   for (const id of ['T.death', 'T.folder'])
     assert.match(run.of(id).text, /the test has become user 65534, who may not use the runner's folder/);
+});
+
+test('every module of plain Node can be loaded', async () => {
+  const names = ['node:sqlite', 'node:ffi', 'node:sea', 'node:test'].filter(isBuiltin);
+  const source = names.map((name) => `test('${name.slice(5)}', () => void require('${name}'));`).join('\n');
+  for (const way of WAYS) {
+    const run = await recordedProject({ 'T.test.cjs': testFile(source) }).run(way);
+    assert.deepEqual(
+      run.statuses,
+      names.map((name) => `T.${name.slice(5)} passed`),
+      run.output,
+    );
+  }
 });
 
 const mayUnshare = spawnSync('unshare', ['-pf', 'true']).status === 0;

@@ -51,7 +51,7 @@ export type ActivityRecord =
   | { type: 'retries'; count: number }
   | { type: 'slow' }
   /** The test's skip stands for a todo. */
-  | { type: 'todo' }
+  | { type: 'todo'; hasFailed: boolean }
   | { type: 'subtest'; index: number; hasEnded: boolean; subtest: Subtest }
   | { type: 'tmpDir'; path: string }
   | { type: 'end'; at: number; offset: number }

@@ -52,6 +52,7 @@ export interface Subtest {
   /** Its own comes last, after those of the subtests around it. */
   titles: string[];
   status: 'passed' | 'failed' | 'skipped' | 'todo';
+  failedAsTodo?: boolean;
   durationMs: number;
 }
 
@@ -74,6 +75,8 @@ export interface TestResult extends TestInfo, Attempt {
   retried: Attempt[];
   /** It passed, but only on a retry. */
   flaky: boolean;
+  /** It is a todo that has run and failed, which does not fail the run. Reports do not keep this. */
+  failedAsTodo?: boolean;
   /** It took longer than the test asked for with `this.slow`. */
   slow?: boolean;
   /** In the order in which they began. */

@@ -173,6 +173,7 @@ export class Verdicts {
       flaky,
       slow,
       subtests,
+      failedAsTodo: outcome.failedAsTodo,
     };
     // In V8 a spread that gains this many members takes longer than running a small test.
     return Object.assign({ parts, warnings, properties, output, startedAt, durationMs }, verdict, info);

@@ -123,7 +123,8 @@ export class JobLedger {
       Object.defineProperty(activity.properties, record.name, { ...ORDINARY, value: record.value });
     else if (record.type === 'retries') activity.retries = record.count;
     else if (record.type === 'slow') activity.slow = true;
-    else if (record.type === 'todo') activity.isTodo = true;
+    else if (record.type === 'todo')
+      Object.assign(activity, { isTodo: true, failedAsTodo: record.hasFailed });
     else if (record.type === 'subtest') addSubtest(activity, record.index, record.subtest, record.hasEnded);
     else activity.tmpDir = record.path;
   }

@@ -13,7 +13,15 @@ const MAX_WARNINGS = 100;
 
 /** What an outcome passes on to its test's result as it is. */
 type Recorded =
-  'parts' | 'warnings' | 'properties' | 'output' | 'startedAt' | 'durationMs' | 'slow' | 'subtests';
+  | 'parts'
+  | 'warnings'
+  | 'properties'
+  | 'output'
+  | 'startedAt'
+  | 'durationMs'
+  | 'slow'
+  | 'subtests'
+  | 'failedAsTodo';
 
 /** What became of one activity of a test process. */
 export interface Outcome extends Pick<TestResult, Recorded> {

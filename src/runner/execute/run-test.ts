@@ -52,7 +52,7 @@ export async function runTestSteps(activity: Activity, { node }: SelectedTest): 
 }
 
 /** As Node does, it calls the `beforeExit` listeners each time that no work is left, until they start none. */
-async function runOutOfWork(activity: Activity, resources: string[], earlier: Listening): Promise<void> {
+async function callBeforeExit(activity: Activity, resources: string[], earlier: Listening): Promise<void> {
   for (let round = 0; round < MOST_BEFORE_EXITS; round++) {
     if ((await awaitOpenWork(activity, resources)).length > 0) return;
     const open = activeResources().length;
@@ -82,7 +82,7 @@ export async function runTest(activity: Activity, amongOthers = false): Promise<
   } else {
     if (timers?.length) await awaitNewTimers(timers);
     if (listeners && process.listenerCount('beforeExit') > 0)
-      await runOutOfWork(activity, resources, listeners);
+      await callBeforeExit(activity, resources, listeners);
     const leaks = await awaitLeftovers(activity, resources, 'the test');
     for (let index = 0; index < leaks.length; index++) append(reportedLeaks, leaks[index] as string);
   }

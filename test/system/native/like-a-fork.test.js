@@ -11,14 +11,20 @@ const MANY_MAPPINGS =
   'globalThis.kept = Array.from({ length: 12000 }, () => new ArrayBuffer(8, { maxByteLength: 65536 }));';
 
 for (const [name, deed] of Object.entries({ 'scattered writes': SCATTER, 'many mappings': MANY_MAPPINGS })) {
-  test(`${name} do not spoil a loan`, async () => {
-    const run = await runBorrowing(`const memory = new Uint8Array(2 ** 29 + 2 ** 24); memory[2 ** 29] = 7;
-      test('writes', () => { log('writes'); assert.true(isBorrowed()); ${deed} });
-      test('dies', async () => { log('dies'); await expect.exit(() => { ${deed} process.exit(+isBorrowed()); }, exitedWithCode(1)); });
-      test('reads', () => expect.eq([isBorrowed(), memory.indexOf(1), memory[2 ** 29]], [true, -1, 7]));`);
-    assertAllPassed(run, 3);
-    assert.deepEqual(run.log, ['writes', 'dies', 'afterAll']);
-  });
+  const writers = {
+    test: `assert.true(isBorrowed()); ${deed}`,
+    statement: `await expect.exit(() => { ${deed} process.exit(+isBorrowed()); }, exitedWithCode(1)); isAsBefore();`,
+  };
+  for (const [who, body] of Object.entries(writers)) {
+    test(`${name} in a ${who} do not spoil its loan`, async () => {
+      const run = await runBorrowing(`const memory = new Uint8Array(2 ** 29 + 2 ** 24); memory[2 ** 29] = 7;
+        const isAsBefore = () => expect.eq([memory.indexOf(1), memory[2 ** 29]], [-1, 7]);
+        test('writes', async () => { log('writes'); ${body} });
+        test('reads', isAsBefore);`);
+      assertAllPassed(run, 2);
+      assert.deepEqual(run.log, ['writes', 'afterAll']);
+    });
+  }
 }
 
 test('a test has a peak of memory of its own, which a death statement neither raises nor lowers', async () => {

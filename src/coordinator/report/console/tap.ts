@@ -1,4 +1,4 @@
-import type { TestResult } from '../../../common/protocol/results.js';
+import type { Subtest, TestResult } from '../../../common/protocol/results.js';
 import type { Listener, Notice } from '../../config/listener.js';
 import type { Settings } from '../../config/settings.js';
 import { unreportedFailure } from '../run-failure.js';
@@ -49,12 +49,15 @@ function directive(result: TestResult): string {
   return reason === undefined ? '' : ` # SKIP ${escapeDescription(reason)}`.trimEnd();
 }
 
+const verdictOf = ({ status, failedAsTodo }: TestResult | Subtest): string =>
+  status === 'failed' || failedAsTodo ? 'not ok' : 'ok';
+
 /** A stream of their own, which TAP puts before their parent's point. */
 function subtestLines({ id, subtests = [] }: TestResult): string[] {
   const directives = { passed: '', failed: '', skipped: ' # SKIP', todo: ' # TODO' };
   const points = subtests.map(
-    ({ titles, status }, index) =>
-      `    ${status === 'failed' ? 'not ok' : 'ok'} ${index + 1} - ${escapeDescription(titles.join(' › '))}${directives[status]}`,
+    (subtest, index) =>
+      `    ${verdictOf(subtest)} ${index + 1} - ${escapeDescription(subtest.titles.join(' › '))}${directives[subtest.status]}`,
   );
   return points.length > 0
     ? [`# Subtest: ${escapeDescription(id)}`, ...points, `    1..${points.length}`]
@@ -83,8 +86,7 @@ export function tapReporter(settings: Settings): Listener {
       return;
     }
     tally.add(result);
-    const verdict = result.status === 'failed' ? 'not ok' : 'ok';
-    const point = `${verdict} ${++points} - ${escapeDescription(result.id)}${directive(result)}`;
+    const point = `${verdictOf(result)} ${++points} - ${escapeDescription(result.id)}${directive(result)}`;
     show([...subtestLines(result), point, ...diagnostics(result, settings)]);
   }
 

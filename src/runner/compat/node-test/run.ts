@@ -46,7 +46,12 @@ function report(run: Run, subtest: NodeTest, status?: Subtest['status']): void {
   const { activity } = run;
   const { index, start } = begun.get(subtest) ?? { index: run.subtestCount++, start: now() };
   if (!status) begun.set(subtest, { index, start, failuresBefore: activity.failureCount });
-  const summary = { titles: titlesOf(subtest), status: status ?? 'failed', durationMs: now() - start };
+  const summary: Subtest = {
+    titles: titlesOf(subtest),
+    status: status ?? 'failed',
+    durationMs: now() - start,
+  };
+  if (status === 'todo' && subtest.error) summary.failedAsTodo = true;
   activity.note({ type: 'subtest', index, hasEnded: status !== undefined, subtest: summary }, true);
 }
 
@@ -109,7 +114,7 @@ export function withOurContext(
 }
 
 function recordOutcome(activity: Activity, test: NodeTest, status: 'todo' | 'skipped'): void {
-  if (status === 'todo') activity.note({ type: 'todo' });
+  if (status === 'todo') activity.note({ type: 'todo', hasFailed: Boolean(test.error) });
   activity.record({ type: 'skip', message: `${test.message ?? ''}` });
 }
 
