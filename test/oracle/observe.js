@@ -73,6 +73,8 @@ export function observer(programs, { preload = '' } = {}) {
     project.write(name, testFile(tests.join('\n')));
     const run = await project.run([name, '--preload=./preload.cjs', ...flags], { timeout: 600_000 });
     assert.equal(run.results.length, programs.length, run.output);
+    // A note would mean that the processes were not made in the way that was asked for.
+    assert.deepEqual(run.notices, []);
     return run.results.map((result, index) => ({
       result,
       folder: folders[index],

@@ -4,7 +4,8 @@ import { readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { fileListPath, type Job } from '../../common/protocol/job.js';
 import { compileWithImports, warmLoader } from '../../system/loader/index.js';
-import { fork, leave, waitForAny } from '../../system/process/fork.js';
+import { addon } from '../../system/native/addon.js';
+import { fork, waitForAny } from '../../system/process/fork.js';
 import { findHazard } from '../../system/process/hazards.js';
 
 function filesOfRun({ base, settings }: Job): string[] {
@@ -25,7 +26,8 @@ export async function readyFiles(job: Job, files: string[]): Promise<void> {
     try {
       compileWithImports([...files, ...filesOfRun(job)]);
     } finally {
-      leave(0);
+      // A preloaded addon's exit handlers are the user's code, and must not run here.
+      addon().exit(0);
     }
   }
   waitForAny((pid) => pid === compiler);
