@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { spawnSync } from 'node:child_process';
 import { chmodSync, readdirSync, readFileSync } from 'node:fs';
 import { test } from 'node:test';
 import { isRunning } from '../../support/processes.js';
@@ -7,7 +8,10 @@ import { testFile, until } from '../../support/verdicts.js';
 
 /** The limit counts all of a user's threads, so it takes a user that nothing else runs as. */
 const user = 1_000_000 + process.pid;
-const skip = process.getuid() !== 0 && 'Only root can become another user.';
+const asUser = [`--reuid=${user}`, `--regid=${user}`, '--clear-groups'];
+const skip =
+  spawnSync('setpriv', [...asUser, process.execPath, '--check', bin]).status !== 0 &&
+  'It takes root to become another user, and a Node and a checkout that this user may read.';
 
 function isOfUser(pid) {
   try {
@@ -20,7 +24,6 @@ function isOfUser(pid) {
 async function runWithLimit(limit) {
   const folder = project({ 'T.test.cjs': testFile("test('a', () => {});") });
   chmodSync(folder.root, 0o777);
-  const asUser = [`--reuid=${user}`, `--regid=${user}`, '--clear-groups'];
   const words = [...asUser, 'prlimit', `--nproc=${limit}`, process.execPath, bin];
   const run = await start('setpriv', words, { cwd: folder.root }).ended;
   await until(() => !readdirSync('/proc').some(isOfUser), 'every process to end');
