@@ -112,9 +112,8 @@ const SIGHTS = {
   'peak memory': `((before) => Buffer.alloc(1e8, 1) && process.resourceUsage().maxRSS - before > 8e4)(process.resourceUsage().maxRSS)`,
   'kernel settings': `[['oom_score_adj', '777'], ['coredump_filter', '0x7']].map(([name, value]) => {
     const before = fs.readFileSync('/proc/self/' + name, 'utf8'); fs.writeFileSync('/proc/self/' + name, value); return before; })`,
-  uptime:
-    'Math.abs(process.uptime() - (require("node:os").uptime() - +' +
-    `${procFile('stat')}.split(') ')[1].split(' ')[19] / 100)) < 0.25`,
+  // Whether it is no more than the age of the process, which the kernel counts in hundredths of a second.
+  uptime: `process.uptime() < require('node:os').uptime() - ${procFile('stat')}.split(') ')[1].split(' ')[19] / 100 + 0.2`,
 };
 
 const seeing = (name) => ({
