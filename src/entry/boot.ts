@@ -6,6 +6,9 @@ import type * as Compiler from '../system/loader/compiler/index.js';
 import { withEagerCompiling } from '../system/node/v8-flags.js';
 
 const cacheFolder = `${__dirname}/.cache`;
+/** Coverage needs plain modules. And on Node 24 each `Script` leaves a leak that a sanitizer would blame on the test. */
+const isWatchedByTool =
+  Boolean(process.env.NODE_V8_COVERAGE) || /lib\S*[al]san/.test(process.env.LD_PRELOAD ?? '');
 
 /**
  * V8 refuses a cache that was made under other flags. It takes one that was made in another folder, but stacks then name
@@ -74,7 +77,7 @@ function exportsOf(script: Script, filename: string): unknown {
 /** The cache holds every function compiled, so that no fork has to compile what it is the first to call. */
 export function loadBundle(name: 'cli' | 'runtime'): unknown {
   const filename = require.resolve(`${__dirname}/${name}.cjs`);
-  if (process.env.NODE_V8_COVERAGE) return require(filename);
+  if (isWatchedByTool) return require(filename);
   const source = wrappedSource(filename);
   const path = cachePath(name);
   const script =
@@ -86,7 +89,7 @@ export function loadBundle(name: 'cli' | 'runtime'): unknown {
 /** Most of TypeScript is never called, so its cache holds only the functions that a first file needed. */
 export function loadCompiler(): typeof Compiler {
   const filename = require.resolve(`${__dirname}/typescript.cjs`);
-  if (process.env.NODE_V8_COVERAGE) return require(filename);
+  if (isWatchedByTool) return require(filename);
   const source = wrappedSource(filename);
   // By now the runner has hidden its own flags from `execArgv`. The tag still tells them apart.
   const { cachedDataVersionTag } = require('node:v8') as typeof import('node:v8');
