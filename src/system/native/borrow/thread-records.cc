@@ -1,6 +1,5 @@
 // Two records in a thread's memory that libc tells the kernel of. A fork has both, and a borrower starts with neither.
 #include <dlfcn.h>
-#include <linux/futex.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 
@@ -21,8 +20,9 @@ constexpr long kRseqCall = 334, kRseqSignature = 0x53053053;
 constexpr long kRseqCall = 293, kRseqSignature = 0xd428bc00;
 #endif
 
-// The robust mutexes that the thread holds, which the kernel frees if it dies.
-robust_list_head* held_mutexes = nullptr;
+// The robust mutexes that the thread holds, which the kernel frees if it dies. The list starts with a pointer to the
+// first of them, or to itself.
+void** held_mutexes = nullptr;
 size_t held_mutexes_size = 0;
 
 bool SetRseqArea(long flags) {
@@ -37,7 +37,7 @@ bool SetRseqArea(long flags) {
 // kill a thread whose area is overwritten, as it is when memory is put back.
 bool HandOverThreadRecords() {
   if (syscall(SYS_get_robust_list, 0L, &held_mutexes, &held_mutexes_size) != 0) return false;
-  const bool holds_mutex = held_mutexes != nullptr && held_mutexes->list.next != &held_mutexes->list;
+  const bool holds_mutex = held_mutexes != nullptr && *held_mutexes != held_mutexes;
   return !holds_mutex && SetRseqArea(kUnregister);
 }
 
