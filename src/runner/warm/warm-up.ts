@@ -33,6 +33,8 @@ const LOAD_ROUNDS = 3;
 const CALLS_TO_GET_OPTIMISED = 100;
 const ENTRY_POINTS = ['index', 'matchers', 'mock'];
 const FORKS_WORTH_A_REHEARSAL = 15;
+/** A collection that is nearly due is made by each child, which writes so much that a loan no longer pays. */
+const FORKS_WORTH_COLLECTING_FOR = 8;
 const FORKS_WORTH_EAGER_COMPILING = 8;
 const LOOP = /\b(for \(|forEach\(|paramSuite\()/;
 const TURNS_OF_A_LOOP = 8;
@@ -108,8 +110,8 @@ export const isWorthCompilingEagerly = (job: Job): boolean =>
 export async function warmUpWorker(context: JobContext): Promise<number> {
   const { job } = context;
   const forks = Math.max(job.filesPerWorker, 1) * guessForksPerFile(job);
+  if (forks >= FORKS_WORTH_COLLECTING_FOR) takeEngineControls();
   if (forks >= FORKS_WORTH_A_REHEARSAL) {
-    takeEngineControls();
     useCompiledFiles();
     // Code from a flag may have added listeners and hooks, or wrapped what the rehearsal calls.
     if (!flagsRunUserCode(job)) await rehearse(context);
