@@ -171,7 +171,8 @@ export class JobLedger {
       const part = target.done ? fatal(what + IN_TEARDOWN) : crashPart(target, what, held?.deadline.phase);
       if (held) addPart(held, part);
       else this.reportStray(part);
-      if (held) this.takeOutput(held, offset);
+      // It may have printed more on its way out.
+      if (held) held.output = this.outputOf(held).excerpt(held.offset, this.endOfOutput(held, offset));
     }
     // The verdict of a test that finished goes before that of a hook that did not.
     this.release(target, leftProcesses);
@@ -186,7 +187,7 @@ export class JobLedger {
         activity.parts.length === (activity === killedFor ? 1 : 0);
       if (activity !== killedFor)
         addPart(activity, crashPart(target, what ?? 'The process ended', activity.deadline.phase));
-      this.end(target, activity, now(), this.ownOutputs.has(activity) ? undefined : offset);
+      this.end(target, activity, now(), this.endOfOutput(activity, offset));
     }
     this.release(target, leftProcesses);
     if (leftProcesses && !held && open.length === 0 && !this.interrupted) this.warnOfFile(LEFT_PROCESSES);
@@ -244,9 +245,9 @@ export class JobLedger {
     else this.publish(activity);
   }
 
-  /** Adds what a finished test's process printed as it went. */
-  private takeOutput(held: OpenActivity, offset: number | undefined): void {
-    held.output = this.outputOf(held).excerpt(held.offset, this.ownOutputs.has(held) ? undefined : offset);
+  /** `offset` is a place in the job's file. A test's own file is read to its end. */
+  private endOfOutput(activity: OpenActivity, offset: number | undefined): number | undefined {
+    return this.ownOutputs.has(activity) ? undefined : offset;
   }
 
   private release(target: JobProcess, leftProcesses: boolean): void {

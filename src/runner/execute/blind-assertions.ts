@@ -3,6 +3,7 @@
 
 import { at } from '../../common/record/failure.js';
 import { assertionsMade } from '../../common/record/scope.js';
+import { isInstalled } from '../../system/loader/kinds.js';
 import { fileOfFunction } from '../../system/native/addon.js';
 import { watchAssertionLibraries } from '../../system/node/assertion-use.js';
 import { withOriginals } from '../../system/node/originals.js';
@@ -18,8 +19,6 @@ const COMMENTS_AND_STRINGS = /\/\/.*|\/\*[\s\S]*?\*\/|(["'])(?:\\.|(?!\1).)*\1/g
 const BARE_ASSERTION =
   /(?<![\w$.])(assert|ok|equal|notEqual|(not)?([dD]eep|[sS]trict|(partial)?[dD]eepStrict)Equal|match|doesNotMatch|throws|doesNotThrow|rejects|doesNotReject)\s*\(|\(0, [\w$]*assert[\w$]*\.\w+\)\(/;
 
-const isInPackage = (file: string): boolean => /[\\/]node_modules[\\/]/.test(file);
-
 function givesTestsOwnProcesses(suite: Suite, byDefault: string): boolean {
   const isolation = inherited(suite, 'isolation') ?? byDefault;
   return suite.children.some((child) =>
@@ -34,7 +33,7 @@ function watch(activity: Activity, callbacks: unknown[], warning: string): void 
   let asserts = sources.some((source) => BARE_ASSERTION.test(source.replace(COMMENTS_AND_STRINGS, '')));
   const watches = watchAssertionLibraries((library, user) => {
     // Packages use node:assert to check their own arguments.
-    asserts ||= library === 'chai' || !isInPackage(user);
+    asserts ||= library === 'chai' || !isInstalled(user);
   });
   activity.atPhaseEnd(() =>
     withOriginals(() => {
@@ -56,7 +55,7 @@ export function watchForBlindAssertions(activity: Activity, { callback, location
 export function watchExitListeners(activity: Activity, listeners: unknown[]): void {
   if (listeners.length === 0) return;
   withOriginals(() => {
-    const own = listeners.filter((listener) => !isInPackage(fileOfFunction(listener)));
+    const own = listeners.filter((listener) => !isInstalled(fileOfFunction(listener)));
     watch(activity, own, `An exit listener from the file's load or from beforeAll ${BLIND}`);
   });
 }

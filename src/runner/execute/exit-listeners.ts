@@ -2,7 +2,7 @@
 import { apply, withOriginals } from '../../system/node/originals.js';
 import type { Activity } from './activity.js';
 
-type ExitListener = (code: number) => void;
+export type ExitListener = (code: number) => void;
 
 let inheritedListeners: ExitListener[] | undefined;
 
@@ -55,11 +55,12 @@ const addedSince = (earlier: ExitListener[], current: ExitListener[]): ExitListe
     ? current
     : withOriginals(() => current.filter((listener) => !earlier.includes(listener)));
 
-/** Runs the `beforeExit` listeners that a test has added. Gives whether there were any. */
-export function runNewBeforeExitListeners(activity: Activity, earlier: Listening): boolean {
-  const added = addedSince(earlier.beforeExit, beforeExitListeners());
+/** Runs the `beforeExit` listeners that are not among `earlier`. Gives whether there were any, and none threw. */
+export function runNewBeforeExitListeners(activity: Activity, earlier: ExitListener[]): boolean {
+  const added = addedSince(earlier, beforeExitListeners());
   try {
-    for (let index = 0; index < added.length; index++) apply(added[index] as ExitListener, process, [0]);
+    for (let index = 0; index < added.length; index++)
+      apply(added[index] as ExitListener, process, [Number(process.exitCode ?? 0)]);
   } catch (error) {
     activity.recordThrown(error, 'In a beforeExit listener: ');
     return false;

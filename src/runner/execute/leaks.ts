@@ -4,7 +4,6 @@
 import { now } from '../../common/protocol/clock.js';
 import type { Phase } from '../../common/protocol/journal.js';
 import { findAddon } from '../../system/native/addon.js';
-import { emitBeforeExit } from '../../system/node/exit.js';
 import { append, nextTurn, sleep, withOriginals } from '../../system/node/originals.js';
 import { firesOnce, pendingTimers, timersDueWithin } from '../../system/node/timers.js';
 import {
@@ -16,6 +15,7 @@ import {
 import { POOL_LIMIT_MS } from '../../system/process/thread-pool.js';
 import type { Suite } from '../define/tree.js';
 import type { Activity } from './activity.js';
+import { type ExitListener, runNewBeforeExitListeners } from './exit-listeners.js';
 import { stopKeepingAlive } from './guards.js';
 import { imitatedRunner } from './imitated-runner.js';
 import { awaitPoolWork, mayHavePoolWork } from './pending-work.js';
@@ -27,6 +27,7 @@ const LONG_GRACE_MS = 1000;
 /** A server that nothing is connected to is either closing or here to stay. */
 const SERVER_GRACE_MS = 5;
 const POLL_MS = 10;
+const MOST_BEFORE_EXITS = 100;
 /** Turns of the event loop that are always waited, since on a busy machine the time can pass without any. */
 const MIN_TURNS = 2;
 /** Added to the deadline, so that this wait cannot time a test out. */
@@ -173,17 +174,32 @@ async function outwait(activity: Activity, before: readonly string[], deadline: 
   }
 }
 
-/** Under its own runner, a file's process lives until it runs out of work, and an error until then fails it. */
-async function runOutOfWork(activity: Activity, before: readonly string[]): Promise<void> {
-  const deadline = now() + patienceOf(activity);
-  await outwait(activity, before, deadline);
-  if (process.listenerCount('beforeExit') === 0) return;
-  try {
-    emitBeforeExit();
-  } catch (error) {
-    activity.recordThrown(error, 'In a beforeExit listener: ');
+/**
+ * As Node does, it calls the `beforeExit` listeners each time that no work is left, until they start none. `earlier` are
+ * those to leave out. `awaitWork` gives false if the work does not end.
+ */
+export async function runOutOfWork(
+  activity: Activity,
+  earlier: ExitListener[],
+  awaitWork: () => Promise<boolean>,
+): Promise<void> {
+  for (let round = 0; round < MOST_BEFORE_EXITS; round++) {
+    if (!(await awaitWork())) return;
+    const open = activeResources().length;
+    if (!runNewBeforeExitListeners(activity, earlier) || activeResources().length <= open) return;
   }
-  await outwait(activity, before, deadline);
+  activity.warn(
+    `A beforeExit listener still started new work after ${MOST_BEFORE_EXITS} calls, and was not called again.`,
+  );
+}
+
+/** Under its own runner, a file's process lives until it runs out of work, and an error until then fails it. */
+function liveOutFile(activity: Activity, before: readonly string[]): Promise<void> {
+  const deadline = now() + patienceOf(activity);
+  return runOutOfWork(activity, [], async () => {
+    await outwait(activity, before, deadline);
+    return true;
+  });
 }
 
 /** What a test is to be blamed for. That leaves out what the end of its process will see to. */
@@ -202,7 +218,7 @@ export async function awaitLeftovers(
   culprit: string,
 ): Promise<string[]> {
   const endsFile = !activity.test && imitatedRunner(activity.context) !== undefined;
-  if (endsFile) await runOutOfWork(activity, before);
+  if (endsFile) await liveOutFile(activity, before);
   const open = await awaitOpenWork(activity, before);
   const added = open.length > 0 && activity.test ? withOriginals(() => leaksOfTest(activity, open)) : open;
   if (added.length > 0)

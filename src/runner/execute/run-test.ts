@@ -7,17 +7,10 @@ import type { SelectedTest } from '../define/describe-tests.js';
 import { type Callback, type Hook, type HookType, inherited, type Suite, timeoutOf } from '../define/tree.js';
 import type { Activity } from './activity.js';
 import { warnOfExitCode } from './exit-code.js';
-import {
-  type Listening,
-  runNewBeforeExitListeners,
-  runNewExitListeners,
-  whoListens,
-} from './exit-listeners.js';
+import { runNewExitListeners, whoListens } from './exit-listeners.js';
 import { catchStrayErrors } from './guards.js';
-import { activeResources, awaitLeftovers, awaitNewTimers, awaitOpenWork } from './leaks.js';
+import { activeResources, awaitLeftovers, awaitNewTimers, awaitOpenWork, runOutOfWork } from './leaks.js';
 import { runStep } from './step.js';
-
-const MOST_BEFORE_EXITS = 100;
 
 export function runHook(activity: Activity, phase: HookType, hook: Hook, suite: Suite): Promise<void> {
   const { callback, location, thisIn } = hook;
@@ -51,18 +44,6 @@ export async function runTestSteps(activity: Activity, { node }: SelectedTest): 
   }
 }
 
-/** As Node does, it calls the `beforeExit` listeners each time that no work is left, until they start none. */
-async function callBeforeExit(activity: Activity, resources: string[], earlier: Listening): Promise<void> {
-  for (let round = 0; round < MOST_BEFORE_EXITS; round++) {
-    if ((await awaitOpenWork(activity, resources)).length > 0) return;
-    const open = activeResources().length;
-    if (!runNewBeforeExitListeners(activity, earlier) || activeResources().length <= open) return;
-  }
-  activity.warn(
-    `A beforeExit listener still started new work after ${MOST_BEFORE_EXITS} calls, and was not called again.`,
-  );
-}
-
 /** What tests have already been blamed for leaving open. */
 export const reportedLeaks: string[] = [];
 
@@ -81,8 +62,10 @@ export async function runTest(activity: Activity, amongOthers = false): Promise<
     await nextTurn();
   } else {
     if (timers?.length) await awaitNewTimers(timers);
-    if (listeners && process.listenerCount('beforeExit') > 0)
-      await callBeforeExit(activity, resources, listeners);
+    if (listeners && process.listenerCount('beforeExit') > 0) {
+      const awaitWork = async (): Promise<boolean> => (await awaitOpenWork(activity, resources)).length === 0;
+      await runOutOfWork(activity, listeners.beforeExit, awaitWork);
+    }
     const leaks = await awaitLeftovers(activity, resources, 'the test');
     for (let index = 0; index < leaks.length; index++) append(reportedLeaks, leaks[index] as string);
   }

@@ -61,13 +61,6 @@ export function silenceProcess(): void {
   defineProperty(process, 'emit', { value: () => false, writable: true, configurable: true });
 }
 
-/** Lets the listeners hear the event, which `idle` would keep from them. */
-export function emitBeforeExit(): void {
-  const listeners = process.rawListeners('beforeExit');
-  for (let index = 0; index < listeners.length; index++)
-    apply(listeners[index] as (code: number) => void, process, [Number(process.exitCode ?? 0)]);
-}
-
 /** process.exit and an uncaught error both emit `exit` from Node's JavaScript. Running out of work emits it from C++. */
 export const isExitForced = (): boolean =>
   withOriginals(() =>
