@@ -29,7 +29,12 @@ const ESBUILD = {
   format: 'cjs',
   logLevel: 'warning',
 };
-const ENTRY_POINTS = { index: 'index', matchers: 'library/matchers/index', mock: 'library/mock/index' };
+const ENTRY_POINTS = {
+  index: 'index',
+  matchers: 'library/matchers/index',
+  mock: 'library/mock/index',
+  expect: 'library/death/expect-matchers',
+};
 const REQUIRE_IN_ESM = "process.getBuiltinModule('node:module').createRequire(import.meta.url)";
 
 /**
@@ -42,6 +47,21 @@ if (!(process instanceof Object)) {
   process = require('node:vm').runInThisContext('process');
   require = process.getBuiltinModule('node:module').createRequire(__filename);
 }`;
+
+/** Each form of the declarations needs its own copy, since `import` and `require` may lead to different types of a runner. */
+const MATCHER_TYPES = `import type { DeathMatchers } from './types/library/death/expect-matchers.js';
+declare module 'vitest' {
+  interface Matchers extends DeathMatchers {}
+}
+declare module 'expect' {
+  interface Matchers<R> extends DeathMatchers {}
+}
+declare global {
+  namespace jest {
+    interface Matchers<R> extends DeathMatchers {}
+  }
+}
+`;
 
 /** tinypool finds its workers' program by its own `import.meta.url`. */
 const INSTALLED_TINYPOOL = `
@@ -103,12 +123,16 @@ function bundle(compilerDigest) {
   });
 }
 
-/** The files that `exports` names. All of them hand out the running copy's functions, if there is one. */
+/**
+ * The files that `exports` names. All of them hand out the running copy's functions, if there is one. Another runner may
+ * forget the modules that a test has loaded, so there the first copy is kept on the global object.
+ */
 function writeEntryPoint(name, source) {
   const names = Object.keys(require(join(dist, 'runtime.cjs')).entryPoint(name, version)).sort();
   const load = (requireCall) =>
-    `const api = (globalThis[Symbol.for('deathtest.runtime')] ?? ${requireCall}('./runtime.cjs'))` +
-    `.entryPoint('${name}', '${version}');\n`;
+    `const runtime = globalThis[Symbol.for('deathtest.runtime')] ??\n` +
+    `  (globalThis[Symbol.for('deathtest ${version}')] ??= ${requireCall}('./runtime.cjs'));\n` +
+    `const api = runtime.entryPoint('${name}', '${version}', globalThis);\n`;
   const assignments = names.map((key) => `exports.${key} = api.${key};\n`).join('');
   writeFileSync(join(dist, `${name}.cjs`), `'use strict';\n${load('require')}${assignments}`);
   writeFileSync(
@@ -116,12 +140,13 @@ function writeEntryPoint(name, source) {
     `${load(REQUIRE_IN_ESM)}export const { ${names.join(', ')} } = api;\n`,
   );
   for (const extension of ['d.cts', 'd.mts']) {
-    writeFileSync(join(dist, `${name}.${extension}`), `export * from './types/${source}.js';\n`);
+    const additions = name === 'expect' ? MATCHER_TYPES : '';
+    writeFileSync(join(dist, `${name}.${extension}`), `export * from './types/${source}.js';\n${additions}`);
   }
 }
 
 /**
- * Every process that the runner starts begins at process.cjs. The pool imports worker.mjs for its handler. A worker that
+ * Every process that the runner starts begins at process.cjs, and a replay in another runner at replay.cjs. The pool imports worker.mjs for its handler. A worker that
  * forks has to start before the pool's code does, so it gets worker.cjs through --require. Threads can
  * inherit that flag, and must do nothing with it.
  */
@@ -129,6 +154,7 @@ function writeProcessEntries() {
   const entries = {
     'process.cjs':
       "module.exports = require('./boot.cjs').loadBundle('runtime').main(process.argv[2], process.argv[3]);",
+    'replay.cjs': "require('./runtime.cjs').replayAsGuest(process.argv[2]);",
     'worker.cjs': "if (process.argv[2] === 'forkWorker') require('./process.cjs');",
     'worker.mjs': `export default ${REQUIRE_IN_ESM}('./process.cjs');`,
   };

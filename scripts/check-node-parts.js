@@ -20,9 +20,10 @@ const ALLOWED = {
   'common/record/stack.ts': /^OriginalError\.(prepareStackTrace|stackTraceLimit)$/,
   // node-pty's.
   'library/death/terminal.ts': /^_(master|slave)$/,
-  // jest's, on its own consoles.
-  'guest/jest/adapter.ts': /^_log(Error)?$/,
 };
+
+/** A private member in these folders is the other runner's. */
+const RUNNERS_OWN = /^guest\/(vitest|jest|mocha)\//;
 
 function unwrap(node) {
   return ts.isParenthesizedExpression(node) || ts.isAsExpression(node) ? unwrap(node.expression) : node;
@@ -110,7 +111,7 @@ for (const file of files) {
   const isBuiltin = builtinsOf(source);
   source.forEachChild(function visit(node) {
     const [subject, complaint] = complaintAbout(node, isBuiltin) ?? [];
-    if (complaint && !ALLOWED[file]?.test(subject)) {
+    if (complaint && !ALLOWED[file]?.test(subject) && !(RUNNERS_OWN.test(file) && subject.startsWith('_'))) {
       const { line } = source.getLineAndCharacterOfPosition(node.getStart());
       console.error(
         `${file}:${line + 1}: ${subject} ${complaint}. Use it through a function in system/node, with a probe.`,

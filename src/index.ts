@@ -53,9 +53,9 @@ export function fixture<F extends object>(Class: new () => F, options: FixtureOp
 
 function deathAssertions(fatal: boolean): DeathAssertions {
   return {
-    death: (...args) => assertDeath('death', fatal, args),
-    exit: (...args) => assertDeath('exit', fatal, args),
-    debugDeath: (...args) => assertDeath('debugDeath', fatal, args),
+    death: (...args) => assertDeath({ name: 'death', fatal, args }),
+    exit: (...args) => assertDeath({ name: 'exit', fatal, args }),
+    debugDeath: (...args) => assertDeath({ name: 'debugDeath', fatal, args }),
   };
 }
 

@@ -1,26 +1,34 @@
 // The bundle that test processes load. Loading it has no side effect, and each part starts on first use.
 
 import { readFileSync } from 'node:fs';
-import { RUNTIME_KEY } from '../common/protocol/process-kind.js';
+import { isUnderOurRunner, RUNTIME_KEY } from '../common/protocol/process-kind.js';
 import { version } from '../common/protocol/version.js';
 import { provideGuest } from '../common/record/scope.js';
+import type { Global } from '../system/node/realm.js';
 import { unpackVariables } from '../system/process/through-shell.js';
 
 const ENTRY_POINTS = {
   index: (): object => require('../index.js'),
   matchers: (): object => require('../library/matchers/index.js'),
+  expect: (): object => require('../library/death/expect-matchers.js'),
   mock: (): object => require('../library/mock/index.js'),
 };
 
-/** Any installed copy gets the running copy's functions, so that no test lands in a registry that nobody reads. */
-export function entryPoint(name: keyof typeof ENTRY_POINTS, importedVersion: string): object {
+const guest = (): typeof import('../guest/index.js') => require('../guest/index.js');
+
+/**
+ * Any installed copy gets the running copy's functions, so that no test lands in a registry that nobody reads. `seen` is
+ * the global object of the code that imports them.
+ */
+export function entryPoint(name: keyof typeof ENTRY_POINTS, importedVersion: string, seen?: Global): object {
   if (importedVersion !== version) {
     throw new Error(
       `This file imports deathtest ${importedVersion}, but deathtest ${version} is running it. ` +
         'Two copies are installed: run the one that the file imports, or remove one (see `npm ls deathtest`).',
     );
   }
-  provideGuest(require('../guest/index.js'));
+  provideGuest(guest());
+  if (seen && !isUnderOurRunner()) guest().attach(seen);
   return ENTRY_POINTS[name]();
 }
 
@@ -58,4 +66,10 @@ export function main(role: string, argument: string): unknown {
   unpackVariables();
   if (role !== 'spawnWorker') claimProcess();
   return ROLES[role]?.(argument);
+}
+
+/** The start of a process that replays a test of another runner. */
+export function replayAsGuest(instructionsFile: string): void {
+  unpackVariables();
+  (require('../guest/replay.js') as typeof import('../guest/replay.js')).start(instructionsFile);
 }

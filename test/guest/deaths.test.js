@@ -1,6 +1,5 @@
 import assert from 'node:assert/strict';
-import { test } from 'node:test';
-import { guestTable, RUNNERS, runUnder } from './support.js';
+import { guestTable, inEachWay, REPLAYED, runUnder } from './support.js';
 
 const VERDICTS = {
   locals: [
@@ -27,7 +26,7 @@ const VERDICTS = {
   ],
   tty: [
     `await expect.exit(() => { console.log('tty', process.stdout.isTTY); process.stdin.on('data', () => process.exit(6)); },
-    exitedWithCode(6), { tty: true, stdout: 'tty true', env: { NO_COLOR: '1' }, stdin: 'y\\n' });`,
+    exitedWithCode(6), { tty: true, stdout: 'tty true', env: { NO_COLOR: '1', FORCE_COLOR: undefined }, stdin: 'y\\n' });`,
   ],
   variables: [
     `process.env.MINE = 'a'; await expect.exit(() => { console.error(process.env.MINE + process.env.GIVEN, process.cwd()); process.exit(1); },
@@ -52,7 +51,7 @@ const VERDICTS = {
     finally { realTime(); }`,
   ],
   olderTimer: [
-    'const timer = setInterval(() => process.pid !== ownPid && process.exit(1), 1); try { await expect.exit(() => sleep(20).then(() => process.exit(2)), exitedWithCode(2)); } finally { clearInterval(timer); }',
+    'let isInside; const timer = setInterval(() => isInside && process.exit(1), 1); try { await expect.exit(async () => { isInside = true; await sleep(20); process.exit(2); }, exitedWithCode(2)); } finally { clearInterval(timer); }',
   ],
   sideBySide: [
     'await Promise.all([1, 2, 3].map((code) => expect.exit(() => sleep(9).then(() => process.exit(code)), exitedWithCode(code))));',
@@ -89,8 +88,16 @@ const VERDICTS = {
     /nested in another death statement/,
   ],
   threadsafe: [
-    "await expect.death(() => process.exit(1), { style: 'threadsafe' });",
-    /needs the deathtest runner/,
+    "await expect.exit(() => process.exit(3), exitedWithCode(3)); await expect.exit(() => process.exit(4), exitedWithCode(4), { style: 'threadsafe' });",
+    undefined,
+    REPLAYED,
+  ],
+  plainNumbers: [
+    `await expect.death(() => { console.error('left', 6); keptError('and', 7); process.exit(1); }, /^left 6\\nand 7\\n$/);
+    await expect.death(() => { console.error('left', 6); process.exit(1); }, { stderr: /left .\\[33m6/, env: { FORCE_COLOR: '2' } });`,
+  ],
+  readsAtOnce: [
+    "await expect.exit(() => process.exit(+fs.readFileSync(0, 'utf8')), exitedWithCode(7), { async interact(child) { await sleep(50); child.write('7'); } });",
   ],
 };
 const before = `const keptError = console.error, keptStream = process.stderr, keptProcess = require('node:process'), ownPid = process.pid;`;
@@ -101,21 +108,29 @@ guestTable('verdicts', VERDICTS, { before, runners: ['vitest'], args: ['--pool=v
 // With few files and no timings, jest runs them in its own process unless it has a limit to keep.
 guestTable('verdicts', VERDICTS, { before, runners: ['jest'], args: ['--workerIdleMemoryLimit=8GB'] });
 
-for (const runner of RUNNERS) {
-  test(`a failure that the last test does not await fails the run (${runner})`, async () => {
-    const run = await runUnder(runner, "test('forgets', () => { expect.death(() => sleep(300)); });");
-    assert.equal(run.code, 1, run.output);
-    assert.match(run.output, /failed to die/);
-    if (runner === 'jest' || runner === 'vitest') assert.match(run.failures.get('forgets'), /failed to die/);
+inEachWay('a failure that the last test does not await fails the run', {}, async ({ runner, hasAddon }) => {
+  const run = await runUnder(runner, "test('forgets', () => { expect.death(() => sleep(300)); });", {
+    hasAddon,
   });
+  assert.equal(run.code, 1, run.output);
+  assert.match(run.output, /failed to die/);
+  if (runner === 'jest' || runner === 'vitest') assert.match(run.failures.get('forgets'), /failed to die/);
+});
 
-  test(`a statement that ends its test does not go on to the next (${runner})`, async () => {
-    const run = await runUnder(
-      runner,
-      `withDone('ends', (done) => { expect.death(() => { done(); setTimeout(() => process.exit(1), 200); }).then(() => 'passed', String).then(log).then(done); });
-      test('next', () => log('next'));`,
-    );
-    assert.match(run.log[1], /Result: ended its own test/);
-    assert.deepEqual(run.log.slice(2), ['next']);
-  });
-}
+inEachWay('the same in a worker', { runners: ['jest'] }, async ({ hasAddon }) => {
+  const options = { hasAddon, args: ['--workerIdleMemoryLimit=8GB'] };
+  const run = await runUnder('jest', "test('forgets', () => { expect.death(() => sleep(900)); });", options);
+  assert.equal(run.code, 1, run.output);
+  assert.match(run.failures.get('forgets'), /failed to die/);
+});
+
+inEachWay('a statement that ends its test does not go on to the next', {}, async ({ runner, hasAddon }) => {
+  const run = await runUnder(
+    runner,
+    `withDone('ends', (done) => { expect.death(() => { done(); setTimeout(() => process.exit(1), 200); }).then(() => 'passed', String).then(log).then(done); });
+    test('next', () => log('next'));`,
+    { hasAddon },
+  );
+  assert.match(run.log[1], /Result: ended its own test/);
+  assert.deepEqual(run.log.slice(2), ['next']);
+});

@@ -11,3 +11,6 @@ export function now(): number {
   const time = hrtime();
   return time[0] * 1e3 + time[1] / 1e6;
 }
+
+/** Of the time that its test has `left`. A statement gives up a little earlier, because it can say more about why. */
+export const timeToSpare = (left: number): number => (left > 2500 ? left - 250 : left * 0.9);

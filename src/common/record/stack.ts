@@ -1,6 +1,7 @@
 import { findSourceMap } from 'node:module';
 import { sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { runInThisContext } from 'node:vm';
 import { isUnderOurRunner } from '../protocol/process-kind.js';
 import type { Location } from '../protocol/results.js';
 
@@ -41,8 +42,10 @@ function isUserFile(name: string): boolean {
 
 /** jest and vitest compile test files, and apply their maps only when they write out a stack. */
 function mapByRunner(site: NodeJS.CallSite): Location | undefined {
-  const { prepareStackTrace } = OriginalError;
-  if (isUnderOurRunner() || !prepareStackTrace) return undefined;
+  if (isUnderOurRunner()) return undefined;
+  // jest gives tests an `Error` of their own, and some versions leave that without the function.
+  const prepareStackTrace = OriginalError.prepareStackTrace ?? runInThisContext('Error').prepareStackTrace;
+  if (!prepareStackTrace) return undefined;
   try {
     return parseStack(prepareStackTrace(new OriginalError(), [site])).locations[0];
   } catch {

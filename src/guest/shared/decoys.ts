@@ -1,19 +1,17 @@
-// Our own runner replays a test whose process holds a connection or a thread. A guest cannot, and the runner's own
-// channel is always there. So the child gets a decoy in place of each such descriptor: a socket that leads only to us.
-// A statement that leaves them alone runs as usual, and one that uses any is stopped, whatever it would have done next.
+// Our own runner replays a test whose process holds a connection or a thread. Another runner's process always holds some
+// of its own. So a fork gets a decoy in place of each such descriptor: a socket that leads only to us. A statement that
+// leaves them alone runs as usual. One that uses any is stopped, whatever it would have done next, and a replay follows.
 import { readlinkSync } from 'node:fs';
 import { addon } from '../../system/native/addon.js';
 import { channelDescriptor } from '../../system/node/channel.js';
 import { closeSync, readSync } from '../../system/node/originals.js';
 import { ownDescriptors } from '../../system/process/hazards.js';
-import { OTHER_WAYS } from './prepare.js';
 
-const IMPORT_FIRST = 'Import the module before the assertion';
 const COMPLAINTS = {
-  channel: `needed the runner's own process, as import() does under vitest. ${IMPORT_FIRST}.`,
+  channel: "used the channel to the runner's own process.",
   thread:
     'needed a thread that only the test has: a Worker, or the loader that tsx uses for import() and require(). ' +
-    `${IMPORT_FIRST}, or start the Worker in the statement.`,
+    'Import the module before the assertion, or start the Worker in the statement.',
   connection:
     'used a connection or pipe that the test had open, and a fork cannot share one. Open it in the statement.',
 };
@@ -75,7 +73,7 @@ export class Decoys {
   /** What the statement has done that it may not, as the words after "Result:". */
   findMisuse(): string | undefined {
     const used = this.decoys.find(wasUsed);
-    return used && `${COMPLAINTS[used.kind]}\n            Or give ${OTHER_WAYS}`;
+    return used && COMPLAINTS[used.kind];
   }
 
   close(): void {

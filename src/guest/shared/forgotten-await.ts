@@ -13,10 +13,13 @@ function failAtExit(error: unknown, isAwaited: () => boolean): void {
   });
 }
 
+export function holdTest(verdict: () => unknown): void {
+  for (const runner of RUNNERS) runner.holdTest?.(verdict);
+}
+
 /** `given` is the promise that the test got for `work`. Awaiting it here also keeps it from being an unhandled one. */
 export function keepVerdict(work: Promise<unknown>, given: Promise<unknown> & { awaited: boolean }): void {
   const isAwaited = (): boolean => given.awaited;
-  const verdict = (): unknown => (isAwaited() ? undefined : given);
-  for (const runner of RUNNERS) runner.holdTest?.(verdict);
+  holdTest(() => (isAwaited() ? undefined : given));
   work.catch((error: unknown) => failAtExit(error, isAwaited));
 }

@@ -1,106 +1,183 @@
 // Hosts a death assertion that no test of ours holds: one in another runner, or a command in a global environment.
-// A function always runs in a fork here, since only our own runner can replay a test.
 import { mkdtempSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { DEFAULT_TIMEOUT } from '../../common/protocol/settings.js';
-import type { StatementHost } from '../../common/record/scope.js';
-import { addon } from '../../system/native/addon.js';
-import { hideChannel } from '../../system/node/channel.js';
-import { watchLifecycle } from '../../system/node/exit.js';
-import { handleOf } from '../../system/node/handles.js';
-import { nextTurn } from '../../system/node/originals.js';
-import { renewRandomness } from '../../system/node/randomness.js';
-import type { Global } from '../../system/node/realm.js';
-import { restoreProcess } from '../../system/node/restore-process.js';
-import { restoreTimers } from '../../system/node/restore-timers.js';
-import { restoreConsole, restoreWrite } from '../../system/node/stdio.js';
-import { ownPid } from '../../system/process/fork.js';
+import { timeToSpare } from '../../common/protocol/clock.js';
+import { isUnderOurRunner } from '../../common/protocol/process-kind.js';
+import { DEFAULT_TIMEOUT, type Style } from '../../common/protocol/settings.js';
+import type { GuestOptions, StatementHost, StatementWatch } from '../../common/record/scope.js';
+import { isInFork, ownPid } from '../../system/process/fork.js';
+import { guardGroup } from '../../system/process/guardian.js';
 import { killChild } from '../../system/process/signals.js';
-import { awaitIdlePool, POOL_LIMIT_MS } from '../../system/process/thread-pool.js';
-import { isRunners, RUNNERS } from '../runners.js';
+import type { Clock, Relay } from '../runner.js';
+import { locate } from '../runners.js';
+import { adviseOnReplay, chooseStyle } from './choose-style.js';
+import { addSaved, startSaving } from './coverage.js';
 import { Decoys } from './decoys.js';
-import { OTHER_WAYS, prepareGuest } from './prepare.js';
-import { whenRunnerGoesOn } from './runner-watch.js';
+import { allOwners, ownerOf } from './owners.js';
+import { replayProgram } from './replay-program.js';
+import { setRunnersAside } from './step-aside.js';
 
-const BUSY_POOL = 'the thread pool has unfinished work, which would never end in a fork. Await it first.';
-const BUSY_THREAD = `another thread kept running, and a fork needs them all to rest. Stop the Worker first.\n            Or give ${OTHER_WAYS}`;
-const ONLY_FORKS = `the threadsafe style needs the deathtest runner. Leave the style out. Or give ${OTHER_WAYS}`;
-const ENDED_TEST =
-  'ended its own test, by calling done() or by settling a promise that the test waits for. The runner was stopped in the child.';
+const BUSY_THREAD = 'another thread kept running, and a fork needs them all to rest. Stop the Worker first.';
+const UNKNOWN_RUNNER =
+  'deathtest can do that only under vitest, jest, mocha and node:test. Give the assertion a command(...).';
 
-/** The global object that a function's code sees. */
-function globalOf(made: object): Global {
-  try {
-    return made.constructor.constructor('return globalThis')();
-  } catch {
-    // Making code from strings has been turned off.
-    return globalThis;
+const scratchIn = (folder: string): string => join(folder, 'statement');
+const coveragePath = (scratch: string): string => `${scratch}.coverage`;
+
+/** It serves one assertion, which may try a fork and then a replay. */
+class GuestHost implements StatementHost {
+  readonly hasFilesForStdio = false;
+  readonly replays: NonNullable<StatementHost['replays']> | undefined;
+  private readonly found = isUnderOurRunner() ? undefined : locate();
+  private readonly whyNoReplay = this.found ? this.found.place.whyNoReplay : UNKNOWN_RUNNER;
+  private readonly parent = ownPid;
+  private wanted: Style = 'auto';
+  private hasForkFailed = false;
+  private folder = '';
+  private child = 0;
+  private clock: Clock | undefined;
+  private decoys = new Decoys();
+  private relay: Relay | undefined;
+  private streamsBeforeFork: NodeJS.WriteStream[] | undefined;
+  private dismissGuardian: (() => void) | undefined;
+
+  constructor(
+    private readonly statement: object,
+    private readonly options: GuestOptions,
+  ) {
+    const { runner, place } = this.found ?? {};
+    this.replays = runner &&
+      place && {
+        owner: ownerOf(place),
+        earlierOwners: allOwners,
+        program: (path, statement, withEarlierTests) =>
+          replayProgram(path, {
+            runner: runner.name,
+            run: place.describeRun(),
+            file: place.file,
+            path: place.path,
+            withEarlierTests,
+            relayAddress: this.relay?.address,
+            statement,
+          }),
+        restartClock: () => this.restartClock(),
+        isNeededAfterFork: () => this.hasForkFailed && this.wanted === 'auto' && !this.whyNoReplay,
+      };
   }
-}
 
-/** `oldStreams` are the stdout and stderr from before the fork, which loggers may have kept. */
-function setRunnerAside(seen: Global, oldStreams: NodeJS.WriteStream[]): void {
-  for (const [index, stream] of oldStreams.entries()) {
-    restoreWrite(stream, isRunners);
-    // libuv opens a terminal anew, under another number.
-    const fd = handleOf(stream)?.fd ?? 0;
-    if (fd > 2) addon().replace(index + 1, fd);
+  scratchPath(): string {
+    this.folder = mkdtempSync(join(process.getBuiltinModule('node:os').tmpdir(), 'deathtest-'));
+    process.on('exit', this.cleanUp);
+    return scratchIn(this.folder);
   }
-  addon().disableCoreFiles();
-  restoreTimers(seen, isRunners);
-  restoreProcess(isRunners);
-  for (const each of [process, seen.process]) hideChannel(each);
-  for (const each of [console, seen.console]) restoreConsole(each, isRunners);
-  for (const runner of RUNNERS) runner.stepAside?.(seen, isRunners);
-  renewRandomness(seen.Math);
-  watchLifecycle();
-}
 
-/** It serves one assertion. `hasTimeout`: that has a timeout of its own. */
-export function createHost(statement: object, hasTimeout: boolean): StatementHost {
-  const folder = mkdtempSync(join(process.getBuiltinModule('node:os').tmpdir(), 'deathtest-'));
-  const decoys = new Decoys();
-  const parent = ownPid;
-  let child = 0;
-  let streams: NodeJS.WriteStream[] = [];
-  // No runner of ours is there to remove the files, or to kill the child if the process ends first.
-  function cleanUp(): void {
+  async chooseStyle(wanted: Style = 'auto', takesInput = false): Promise<'fast' | 'threadsafe'> {
+    this.wanted = wanted;
+    this.relay = await this.found?.runner.openRelay?.(this.folder);
+    const style = await chooseStyle({
+      wanted,
+      takesInput,
+      whyNoReplay: this.whyNoReplay,
+      timeLeft: () => this.timeLeft(),
+      restartClock: () => this.restartClock(),
+    });
+    if (style === 'fast') {
+      this.streamsBeforeFork = [process.stdout, process.stderr];
+      this.decoys.lay();
+    }
+    return style;
+  }
+
+  timeLeft(): number {
+    return Math.min(
+      this.ownLimit(),
+      timeToSpare(Math.max(this.findClock()?.left() ?? Number.POSITIVE_INFINITY, 0)),
+    );
+  }
+
+  adviseOnTime(): string | undefined {
+    const timeout = this.findClock()?.timeout ?? Number.POSITIVE_INFINITY;
+    if (timeout <= this.ownLimit() || this.options.timeout !== undefined)
+      return `The timeout of ${timeout} ms that ${this.found?.runner.name} gives this test or hook had no more to spare. Raise that if it needs longer.`;
+    return 'Give the assertion a timeout if it needs longer.';
+  }
+
+  mayPark(): boolean {
+    return false;
+  }
+
+  track(pid: number, isFork: boolean): void {
+    this.child = pid;
+    if (!isFork) this.dismissGuardian = guardGroup(pid, this.folder);
+  }
+
+  stepAside(stop: (problem: string) => never, scratch: string): StatementWatch {
+    const { statement, options } = this;
+    process.off('exit', this.cleanUp);
+    this.decoys.putInPlace();
+    const uncaught = setRunnersAside({
+      statement,
+      options,
+      oldStreams: this.streamsBeforeFork ?? [process.stdout, process.stderr],
+      relayAddress: isInFork() ? this.relay?.address : undefined,
+      stop,
+    });
+    const coverage = this.found?.runner.coverage?.();
+    return { uncaught, ending: coverage && startSaving(coverage, coveragePath(scratch)) };
+  }
+
+  findMisuse(): string | undefined {
+    const misuse = this.decoys.findMisuse();
+    return misuse && this.blameFork(misuse);
+  }
+
+  explain({ code }: NodeJS.ErrnoException): string | undefined {
+    return code === 'EBUSY' && this.streamsBeforeFork ? this.blameFork(BUSY_THREAD) : undefined;
+  }
+
+  release(): void {
+    const coverage = this.child ? this.found?.runner.coverage?.() : undefined;
+    if (coverage) addSaved(coverage, coveragePath(scratchIn(this.folder)));
+    this.child = 0;
+    this.dismissGuardian?.();
+    this.relay?.close();
+    this.decoys.close();
+    this.decoys = new Decoys();
+    process.off('exit', this.cleanUp);
+    this.cleanUp();
+  }
+
+  /** No runner of ours is there to remove the files, or to kill the child if the process ends first. */
+  private readonly cleanUp = (): void => {
     // A fork inherits the listeners of every assertion that is under way.
-    if (ownPid !== parent) return;
-    killChild(child);
-    rmSync(folder, { recursive: true, force: true });
-  }
-  process.on('exit', cleanUp);
-  return {
-    hasFilesForStdio: false,
-    async chooseStyle(wanted) {
-      const obstacle = wanted === 'threadsafe' ? ONLY_FORKS : prepareGuest();
-      if (obstacle) throw new Error(obstacle);
-      await nextTurn();
-      if (!(await awaitIdlePool(POOL_LIMIT_MS))) throw new Error(BUSY_POOL);
-      streams = [process.stdout, process.stderr];
-      decoys.lay();
-      return 'fast';
-    },
-    timeLeft: () =>
-      hasTimeout || typeof statement !== 'function' ? Number.POSITIVE_INFINITY : DEFAULT_TIMEOUT,
-    mayPark: () => false,
-    scratchPath: () => join(folder, 'statement'),
-    track(pid) {
-      child = pid;
-    },
-    stepAside(stop) {
-      decoys.putInPlace();
-      setRunnerAside(globalOf(statement), streams);
-      whenRunnerGoesOn(() => stop(ENDED_TEST));
-    },
-    findMisuse: () => decoys.findMisuse(),
-    explain: ({ code }) => (code === 'EBUSY' ? BUSY_THREAD : undefined),
-    release() {
-      child = 0;
-      process.off('exit', cleanUp);
-      decoys.close();
-      cleanUp();
-    },
+    if (ownPid !== this.parent) return;
+    killChild(this.child);
+    rmSync(this.folder, { recursive: true, force: true });
   };
+
+  private blameFork(problem: string): string {
+    this.hasForkFailed = true;
+    return `${problem}\n            ${adviseOnReplay(this.whyNoReplay)}`;
+  }
+
+  /** A global environment of our own runner has a deadline already. */
+  private ownLimit(): number {
+    return this.options.timeout !== undefined || isUnderOurRunner()
+      ? Number.POSITIVE_INFINITY
+      : DEFAULT_TIMEOUT;
+  }
+
+  private findClock(): Clock | undefined {
+    this.clock ??= this.found?.place.clock?.();
+    return this.clock;
+  }
+
+  private restartClock(): boolean {
+    const clock = this.findClock();
+    clock?.restart?.();
+    return !clock || clock.restart !== undefined;
+  }
 }
+
+export const createHost = (statement: object, options: GuestOptions): StatementHost =>
+  new GuestHost(statement, options);

@@ -3,11 +3,12 @@
 import { createHook, executionAsyncId } from 'node:async_hooks';
 import { callSites } from '../../common/record/stack.js';
 import { RUNNERS } from '../runners.js';
+import { withSlashes } from './origins.js';
 
 /** Enough to get past Node's own frames. */
 const FRAMES = 8;
 
-const isScheduler = (file: string): boolean => RUNNERS.some(({ scheduler }) => scheduler.test(file));
+const isScheduler = (file: string): boolean => RUNNERS.some((runner) => runner.isScheduler(file));
 
 export function whenRunnerGoesOn(stop: () => never): void {
   let firstOwnId: number | undefined;
@@ -16,7 +17,7 @@ export function whenRunnerGoesOn(stop: () => never): void {
     // To look at the stack of every promise would slow the statement down. The runner's wake from older ones.
     if (type === 'PROMISE' && executionAsyncId() >= firstOwnId) return;
     const scheduler = callSites(FRAMES, init)
-      .map((site) => site.getFileName() ?? '')
+      .map((site) => withSlashes(site.getFileName() ?? ''))
       .find((file) => isScheduler(file) || (file !== '' && !file.startsWith('node:')));
     if (isScheduler(scheduler ?? '')) stop();
   }

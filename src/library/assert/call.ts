@@ -1,4 +1,5 @@
 import { countOf, printToString } from '../../common/print/print.js';
+import type { Location } from '../../common/protocol/results.js';
 import { mustBeAwaited } from '../../common/record/awaited.js';
 import {
   AssertionFailure,
@@ -28,14 +29,18 @@ export interface Call {
   name: string;
   fatal: boolean;
   args: readonly unknown[];
+  /** What the user has called, where that is not a member of `expect` or `assert`. */
+  label?: string;
+  /** The text of the arguments, where they are not those of a call to `name`. */
+  findSources?(location: Location): Sources;
   /** The user's own message. */
   note?: string | undefined;
   /** Kept by an assertion that may fail after its caller's frame is gone. */
   sites?: NodeJS.CallSite[];
 }
 
-export function labelOf({ fatal, name }: Call): string {
-  return `${fatal ? 'assert' : 'expect'}.${name}`;
+export function labelOf({ fatal, name, label }: Call): string {
+  return label ?? `${fatal ? 'assert' : 'expect'}.${name}`;
 }
 
 /** What a failed `assert` or a `skip` throws is no error of the code under test, and must go on unwinding. */
@@ -73,7 +78,8 @@ export function recordFailure(message: string, fatal: boolean, origin: Origin): 
 
 function messageFor(call: Call, complaint: Complaint, { location }: Origin): string {
   try {
-    return complaint(location ? argumentSources(location, call.name, call.args.length) : []);
+    if (!location) return complaint([]);
+    return complaint(call.findSources?.(location) ?? argumentSources(location, call.name, call.args.length));
   } catch (error) {
     let message = `${labelOf(call)} failed, and building its message threw ${printToString(error)}. Its arguments:`;
     for (let index = 0; index < call.args.length; index++)
@@ -124,7 +130,7 @@ export function takeArguments(call: Call, required: number, messageIndex: number
 
 /** Call it before the assertion returns, while the caller is on the stack. */
 export function finishLater<T>(call: Call, work: () => Promise<T>): Promise<T> {
-  call.sites = callSites(30);
+  call.sites ??= callSites(30);
   return mustBeAwaited(labelOf(call), work(), () => originOf(call.sites));
 }
 

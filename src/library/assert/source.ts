@@ -55,3 +55,19 @@ export function argumentSources({ file, line, column }: Location, name: string, 
     return [];
   }
 }
+
+/** The text of `subject` in `expect(subject).name(...)`, where that call is at `location`. */
+export function subjectSource({ file, line, column = 1 }: Location, name: string): string[] {
+  try {
+    const { text, offset } = offsetIn(file, line, column);
+    const nameAt = text.indexOf(name, offset);
+    const from = Math.max(0, nameAt - MAX_CALL);
+    for (const opening of [...text.slice(from, nameAt).matchAll(/\bexpect(?:\.soft)?\(/g)].reverse()) {
+      const call = scanCall(text.slice(from + opening.index + opening[0].length, nameAt), false);
+      if (call?.args[0] && /^\s*\.\s*$/.test(call.rest)) return [tidy(call.args[0])];
+    }
+  } catch {
+    // The file is gone, or was never one.
+  }
+  return [];
+}

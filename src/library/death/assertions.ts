@@ -168,12 +168,7 @@ async function check(call: Call, request: Request, scope: Scope | undefined): Pr
   return { code, signal, stdout, stderr };
 }
 
-export function assertDeath(
-  name: keyof DeathAssertions,
-  fatal: boolean,
-  args: unknown[],
-): Promise<DeathResult> {
-  const call: Call = { name, fatal, args };
+export function assertDeath(call: Call): Promise<DeathResult> {
   const scope = currentScope();
   let request: Request;
   try {

@@ -19,20 +19,20 @@ function openUnnamed(path: string): FileTail {
   return file;
 }
 
+export const journalPathOf = (scratch: string): string => `${scratch}.statement`;
+
 export class Capture {
   readonly stdout: FileTail;
   readonly stderr: FileTail;
   /** Set for a function statement. */
-  readonly journalPath: string | undefined;
-  private readonly journal: FileTail | undefined;
+  readonly journal: FileTail | undefined;
   private readonly heard: StatementRecord[] = [];
 
   constructor(base: string, withJournal: boolean) {
     fillStandardDescriptors();
     this.stdout = openUnnamed(`${base}.stdout`);
     this.stderr = openUnnamed(`${base}.stderr`);
-    this.journalPath = withJournal ? `${base}.statement` : undefined;
-    this.journal = this.journalPath === undefined ? undefined : new FileTail(this.journalPath);
+    this.journal = withJournal ? new FileTail(journalPathOf(base)) : undefined;
   }
 
   get flooded(): boolean {

@@ -1,7 +1,8 @@
 // The death assertions that a replay will pass on its way, so that it can be told how they ended.
 
-import type { Scope, StatementHost } from '../../common/record/scope.js';
-import { append, withOriginals } from '../../system/node/originals.js';
+import type { Owner, Scope, StatementHost } from '../../common/record/scope.js';
+import { isInstalled } from '../../system/loader/kinds.js';
+import { withOriginals } from '../../system/node/originals.js';
 import type { Ending } from './ending.js';
 import type { DeathOptions } from './types.js';
 
@@ -38,43 +39,46 @@ export interface Encounter extends Occurrence {
   ordinal: number;
 }
 
-const histories = new WeakMap<StatementHost, ScopeHistory>();
-/** Those of the load and of suite hooks, which every later replay runs through. */
-const setUpHistories: ScopeHistory[] = [];
+/** Runners add one to a module's URL to have it loaded again. */
+const QUERY = /\?.*/;
 
-export function historyOf(host: StatementHost, scope: Scope | undefined): ScopeHistory {
-  let history = histories.get(host);
-  if (!history) {
-    history = { key: host.replays?.key ?? '', started: 0, finished: [], released: 0 };
-    histories.set(host, history);
-    if (host.replays && scope?.kind !== 'test') append(setUpHistories, history);
-  }
+const histories = new WeakMap<object, ScopeHistory>();
+
+export function historyOf(host: StatementHost): ScopeHistory {
+  const owner: Owner = host.replays?.owner ?? { key: '' };
+  const history = histories.get(owner) ?? { key: owner.key, started: 0, finished: [], released: 0 };
+  histories.set(owner, history);
   return history;
 }
 
-/** By scope. Of `own`, only the first `count`. */
-export function describeHistory(own: ScopeHistory, count: number): Record<string, Recorded[]> {
+/** By the key of each owner. Of the assertion's own, only the first `count`. */
+export function describeHistory({ history, host }: Encounter, count: number): Record<string, Recorded[]> {
   const describe = ({ statement, sites, ...finished }: Finished & Occurrence): Recorded => ({
     ...finished,
     signature: signatureOf({ statement, sites }),
   });
+  const describeOwner = (owner: Owner): [string, Recorded[]] => [
+    owner.key,
+    histories.get(owner)?.finished.map(describe) ?? [],
+  ];
   return withOriginals(() => ({
-    ...Object.fromEntries(setUpHistories.map(({ key, finished }) => [key, finished.map(describe)])),
-    [own.key]: own.finished.slice(0, count).map(describe),
+    ...Object.fromEntries(host.replays?.earlierOwners().map(describeOwner) ?? []),
+    [history.key]: history.finished.slice(0, count).map(describe),
   }));
 }
 
 /** Equal for the same statement reached in the same way. */
 export function signatureOf({ statement, sites }: Occurrence): string {
   return withOriginals(() => {
+    // Another runner may take a different way through its own code in a replay.
+    const isUsers = (file: string): boolean =>
+      !file.startsWith('node:') && !file.startsWith(__dirname) && !isInstalled(file);
     const places = sites
-      .filter(
+      .filter((site) => !site.isAsync() && isUsers(site.getFileName() ?? ''))
+      .map(
         (site) =>
-          !site.isAsync() &&
-          !site.getFileName()?.startsWith('node:') &&
-          !site.getFileName()?.startsWith(__dirname),
-      )
-      .map((site) => `${site.getFileName()}:${site.getLineNumber()}:${site.getColumnNumber()}`);
+          `${site.getFileName()?.replace(QUERY, '')}:${site.getLineNumber()}:${site.getColumnNumber()}`,
+      );
     return [
       typeof statement === 'function' ? Function.prototype.toString.call(statement) : 'command',
       ...places,

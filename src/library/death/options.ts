@@ -15,7 +15,7 @@ import type { DeathOptions } from './types.js';
 
 const isPattern = (value: unknown): boolean =>
   typeof value === 'string' || types.isRegExp(value) || isMatcher(value);
-const isRecord = (value: unknown): value is object =>
+export const isRecord = (value: unknown): value is object =>
   Object.prototype.toString.call(value) === '[object Object]' && !Array.isArray(value);
 
 const PATTERN = shape('a RegExp, a string or a matcher', isPattern);
@@ -25,6 +25,7 @@ const SHAPES: Record<keyof DeathOptions, Shape<unknown>> = {
   stdout: PATTERN,
   timeout: shape('a number of milliseconds', (value) => typeof value === 'number' && value >= 0),
   style: STYLE,
+  earlierTests: BOOLEAN,
   env: shape('an object of variables', isRecord),
   cwd: shape('a path', (value) => typeof value === 'string' || value instanceof URL),
   stdin: shape('a string or bytes', (value) => typeof value === 'string' || types.isUint8Array(value)),

@@ -5,7 +5,7 @@ import type { ExitPredicate } from './types.js';
 
 const descriptions = new WeakMap<object, string>();
 
-function described(description: string, predicate: ExitPredicate): ExitPredicate {
+export function described(description: string, predicate: ExitPredicate): ExitPredicate {
   descriptions.set(predicate, description);
   return predicate;
 }

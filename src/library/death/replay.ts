@@ -11,6 +11,7 @@ import {
   setImmediate,
   writeSync,
 } from '../../system/node/originals.js';
+import { nodeGlobal } from '../../system/node/realm.js';
 import { leave } from '../../system/process/fork.js';
 import { awaitIdlePool } from '../../system/process/thread-pool.js';
 import type { Ending } from './ending.js';
@@ -25,34 +26,44 @@ export interface ReplayTarget {
   key: string;
   ordinal: number;
   signature: string;
-  journalPath: string;
+  scratch: string;
   earlier: Record<string, Recorded[]>;
 }
 
-let target: ReplayTarget | undefined;
-let arrived = false;
-/** The inodes of the files that the parent reads, by descriptor. */
-const outputsAtStart: number[] = [];
+interface Replay {
+  target: ReplayTarget;
+  hasArrived: boolean;
+  /** The inodes of the files that the parent reads, by descriptor. */
+  outputsAtStart: number[];
+}
+
+/** Another runner may load a copy of this module of its own, as jest does. So all copies find the replay in one place. */
+const REPLAY = Symbol.for('deathtest.replay');
+const currentReplay = (): Replay => (nodeGlobal as { [REPLAY]?: Replay })[REPLAY] as Replay;
+
 const waiting = new Map<Recorded, (ending: Ending) => void>();
 
 export function armReplay(statement: unknown): void {
-  target = statement as ReplayTarget;
-  for (const fd of [1, 2]) outputsAtStart[fd] = fstatSync(fd).ino;
+  const outputsAtStart = [0, fstatSync(1).ino, fstatSync(2).ino];
+  const replay: Replay = { target: statement as ReplayTarget, hasArrived: false, outputsAtStart };
+  Object.defineProperty(nodeGlobal, REPLAY, { value: replay });
 }
 
-export const isReplaying = (): boolean => target !== undefined;
+export const isReplaying = (): boolean => REPLAY in nodeGlobal;
 
 export function missStatement(reason: string): Promise<never> {
-  if (arrived) return never();
-  openStatementJournal((target as ReplayTarget).journalPath).write({ type: 'missed', reason });
+  const { target, hasArrived } = currentReplay();
+  if (hasArrived) return never();
+  openStatementJournal(target.scratch).write({ type: 'missed', reason });
   return leave(1);
 }
 
 /** Assertions that overlapped finish in their recorded order, or later ones would be numbered differently. */
 function releaseNext(history: ScopeHistory): void {
-  const next = target?.earlier[history.key]?.[history.released];
+  const { target, hasArrived } = currentReplay();
+  const next = target.earlier[history.key]?.[history.released];
   const resolve = next && history.started >= next.startedBefore && waiting.get(next);
-  if (!resolve || arrived) return;
+  if (!resolve || hasArrived) return;
   history.released++;
   resolve(next.ending);
   setImmediate(releaseNext, history);
@@ -62,7 +73,7 @@ function releaseNext(history: ScopeHistory): void {
 function discardOutput(fd: number): number {
   try {
     const { size, ino } = fstatSync(fd);
-    if (ino !== outputsAtStart[fd]) return ALL_BYTES;
+    if (ino !== currentReplay().outputsAtStart[fd]) return ALL_BYTES;
     return tryToEmpty(fd) ? 0 : size;
   } catch {
     // The test has closed it, so the statement has nothing to write to.
@@ -81,22 +92,22 @@ function tryToEmpty(fd: number): boolean {
   }
 }
 
-async function arrive(encounter: Encounter, journalPath: string): Promise<never> {
+async function arrive(encounter: Encounter, scratch: string): Promise<never> {
   const { options } = encounter;
-  arrived = true;
+  currentReplay().hasArrived = true;
   // As before a fork: the callbacks of older requests belong to the test.
   await nextTurn();
   await awaitIdlePool(WAIT_FOR_REQUESTS_MS);
   if (options.tty) writeSync(1, START_MARK);
   const earlier = options.tty ? undefined : { stdout: discardOutput(1), stderr: discardOutput(2) };
-  const journal = openStatementJournal(journalPath);
-  if (earlier) journal.write({ type: 'earlierOutput', bytes: earlier });
-  return await runStatement(encounter, journal);
+  return await runStatement(encounter, scratch, (journal) => {
+    if (earlier) journal.write({ type: 'earlierOutput', bytes: earlier });
+  });
 }
 
 export function replayAssertion(encounter: Encounter): Promise<Ending> {
   const { history, ordinal } = encounter;
-  const wanted = target as ReplayTarget;
+  const wanted = currentReplay().target;
   const isTarget = history.key === wanted.key && ordinal === wanted.ordinal;
   const recorded = isTarget ? undefined : wanted.earlier[history.key];
   let finished: Recorded | undefined;
@@ -107,7 +118,7 @@ export function replayAssertion(encounter: Encounter): Promise<Ending> {
   if (expected !== undefined && expected !== signatureOf(encounter)) {
     return missStatement(`its death assertion number ${ordinal + 1} was a different one`);
   }
-  if (isTarget) return arrive(encounter, wanted.journalPath);
+  if (isTarget) return arrive(encounter, wanted.scratch);
   if (history.key !== wanted.key && !finished)
     return missStatement('it came to a death assertion that the test did not');
   setImmediate(releaseNext, history);

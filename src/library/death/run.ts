@@ -10,13 +10,12 @@ import { describeHistory, type Encounter, historyOf, signatureOf } from './histo
 import { isReplaying, type ReplayTarget, replayAssertion } from './replay.js';
 import { startFork } from './start-fork.js';
 import { programOf, startProgram, takesInput, workingFolder } from './start-program.js';
-import { openStatementJournal, runStatement } from './statement.js';
+import { runStatement } from './statement.js';
 import { supervise } from './supervise.js';
 import type { DeathOptions } from './types.js';
 
-async function runInChild(encounter: Encounter): Promise<Ending> {
+async function runInChild(encounter: Encounter, finishedBefore: number): Promise<Ending> {
   const { statement, options, host, history, ordinal } = encounter;
-  const finishedBefore = history.finished.length;
   const base = host.scratchPath();
   let capture: Capture | undefined;
   let instructions: string | undefined;
@@ -26,12 +25,11 @@ async function runInChild(encounter: Encounter): Promise<Ending> {
     let program = statement instanceof Command ? programOf(statement, options) : undefined;
     const style = program ? undefined : await host.chooseStyle(options.style, takesInput(options));
     capture = new Capture(base, style !== undefined);
-    const journalPath = capture.journalPath as string;
     if (style === 'threadsafe') {
       const signature = signatureOf(encounter);
-      const earlier = describeHistory(history, finishedBefore);
-      const target: ReplayTarget = { key: history.key, ordinal, signature, journalPath, earlier };
-      program = host.replays?.program(`${base}.replay`, target);
+      const earlier = describeHistory(encounter, finishedBefore);
+      const target: ReplayTarget = { key: history.key, ordinal, signature, scratch: base, earlier };
+      program = host.replays?.program(`${base}.replay`, target, options.earlierTests === true);
       instructions = `${base}.replay`;
     }
     const timeLeft = host.timeLeft();
@@ -39,8 +37,7 @@ async function runInChild(encounter: Encounter): Promise<Ending> {
     const child = program
       ? startProgram(program, options, capture)
       : startFork(options, capture, host, timeLeft);
-    if ('takeStdio' in child)
-      return await runStatement(encounter, openStatementJournal(journalPath), child.takeStdio);
+    if ('takeStdio' in child) return await runStatement(encounter, base, child.takeStdio);
     pid = child.pid;
     if (pid) host.track(pid, !program);
     return await supervise({
@@ -68,12 +65,15 @@ export async function runToItsEnd(
   scope: Scope | undefined,
   sites: NodeJS.CallSite[],
 ): Promise<Ending> {
-  const host = scope?.statements ?? guest.createHost(statement, options.timeout !== undefined);
-  const history = historyOf(host, scope);
+  const host = scope?.statements ?? guest.createHost(statement, options);
+  const history = historyOf(host);
   const ordinal = history.started++;
   const encounter: Encounter = { statement, options, scope, host, history, ordinal, sites };
   if (isReplaying()) return await replayAssertion(encounter);
-  const ending = await runInChild(encounter);
+  const finishedBefore = history.finished.length;
+  let ending = await runInChild(encounter, finishedBefore);
+  if (host.replays?.isNeededAfterFork?.())
+    ending = await runInChild({ ...encounter, options: { ...options, style: 'threadsafe' } }, finishedBefore);
   append(history.finished, { ordinal, statement, sites, startedBefore: history.started, ending });
   return ending;
 }

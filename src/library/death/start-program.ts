@@ -37,7 +37,7 @@ export function programOf({ file, args }: Command, options: DeathOptions): Progr
 }
 
 export function startProgram(program: Program, options: DeathOptions, capture: Capture): Child {
-  if (options.tty) return spawnInTerminal(program, capture, capture.journalPath !== undefined);
+  if (options.tty) return spawnInTerminal(program, capture, capture.journal !== undefined);
   const input = takesInput(options) ? 'pipe' : 'ignore';
   const { pid = 0, stdin, ended } = spawn(program, [input, capture.stdout.fd, capture.stderr.fd]);
   const inputFd = handleOf(stdin)?.fd ?? -1;

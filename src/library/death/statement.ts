@@ -5,15 +5,22 @@ import { unfaked } from '../../common/protocol/clock.js';
 import { EXIT_CANNOT_REPORT } from '../../common/protocol/job.js';
 import type { Part } from '../../common/protocol/results.js';
 import { AssertionFailure } from '../../common/record/failure.js';
-import { provideScopes, type Scope } from '../../common/record/scope.js';
+import { provideScopes, type Scope, type StatementWatch } from '../../common/record/scope.js';
 import { withoutContext } from '../../common/record/trace-context.js';
 import { JournalWriter } from '../../system/files/journal-writer.js';
-import { exitThroughWrappers, isExitForced, setLifecycle, watchLifecycle } from '../../system/node/exit.js';
+import {
+  beforeSuddenEnd,
+  exitThroughWrappers,
+  isExitForced,
+  keepWatchingLifecycle,
+  setLifecycle,
+} from '../../system/node/exit.js';
 import { append, ftruncateSync, never, setImmediate, withOriginals } from '../../system/node/originals.js';
 import { leave, prepareTeardown } from '../../system/process/fork.js';
 import { saveCountsForNyc } from '../../system/process/nyc.js';
 import { forgetWork } from '../../system/process/teardown.js';
 import { verbosity } from '../mock/report.js';
+import { journalPathOf } from './capture.js';
 import type { StatementRecord } from './ending.js';
 import type { Encounter } from './history.js';
 import { workingFolder } from './start-program.js';
@@ -22,10 +29,9 @@ import type { DeathOptions } from './types.js';
 export type StatementJournal = JournalWriter<StatementRecord>;
 
 const nextTick = unfaked(process, 'nextTick');
-const { queueMicrotask } = globalThis;
 
-export function openStatementJournal(path: string): StatementJournal {
-  const journal: StatementJournal = new JournalWriter(path, () => {
+export function openStatementJournal(scratch: string): StatementJournal {
+  const journal: StatementJournal = new JournalWriter(journalPathOf(scratch), () => {
     // A lost record could turn a failure into a death. An empty journal cannot.
     try {
       ftruncateSync(journal.fd);
@@ -71,11 +77,18 @@ function applyOptions(options: DeathOptions): void {
 
 const listensForSignals = (): boolean => process.eventNames().some((name) => String(name).startsWith('SIG'));
 
-function watchTheEnd(journal: StatementJournal, cleanups: (() => void)[]): void {
+function watchTheEnd(
+  journal: StatementJournal,
+  cleanups: (() => void)[],
+  watch: StatementWatch | undefined,
+): void {
   let wasIdle = false;
   let hasHadLastTurn = false;
-  watchLifecycle();
+  let hasExitCode = false;
+  keepWatchingLifecycle();
+  if (watch?.ending) beforeSuddenEnd(watch.ending);
   setLifecycle({
+    uncaught: watch?.uncaught,
     idle() {
       // A signal that the statement has sent itself is heard on the next turn, and the server that would keep the real
       // program alive until then is the test's.
@@ -87,6 +100,10 @@ function watchTheEnd(journal: StatementJournal, cleanups: (() => void)[]): void 
       wasIdle = true;
       return false;
     },
+    // Looked at before the listeners, since a package such as signal-exit sets the code to what it is anyway.
+    exiting() {
+      hasExitCode = process.exitCode !== undefined && process.exitCode !== null;
+    },
     exited(code) {
       for (let index = 0; index < cleanups.length; index++) {
         try {
@@ -96,12 +113,11 @@ function watchTheEnd(journal: StatementJournal, cleanups: (() => void)[]): void 
         }
       }
       saveCountsForNyc();
+      watch?.ending?.();
       if (!wasIdle || isExitForced()) return;
       const { exitCode } = process;
-      journal.write({ type: 'drained', hasExitCode: exitCode !== undefined && exitCode !== null });
-      const prepare = (): boolean => prepareTeardown(+(process.exitCode ?? code));
-      // A package that has wrapped `process.emit` has yet to run its handlers, which may change the code.
-      if (prepare()) return queueMicrotask(prepare);
+      journal.write({ type: 'drained', hasExitCode });
+      if (prepareTeardown(+(exitCode ?? code))) return;
       exitThroughWrappers(+(exitCode ?? code));
       leave(+(exitCode ?? code));
     },
@@ -119,17 +135,19 @@ function describe(error: unknown): string {
 
 export async function runStatement(
   { statement, options, scope: parent, host }: Encounter,
-  journal: StatementJournal,
-  takeStdio?: () => void,
+  scratch: string,
+  takeStdio: (journal: StatementJournal) => void,
 ): Promise<never> {
+  const journal = openStatementJournal(scratch);
   const cleanups: (() => void)[] = [];
   const scope = createScope(parent, journal, cleanups);
+  let watch: StatementWatch | undefined;
   try {
-    takeStdio?.();
-    host.stepAside((problem) => {
+    takeStdio(journal);
+    watch = host.stepAside((problem) => {
       journal.write({ type: 'stopped', problem });
       return leave(1);
-    });
+    }, scratch);
     provideScopes(() => scope);
     // Standard input is the statement's, whenever its stream was made.
     forgetWork(0);
@@ -139,7 +157,7 @@ export async function runStatement(
     journal.write({ type: 'missed', reason: describe(error) });
     leave(1);
   }
-  watchTheEnd(journal, cleanups);
+  watchTheEnd(journal, cleanups, watch);
   journal.write({ type: 'reached' });
   try {
     // The parent applies its traces and interceptors to what the child reports.

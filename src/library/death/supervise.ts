@@ -21,6 +21,8 @@ import { type Conversation, createInteractiveChild } from './interact.js';
 import type { DeathOptions, ExitStatus } from './types.js';
 
 const WATCH_MS = 10;
+/** For a replay whose start does not count against its test. */
+const REPLAY_START_LIMIT_MS = 60_000;
 const FLOODED = `wrote more than ${OUTPUT_LIMIT_BYTES / 2 ** 20} MiB of output, which is the limit.`;
 
 export interface Supervision {
@@ -45,7 +47,8 @@ function whyNotReached({ capture, isReplay }: Supervision, status: ExitStatus): 
 }
 
 export async function supervise(supervision: Supervision): Promise<Ending> {
-  const { child, capture, options, host, start, timeLeft } = supervision;
+  const { child, capture, options, host } = supervision;
+  let { start, timeLeft } = supervision;
   const conversation: Conversation = { over: false, prompted: false };
   let reachedAt: number | undefined;
   let problem: string | undefined;
@@ -58,13 +61,22 @@ export async function supervise(supervision: Supervision): Promise<Ending> {
   }
 
   function watch(): void {
-    if (reachedAt === undefined && capture.hasReached) reachedAt = now();
+    if (reachedAt === undefined) {
+      const isStarting = supervision.isReplay && now() - supervision.start < REPLAY_START_LIMIT_MS;
+      if (isStarting && host.replays?.restartClock?.()) {
+        start = now();
+        timeLeft = host.timeLeft();
+      }
+      if (capture.hasReached) reachedAt = now();
+    }
     const ownLimit = options.timeout && reachedAt !== undefined && now() - reachedAt > options.timeout;
     if (ownLimit || now() - start > timeLeft) {
       const waiting = conversation.awaited ? `, while interact waited for ${conversation.awaited}` : '';
       const stage =
         reachedAt === undefined ? ', and the replay did not reach the statement by then' : waiting;
-      giveUp(`timed out after ${ownLimit ? options.timeout : timeLeft | 0} ms${stage}.`);
+      const advice = ownLimit ? undefined : host.adviseOnTime?.();
+      const limit = ownLimit ? options.timeout : timeLeft | 0;
+      giveUp(`timed out after ${limit} ms${stage}.${advice ? `\n            ${advice}` : ''}`);
     }
     const misuse = capture.flooded ? FLOODED : host.findMisuse?.();
     if (misuse) giveUp(misuse);

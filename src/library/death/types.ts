@@ -39,6 +39,8 @@ export interface DeathOptions extends ProgramOptions {
   stderr?: OutputPattern;
   stdout?: OutputPattern;
   style?: Style;
+  /** In another runner, a replay first runs the tests that came before this one in its file. */
+  earlierTests?: boolean;
   /** Hands an error that the statement throws to Node's own uncaught handling. */
   uncaught?: boolean;
   /** Runs in the test while the child does. */

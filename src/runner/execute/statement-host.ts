@@ -1,18 +1,19 @@
 // What the runner does for a death assertion, which knows nothing of jobs and activities.
 import { writeFileSync } from 'node:fs';
-import { now } from '../../common/protocol/clock.js';
+import { now, timeToSpare } from '../../common/protocol/clock.js';
 import { type Hazard, refusal } from '../../common/protocol/hazard.js';
 import type { Job } from '../../common/protocol/job.js';
 import type { Subject } from '../../common/protocol/journal.js';
 import type { Style } from '../../common/protocol/settings.js';
 import type { Program } from '../../common/protocol/tasks.js';
-import type { StatementHost } from '../../common/record/scope.js';
+import type { Owner, StatementHost } from '../../common/record/scope.js';
 import { encode } from '../../system/files/journal-writer.js';
 import { explainRefusal } from '../../system/files/other-user.js';
 import { findAddon } from '../../system/native/addon.js';
-import { nextTurn, withOriginals } from '../../system/node/originals.js';
+import { append, nextTurn, withOriginals } from '../../system/node/originals.js';
 import { ACTIVE_HANDLES, ACTIVE_REQUESTS } from '../../system/node/probes/for-verdicts.js';
 import { whyBroken } from '../../system/node/probes/part.js';
+import { isStdinRead } from '../../system/node/stdio.js';
 import { pendingTimers } from '../../system/node/timers.js';
 import { ownPid, whyForkIsUnavailable } from '../../system/process/fork.js';
 import { findHazard } from '../../system/process/hazards.js';
@@ -31,16 +32,15 @@ export interface ReplayInstructions {
 }
 
 let scratchCount = 0;
+/** The load and the suite hooks that have held a death assertion, since every later replay runs through them. */
+const setUpOwners: Owner[] = [];
+
+const NO_EARLIER_TESTS =
+  'earlierTests works only in another runner. Here a replay leaves out the tests that share its process, so set up what it needs in a hook.';
 
 const READER_MISSES_INPUT =
   "Something began to read process.stdin before the death statement, and in the fast style it gets none of the statement's input. " +
   'Start it in the statement, or use the style auto or threadsafe.';
-
-/** A test's own standard input is empty, so such a reader has seen the end of it already. */
-function isStdinRead(): boolean {
-  const { fd, readableFlowing } = withOriginals(() => process.stdin);
-  return fd === 0 && readableFlowing !== null;
-}
 
 async function chooseStyle(
   activity: Activity,
@@ -55,6 +55,7 @@ async function chooseStyle(
   const unavailable = whyForkIsUnavailable();
   if (unavailable && style === 'fast') throw new Error(`The fast style is unavailable: ${unavailable}.`);
   if (unavailable) return 'threadsafe';
+  // A test's own standard input is empty, so an earlier reader has seen the end of it already.
   const missesInput = takesInput && isStdinRead();
   if (missesInput && style === 'fast') activity.warn(READER_MISSES_INPUT);
   const cause: Hazard | undefined =
@@ -69,7 +70,9 @@ function replayProgram(
   { context, test, suite, subject, tmpDir }: Activity,
   path: string,
   statement: unknown,
+  withEarlierTests: boolean,
 ): Program {
+  if (withEarlierTests && subject.kind === 'test' && !subject.alone) throw new Error(NO_EARLIER_TESTS);
   const ids = test ? [test.info.id] : [];
   const attempts = test ? { [test.info.id]: test.failedAttempts } : {};
   const job = { ...context.job, ids, attempts, inspectBrk: undefined };
@@ -93,20 +96,22 @@ export function createStatementHost(activity: Activity): StatementHost {
   const parent = ownPid;
   // Reading it fixes it, so that the test and its death children agree on it.
   void activity.tmpDir;
+  const owner = { key: test ? test.info.id : `${subject.kind}:${suite.key}:${activity.hookIndex}` };
+  if (!test) append(setUpOwners, owner);
   return {
     hasFilesForStdio: true,
     replays: {
-      key: test ? test.info.id : `${subject.kind}:${suite.key}:${activity.hookIndex}`,
-      program: (path, statement) => replayProgram(activity, path, statement),
+      owner,
+      earlierOwners: () => setUpOwners,
+      program: (path, statement, withEarlierTests) =>
+        replayProgram(activity, path, statement, withEarlierTests),
     },
     explain: explainRefusal,
     chooseStyle: (wanted, takesInput) => chooseStyle(activity, wanted ?? style, takesInput),
-    // The statement gives up a little before its test would, because it can say more about why.
-    timeLeft() {
-      const left =
-        activity.timeout === 0 ? Number.POSITIVE_INFINITY : activity.phaseStart + activity.timeout - now();
-      return left > 2500 ? left - 250 : left * 0.9;
-    },
+    timeLeft: () =>
+      timeToSpare(
+        activity.timeout === 0 ? Number.POSITIVE_INFINITY : activity.phaseStart + activity.timeout - now(),
+      ),
     mayPark: () => test !== undefined && pendingTimers().length === (activity.hasAlarm ? 1 : 0),
     scratchPath: () => `${job.base}.${ownPid}-${scratchCount++}`,
     track: (pid, isFork) => isFork || journal.write({ type: 'spawned', pid, parent }),
@@ -115,6 +120,7 @@ export function createStatementHost(activity: Activity): StatementHost {
       if (ownPid !== parent) journal.write({ type: 'spawned', pid: ownPid, parent });
       context.isStatement = true;
       releaseStrayErrors();
+      return undefined;
     },
     release: (pid) => pid && journal.write({ type: 'released', pid }),
   };

@@ -23,8 +23,9 @@ export function isTypeScript(path: string): boolean {
 
 export const isDeclarationFile = (path: string): boolean => /\.d\.[cm]?ts$/.test(path);
 
+/** Takes a path or a URL. */
 export function isInstalled(path: string): boolean {
-  return path.includes(`${sep}node_modules${sep}`);
+  return path.includes('/node_modules/') || path.includes(`${sep}node_modules${sep}`);
 }
 
 export function pathOf(url: string | undefined): string | undefined {

@@ -26,6 +26,7 @@ constexpr int kStopPolling = 1;
 constexpr int kNewSession = 2;
 constexpr int kAmongThreads = 4;
 constexpr int kAtOnce = 8;
+constexpr int kLosesThreads = 16;
 
 uv_loop_t* loop;
 std::vector<int> seekable_files;
@@ -113,10 +114,8 @@ napi_value Fork(napi_env env, napi_callback_info info) {
   for (int fd : seekable_files) ReopenFile(fd);
   DisownHandles(loop, flags & kStopPolling);
   if (!ForkLoop(loop)) _exit(125);
-  if (flags & kAmongThreads) {
-    SilenceOlderHandles(loop);
-    NoteLostThreads();
-  }
+  if (flags & kAmongThreads) SilenceOlderHandles(loop);
+  if (flags & kLosesThreads) NoteLostThreads();
   ForgetThreadsInChild();
   AdoptPlatformInChild();
   return Int(env, 0);

@@ -7,6 +7,8 @@ export const NEW_SESSION = 2;
 export const AMONG_THREADS = 4;
 /** Does not wait for V8's threads to rest. Only for a child that does next to nothing. */
 export const AT_ONCE = 8;
+/** A Worker or an addon has threads, which the child must not wait for as it ends. */
+export const LOSES_THREADS = 16;
 
 export type HandleRow = [type: string, descriptorOrPid: number, listening: 0 | 1];
 

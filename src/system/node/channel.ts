@@ -19,6 +19,11 @@ export function channelDescriptor(): number | undefined {
   return key && Reflect.get(process, key)?.fd;
 }
 
+/** For a program that insists on a parent to report to. What it sends goes nowhere. */
+export function offerDeafChannel(): void {
+  process.send = () => true;
+}
+
 export const hideSend = (): boolean => Reflect.deleteProperty(process, 'send');
 
 /**

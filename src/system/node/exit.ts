@@ -2,10 +2,13 @@
 import { callSites } from '../../common/record/stack.js';
 import { internalBinding, internalModule } from './internals.js';
 import { apply, defineProperty, withOriginals } from './originals.js';
+import { updateProcessExport } from './process-object.js';
 
 export interface Lifecycle {
   /** The event loop ran dry. Returning true keeps the event from the listeners. */
   idle?(): boolean;
+  /** Before any listener hears of an uncaught error or an unhandled rejection. */
+  uncaught?: ((error: unknown) => void) | undefined;
   /** Before the `exit` listeners. */
   exiting?(): void;
   /** After them. */
@@ -35,25 +38,54 @@ export function onceIdle(waiter: (() => void) | undefined): void {
 
 let newestWrapper: unknown;
 
-/** It may be called again, since a package that had wrapped `process.emit` earlier puts back what it found then. */
-export function watchLifecycle(): void {
-  const original = process.emit;
-  if (original === newestWrapper) return;
+function wrapEmit(original: unknown): unknown {
   function emit(this: unknown, ...args: [string, number]): boolean {
-    if (emit !== newestWrapper) return apply(original, this, args);
+    const callOriginal = (): boolean => apply(original as typeof emit, this, args);
+    if (emit !== newestWrapper) return callOriginal();
+    if (
+      args[0] === 'uncaughtExceptionMonitor' ||
+      args[0] === 'uncaughtException' ||
+      args[0] === 'unhandledRejection'
+    )
+      lifecycle.uncaught?.(args[1]);
     if (args[0] === 'beforeExit' && idleWaiter) {
       idleWaiter();
       return false;
     }
     if (args[0] === 'beforeExit' && lifecycle.idle?.()) return false;
-    if (args[0] !== 'exit' || !isExiting()) return apply(original, this, args);
+    if (args[0] !== 'exit' || !isExiting()) return callOriginal();
     lifecycle.exiting?.();
-    const heard = apply(original, this, args);
+    const heard = callOriginal();
     lifecycle.exited?.(args[1]);
     return heard;
   }
   newestWrapper = emit;
-  defineProperty(process, 'emit', { value: emit, writable: true, configurable: true });
+  return emit;
+}
+
+/** It may be called again, since a package that had wrapped `process.emit` earlier puts back what it found then. */
+export function watchLifecycle(): void {
+  if (process.emit === newestWrapper) return;
+  defineProperty(process, 'emit', { value: wrapEmit(process.emit), writable: true, configurable: true });
+}
+
+/** As `watchLifecycle`, and whatever is put in the place of `process.emit` later is wrapped at once. */
+export function keepWatchingLifecycle(): void {
+  if (process.emit !== newestWrapper) wrapEmit(process.emit);
+  defineProperty(process, 'emit', { get: () => newestWrapper, set: wrapEmit, configurable: true });
+}
+
+/** Calls `listener` just before JavaScript takes a step that may end the process without an `exit` event. */
+export function beforeSuddenEnd(listener: () => void): void {
+  const steps = process as unknown as Record<string, () => unknown>;
+  for (const name of ['abort', '_kill', 'reallyExit']) {
+    const original = steps[name] as () => unknown;
+    steps[name] = (...args): unknown => {
+      listener();
+      return apply(original, process, args);
+    };
+  }
+  updateProcessExport('abort');
 }
 
 /** No listener hears of any event from now on, nor does a package that has wrapped `process.emit`. */

@@ -64,7 +64,7 @@ function toRealValues(properties: Property[]): NamedValues {
 }
 
 /** Undefined where Node has no inspector, or is not allowed to use it. */
-function inspect(object: object, choose: (properties: Properties) => Property[]): NamedValues | undefined {
+function inspectWith<T>(object: object, read: (properties: Properties) => T): T | undefined {
   try {
     session ??= new (getBuiltinModule('node:inspector').Session)();
     session.connect();
@@ -74,7 +74,7 @@ function inspect(object: object, choose: (properties: Properties) => Property[])
   exchange.object = object;
   defineProperty(nodeGlobal, EXCHANGE, { value: exchange, configurable: true });
   try {
-    return toRealValues(choose(propertiesOf(idOf('.object'), true)));
+    return read(propertiesOf(idOf('.object'), true));
   } catch {
     return undefined;
   } finally {
@@ -83,6 +83,21 @@ function inspect(object: object, choose: (properties: Properties) => Property[])
     exchange.values = [];
     session.disconnect();
   }
+}
+
+function inspect(object: object, choose: (properties: Properties) => Property[]): NamedValues | undefined {
+  return inspectWith(object, (properties) => toRealValues(choose(properties)));
+}
+
+/** The inspector's id for the script that defines a function, or that a bound function leads to. */
+export function readScriptId(code: object): string | undefined {
+  return inspectWith(code, function read({ internalProperties = [] }): string | undefined {
+    const internal = (wanted: string) => internalProperties.find(({ name }) => name === wanted)?.value;
+    const target = internal('[[TargetFunction]]');
+    return target
+      ? read(propertiesOf(target.objectId, true))
+      : internal('[[FunctionLocation]]')?.value?.scriptId;
+  });
 }
 
 export function readPrivateFields(object: object): NamedValues | undefined {

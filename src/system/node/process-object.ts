@@ -28,3 +28,8 @@ export function poseAsCommand(execArgv: string[]): void {
   // It is `require.main`. A process that starts at an ES module, as the pool's do, has none.
   process.mainModule ??= require.cache[join(__dirname, 'process.cjs')];
 }
+
+/** For a process that stands in for the one that had these arguments. */
+export function poseAs(argv: string[]): void {
+  process.argv = argv;
+}

@@ -1,12 +1,18 @@
 // In a fork of another runner: takes that runner's hands off `process`, so that it ends as a program's would.
 import { nodesExit } from './exit.js';
+import { updateProcessExport } from './process-object.js';
 
 type Listener = (...args: unknown[]) => void;
 type Emitter = Pick<NodeJS.EventEmitter, 'eventNames' | 'rawListeners' | 'on' | 'off'>;
 type IsForeign = (value: unknown) => boolean;
 
+/** A package such as signal-exit wraps these to hear of the end, and Node calls those of the real process. */
+const WRAPPED_BY_PACKAGES = ['emit', 'reallyExit'];
 /** What has to reach the real process from a stand-in for it. The rest are shared, or are the user's stubs. */
-const FORWARDED = 'exit exitCode pid ppid env cwd chdir stdin stdout stderr _events _eventsCount'.split(' ');
+const FORWARDED = [
+  ...'exit exitCode abort pid ppid env cwd chdir stdin stdout stderr _events _eventsCount'.split(' '),
+  ...WRAPPED_BY_PACKAGES,
+];
 
 const real: Emitter = process;
 
@@ -25,6 +31,7 @@ function forEachListener(
 export function restoreProcess(isForeign: IsForeign): void {
   forEachListener(real, (event, listener) => isForeign(unwrap(listener)) && real.off(event, listener));
   if (isForeign(process.exit)) process.exit = nodesExit();
+  updateProcessExport('exit');
 }
 
 /** Modules may have kept the stand-in, so it stays, and leads to the real process from now on. */
@@ -35,6 +42,8 @@ export function connectToProcess(standIn: NodeJS.Process, isForeign: IsForeign):
   });
   for (const name of Object.keys(process.env)) if (!(name in standIn.env)) delete process.env[name];
   Object.assign(process.env, standIn.env);
+  for (const name of WRAPPED_BY_PACKAGES)
+    if (!isForeign(Reflect.get(standIn, name))) Reflect.set(process, name, Reflect.get(standIn, name));
   for (const name of FORWARDED) {
     Object.defineProperty(standIn, name, {
       get: () => Reflect.get(process, name),

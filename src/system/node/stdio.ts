@@ -1,7 +1,7 @@
 // process.stdin, stdout and stderr, and the console that writes to them.
 import { handleOf } from './handles.js';
 import { internalBinding } from './internals.js';
-import { defineProperty } from './originals.js';
+import { defineProperty, withOriginals } from './originals.js';
 import { isProcessImported, updateProcessExport } from './process-object.js';
 
 type Members = Record<string, unknown>;
@@ -13,9 +13,12 @@ interface InputHandle {
   readStart(): number;
 }
 
-/** To make the stream switches its descriptor to not waiting. A program that only calls `readSync(0)` never makes one. */
-function blockUntilRead(stdin: object): void {
-  const handle = handleOf(stdin) as InputHandle | undefined;
+/**
+ * To import node:process makes the stream of standard input, which switches its descriptor to not waiting. A program that
+ * only calls `readSync(0)` would never have made one.
+ */
+export function blockUntilRead(): void {
+  const handle = (isProcessImported() ? handleOf(process.stdin) : undefined) as InputHandle | undefined;
   if (!handle?.setBlocking) return;
   handle.setBlocking(true);
   handle.readStart = () => {
@@ -33,7 +36,7 @@ export function renewStreams(which: 'stdin' | 'all'): boolean {
   internalBinding<{ resetStdioForTesting?(): void }>('process_methods').resetStdioForTesting?.();
   for (const [name, value] of kept) defineProperty(process, name, { value, configurable: true });
   for (const name of ['stdin', 'stdout', 'stderr'] as const) updateProcessExport(name);
-  if (isProcessImported()) blockUntilRead(process.stdin);
+  blockUntilRead();
   if (which === 'all') pointAtStdio(console);
   return !currentStderr || currentStderr() !== before;
 }
@@ -49,12 +52,28 @@ export function maskConsoleStreams(): () => void {
   return () => Object.defineProperties(console, { _stdout, _stderr });
 }
 
-/** Takes off what `isForeign` knows. The console is changed in place, since code may have kept it, or one of its methods. */
-export function restoreConsole(seen: Console, isForeign: (value: unknown) => boolean): void {
+/**
+ * Takes off what `isForeign` knows. The console is changed in place, since code may have kept it, or one of its methods.
+ * With `'auto'` for its colours, Node decides by the stream and by the variables.
+ */
+export function restoreConsole(
+  seen: Console,
+  isForeign: (value: unknown) => boolean,
+  colorMode: 'auto' | false,
+): void {
   const members = seen as unknown as Members;
-  const plain = new (process.getBuiltinModule('node:console').Console)(process.stdout, process.stderr);
+  const { Console } = process.getBuiltinModule('node:console');
+  const plain = new Console({ stdout: process.stdout, stderr: process.stderr, colorMode });
   for (const [name, method] of Object.entries(plain)) if (isForeign(members[name])) members[name] = method;
+  const modeKey = Object.getOwnPropertySymbols(seen).find(({ description }) => description === 'kColorMode');
+  if (modeKey) Reflect.set(seen, modeKey, colorMode);
   pointAtStdio(seen);
+}
+
+/** Whether something has begun to read standard input. */
+export function isStdinRead(): boolean {
+  const { fd, readableFlowing } = withOriginals(() => process.stdin);
+  return fd === 0 && readableFlowing !== null;
 }
 
 export function restoreWrite(stream: NodeJS.WriteStream, isForeign: (value: unknown) => boolean): void {

@@ -10,6 +10,8 @@ type Timer = NodeJS.Timeout & {
 };
 type Immediate = NodeJS.Immediate & { _idleNext: Immediate | null };
 
+const CLOCK_SLACK_MS = 20;
+
 let queues: { timerListMap: Record<string, Timer>; immediateQueue: { head: Immediate | null } } | undefined;
 
 export function pendingTimers(): NodeJS.Timeout[] {
@@ -39,12 +41,26 @@ export function clearPendingTimers(): void {
 
 export const firesOnce = (timer: NodeJS.Timeout): boolean => !(timer as Timer)._repeat;
 
-/** Leaves out those that keep no event loop alive. */
-export function timersDueWithin(ms: number): NodeJS.Timeout[] {
-  // A new timer shows the clock on which they count.
+/** The time on the clock by which timers count, which a new one shows. */
+function timersClock(): number {
   const latest = setTimeout(() => {}, 1) as Timer;
   clearTimeout(latest);
+  return latest._idleStart;
+}
+
+/** Leaves out those that keep no event loop alive. */
+export function timersDueWithin(ms: number): NodeJS.Timeout[] {
+  const limit = timersClock() + ms;
   return (pendingTimers() as Timer[]).filter(
-    (timer) => timer.hasRef() && timer._idleStart + timer._idleTimeout <= latest._idleStart + ms,
+    (timer) => timer.hasRef() && timer._idleStart + timer._idleTimeout <= limit,
+  );
+}
+
+/** The oldest pending timer of that `duration` among those that were set in the last `age` milliseconds. */
+export function findTimer(duration: number, age: number): NodeJS.Timeout | undefined {
+  // Their clock is read in whole milliseconds, and may be a coarse one.
+  const earliest = timersClock() - age - CLOCK_SLACK_MS;
+  return (pendingTimers() as Timer[]).find(
+    (timer) => timer._idleTimeout === duration && timer._idleStart >= earliest,
   );
 }

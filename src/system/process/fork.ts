@@ -1,5 +1,5 @@
 import type { ExitStatus } from '../../common/protocol/journal.js';
-import { AMONG_THREADS, AT_ONCE, addon, STOP_POLLING, whyNoAddon } from '../native/addon.js';
+import { AMONG_THREADS, AT_ONCE, addon, LOSES_THREADS, STOP_POLLING, whyNoAddon } from '../native/addon.js';
 import { reallyExit } from '../node/exit.js';
 import { FOR_FORKS, RANDOM_STOCK } from '../node/probes/for-verdicts.js';
 import { whyBroken } from '../node/probes/part.js';
@@ -37,9 +37,9 @@ export function prepareForForks(execArgv: string[]): void {
 }
 
 /** In place of `prepareForForks`, in a process of another runner that has the addon and Node's internals. */
-export function prepareGuestForForks(): void {
+export function prepareGuestForForks(hasForeignThreads: boolean): void {
   if (!tried) unavailable = undefined;
-  flagsOfEveryFork = AMONG_THREADS;
+  flagsOfEveryFork = AMONG_THREADS | (hasForeignThreads ? LOSES_THREADS : 0);
 }
 
 /** A promise that the caller does nothing but wait until the child has ended, which lets the child borrow its memory. */
@@ -121,10 +121,10 @@ export const isInFork = (): boolean => isFork;
 
 /**
  * Call it when the event loop is about to run dry, and Node to exit with that code. Gives false where that would wait for
- * the threads of another runner, which a fork lacks.
+ * threads that a fork in another runner has lost.
  */
 export function prepareTeardown(code: number): boolean {
-  if (isFork && flagsOfEveryFork & AMONG_THREADS) return false;
+  if (isFork && flagsOfEveryFork & LOSES_THREADS) return false;
   if (isFork) addon().exitAfterCleanUp(code);
   return true;
 }

@@ -29,11 +29,26 @@ function threadsOfPlainNode(flags: string): number {
   return 2 + poolSize + (process.features.inspector && !flags.includes('--disable-sigusr1') ? 1 : 0);
 }
 
+const allFlags = (execArgv: string[]): string =>
+  `${process.env.NODE_OPTIONS ?? ''} ${execArgv.join(' ')}`.trim();
+
+function configuredPoolSize(): number {
+  const size = Number.parseInt(process.env.UV_THREADPOOL_SIZE ?? '4', 10);
+  return size > 0 ? Math.min(size, 1024) : 1;
+}
+
+/** For a process of another runner, whose start we have not seen. */
+export function hasMoreThreadsThanPlainNode(): boolean {
+  // Otherwise a few threads of an addon could pass for the pool's.
+  if (!threadPoolCounted) startThreadPool(() => {});
+  threadPoolCounted = true;
+  return addon().threadCount() > threadsOfPlainNode(allFlags(process.execArgv)) + configuredPoolSize();
+}
+
 /** What the process holds now is Node's own, except for threads that the user's flags may have started already. */
 export function noteWhatIsNodes(execArgv: string[]): void {
-  const flags = `${process.env.NODE_OPTIONS ?? ''} ${execArgv.join(' ')}`.trim();
-  const size = Number.parseInt(process.env.UV_THREADPOOL_SIZE ?? '4', 10);
-  firstPoolSize = size > 0 ? Math.min(size, 1024) : 1;
+  const flags = allFlags(execArgv);
+  firstPoolSize = configuredPoolSize();
   addon().noteWhatIsNodes();
   startThreadPool(() => {});
   threadPoolCounted = true;

@@ -26,17 +26,17 @@ const { execPath, getBuiltinModule } = process;
 /** What a process needs to run tests, and to fork where the addon allows it. */
 export const runnerFlags = (): string[] => [FLAG_FOR_INTERNALS, ...(findAddon() ? FLAGS_FOR_FORKS : [])];
 
-/** A new Node process that runs one of the runtime's roles, as described in the file `instructions`. A job comes over a channel instead. */
-export function nodeProgram(
-  role: string,
-  instructions: string,
-  execArgv: string[],
-): Pick<Program, 'file' | 'args' | 'isOwn'> {
-  const args = [...execArgv, ...runnerFlags(), join(__dirname, 'process.cjs'), role, instructions];
-  // With the addon, the coordinator has already switched core files off for everything below it.
+type OwnProgram = Pick<Program, 'file' | 'args' | 'isOwn'>;
+
+/** Node with those arguments. It leaves no core file, though where there is an addon, that has to switch them off. */
+export function nodeWith(args: string[]): OwnProgram {
   if (findAddon() || process.platform === 'win32') return { file: execPath, args, isOwn: true };
   return { file: SHELL, args: ['-c', 'ulimit -c 0; exec "$@"', 'sh', execPath, ...args], isOwn: true };
 }
+
+/** A new Node process that runs one of the runtime's roles, as described in the file `instructions`. A job comes over a channel instead. */
+export const nodeProgram = (role: string, instructions: string, execArgv: string[]): OwnProgram =>
+  nodeWith([...execArgv, ...runnerFlags(), join(__dirname, 'process.cjs'), role, instructions]);
 
 type Stdio = ['ignore' | 'pipe', number, number, ...'pipe'[]];
 

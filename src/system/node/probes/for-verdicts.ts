@@ -239,6 +239,8 @@ export const TEST_CLASSES: Part = {
 };
 
 export const FOR_EVERY_TEST: Part[] = [MODULE_LIST, TIMER_LISTS, EXIT_STEPS, REQUIRE_HOOKS];
+/** For a function statement of either style in another runner, whose `process.exit` may be a stub. */
+export const FOR_GUESTS: Part[] = [MODULE_LIST, TIMER_LISTS, ACTIVE_HANDLES];
 /** Another runner loads its files itself, so the hooks of require are not among these. */
 export const FOR_FORKS: Part[] = [
   MODULE_LIST,

@@ -1,0 +1,99 @@
+// A replay is what jest calls a test worker. It gets the resolved config and the map of modules, and so crawls no folder.
+import { dirname, join } from 'node:path';
+import { offerDeafChannel } from '../../system/node/channel.js';
+import type { Replay } from '../runner.js';
+import { findLoadedFile } from '../shared/origins.js';
+import { Progress } from '../shared/progress.js';
+import {
+  addHandler,
+  type Block,
+  ENTRIES,
+  type Entry,
+  entriesBelow,
+  type Handler,
+  noteDefinedOrder,
+  type Runtime,
+} from './circus.js';
+
+export interface Run {
+  workerFile: string;
+  runtimeFile: string;
+  /** The same that jest sends to its workers, which is JSON. */
+  job: string;
+}
+
+interface TestWorker {
+  setup(data: object): unknown;
+  worker(job: object): Promise<{ testExecError?: unknown }>;
+}
+
+const RUNNER_FILE = /\/jest-runner\/build\/(index|testWorker)\.js$/;
+const RUNTIME_FILE = /\/jest-runtime\/build\/index\.js$/;
+
+const globalConfigOf = (runtime: Runtime): object | undefined =>
+  runtime.jestGlobals?.globalConfig ?? runtime._globalConfig;
+const moduleMapOf = (runtime: Runtime) => (runtime._resolution?.resolver ?? runtime._resolver)?._moduleMap;
+
+/** Names the part of jest that a replay needs and lacks, if there is one. */
+export function findMissingPart(runtime: Runtime | undefined): string | undefined {
+  if (!runtime) return 'Runtime';
+  if (!runtime._config || !globalConfigOf(runtime) || !runtime._coverageOptions)
+    return 'place for its config';
+  if (!moduleMapOf(runtime)) return 'map of modules';
+  return findLoadedFile(RUNNER_FILE) && findLoadedFile(RUNTIME_FILE) ? undefined : 'jest-runner';
+}
+
+export function describeRun(runtime: Runtime): Run {
+  const job = {
+    config: runtime._config,
+    globalConfig: globalConfigOf(runtime),
+    // It says which files are instrumented, and a statement's text has to be the same in its replay.
+    context: runtime._coverageOptions,
+    moduleMap: moduleMapOf(runtime)?.toJSON(),
+  };
+  const withLists = (_: string, value: unknown): unknown =>
+    process.getBuiltinModule('node:util').types.isSet(value) ? [...value] : value;
+  return {
+    workerFile: join(dirname(findLoadedFile(RUNNER_FILE) as string), 'testWorker.js'),
+    runtimeFile: findLoadedFile(RUNTIME_FILE) as string,
+    job: JSON.stringify(job, withLists),
+  };
+}
+
+function leaveOutTheRest(root: Block, progress: Progress<Entry>): void {
+  noteDefinedOrder(root);
+  for (const entry of entriesBelow(root)) {
+    if (progress.needs(entry)) continue;
+    // jest 29 calls the bodies of concurrent tests before it starts any test.
+    if (entry.type === 'test') entry.fn = () => {};
+    else entry.mode = 'skip';
+  }
+}
+
+function steer(progress: Progress<Entry>): Handler {
+  return ({ name, test, error }, { rootDescribeBlock }) => {
+    if (name === 'run_start') leaveOutTheRest(rootDescribeBlock, progress);
+    // Not earlier, since jest runs no hook of a block whose tests are all skipped.
+    if (name === 'test_start' && test && !progress.needs(test)) test.mode = 'skip';
+    if (name === 'hook_failure' || name === 'test_fn_failure') progress.noteFailure(error);
+    return name === 'run_finish' ? progress.end() : undefined;
+  };
+}
+
+export async function replay(plan: Replay<Run>): Promise<never> {
+  const { workerFile, runtimeFile } = plan.run;
+  const { moduleMap, ...job } = JSON.parse(plan.run.job);
+  const progress = new Progress(ENTRIES, plan);
+  // jest calls this once it is ready for a file's tests, and before it loads them.
+  const { prototype } = require(runtimeFile).default;
+  const { setGlobalsForRuntime } = prototype;
+  prototype.setGlobalsForRuntime = function (this: Runtime, globals: unknown) {
+    addHandler(this._environment.global, () => this, steer(progress));
+    return setGlobalsForRuntime.call(this, globals);
+  };
+  offerDeafChannel();
+  const { setup, worker }: TestWorker = require(workerFile);
+  await setup({ serializableResolvers: [{ config: job.config, serializableModuleMap: moduleMap }] });
+  await worker({ ...job, path: plan.file }).catch((error) => progress.noteFailure(error));
+  return await progress.end();
+}

@@ -1,0 +1,93 @@
+// Follows jest through the file that has imported deathtest.
+import { now } from '../../common/protocol/clock.js';
+import { AssertionFailure, UnrecordedFailure } from '../../common/record/failure.js';
+import type { Global } from '../../system/node/realm.js';
+import type { Clock } from '../runner.js';
+import { timerClock } from '../shared/clocks.js';
+import { pathOf } from '../shared/paths.js';
+import {
+  addHandler,
+  type Block,
+  ENTRIES,
+  type Entry,
+  entriesBelow,
+  expectStateIn,
+  findRuntime,
+  type Handler,
+  noteDefinedOrder,
+  type Runtime,
+  type State,
+  type Test,
+} from './circus.js';
+
+/** jest takes any error that is named AssertionError for node:assert's, and words it anew from members that ours lack. */
+function keepWording(error: unknown): unknown {
+  const isOurs = error instanceof AssertionFailure || error instanceof UnrecordedFailure;
+  return isOurs ? Object.assign(error, { name: 'AssertionFailure' }) : error;
+}
+
+const fullNameOf = (test: Test): string =>
+  pathOf(ENTRIES, test)
+    .map(({ name }) => name)
+    .join(' ');
+
+export class TestFile {
+  readonly isFollowed: boolean;
+  private foundRuntime: Runtime | undefined;
+  /** The block whose beforeAll or afterAll hook has started last. */
+  private block: Block;
+  private readonly clocks = new WeakMap<Entry, Clock | undefined>();
+  private readonly verdicts = new Map<Entry, (() => unknown)[]>();
+
+  constructor(
+    readonly seen: Global,
+    private readonly state: State,
+  ) {
+    this.block = state.rootDescribeBlock;
+    this.isFollowed = addHandler(seen, () => this.runtime, this.hear);
+  }
+
+  get runtime(): Runtime | undefined {
+    this.foundRuntime ??= findRuntime(this.state);
+    return this.foundRuntime;
+  }
+
+  /** Undefined among concurrent tests that have the same name, before jest 30.5. */
+  current(): Entry | undefined {
+    const { currentTestIdentity, currentConcurrentTestName } = expectStateIn(this.seen) ?? {};
+    const test = currentTestIdentity?.();
+    const name = test ? undefined : currentConcurrentTestName?.();
+    if (name === undefined) return test ?? this.state.currentlyRunningTest ?? this.block;
+    const named = entriesBelow(this.state.rootDescribeBlock).filter(
+      (entry) => entry.type === 'test' && entry.concurrent && fullNameOf(entry) === name,
+    );
+    return named.length > 1 ? undefined : (named[0] ?? this.state.currentlyRunningTest ?? undefined);
+  }
+
+  clockOf(entry: Entry): Clock | undefined {
+    return this.clocks.get(entry);
+  }
+
+  hold(verdict: () => unknown): void {
+    const test = this.current();
+    if (test?.type === 'test') this.verdicts.set(test, [...(this.verdicts.get(test) ?? []), verdict]);
+  }
+
+  private readonly hear: Handler = ({ name, test, hook, error }, state) => {
+    keepWording(error);
+    if (name === 'run_start') noteDefinedOrder(state.rootDescribeBlock);
+    if (name === 'hook_start' && hook?.type.endsWith('All')) this.block = hook.parent;
+    const starting = name === 'hook_start' ? this.current() : name === 'test_fn_start' && test;
+    if (starting) this.clocks.set(starting, timerClock((hook ?? test)?.timeout || state.testTimeout, now()));
+    return name === 'test_done' && test && this.verdicts.has(test) ? this.awaitVerdicts(test) : undefined;
+  };
+
+  private async awaitVerdicts(test: Test): Promise<void> {
+    const verdicts = this.verdicts.get(test) ?? [];
+    this.verdicts.delete(test);
+    const collect = async (verdict: () => unknown): Promise<unknown> => verdict();
+    await Promise.all(
+      verdicts.map((each) => collect(each).catch((error) => test.errors.push(keepWording(error)))),
+    );
+  }
+}

@@ -1,0 +1,77 @@
+// The parts of a vitest worker that we rely on. They are private, and the same in vitest 4.1 and 5 unless marked optional.
+import type { Global } from '../../system/node/realm.js';
+import type { Tree } from '../shared/paths.js';
+
+/** A file, a suite or a test. */
+export interface Task {
+  type: 'suite' | 'test';
+  name: string;
+  mode: string;
+  concurrent?: boolean;
+  timeout?: number;
+  suite?: Task;
+  file: Task;
+  tasks?: Task[];
+  result?: { errors?: unknown[]; retryCount?: number; repeatCount?: number };
+  onFinished?: (() => unknown)[];
+}
+
+export type Rpc = Record<string, (...args: unknown[]) => Promise<unknown>>;
+
+export interface Config {
+  root: string;
+  coverage: { enabled?: boolean; provider?: string; coverageFilesDirectory?: string };
+  snapshotOptions: object;
+}
+
+export interface Worker {
+  filepath: string;
+  current?: Task;
+  config: Config;
+  rpc: Rpc;
+  providedContext: unknown;
+  environment: { name: string; viteEnvironment?: string };
+  moduleExecutionInfo: Map<string, { startOffset?: number }>;
+  ctx: { environment: unknown; workerId: number; projectName: string; files: { filepath: string }[] };
+}
+
+export interface TestRunner {
+  onBeforeRunTask(test: Task): unknown;
+  onBeforeRunSuite(suite: Task): unknown;
+  onAfterRunTask(test: Task): unknown;
+  onAfterRunSuite(suite: Task): unknown;
+  runTask?(test: Task): unknown;
+  /** vitest 5. */
+  _deadline?: { startTime: number; endTime: number; timer: NodeJS.Timeout; remaining(): number };
+  /** vitest 4. */
+  _currentTaskStartTime?: number;
+  _currentTaskTimeout?: number;
+}
+
+export interface TestRunnerClass {
+  prototype: TestRunner;
+  getTestFn(test: Task): () => unknown;
+}
+
+export const workerIn = (seen: Global): Worker | undefined => Reflect.get(seen, '__vitest_worker__');
+
+export const runnerClassIn = (seen: Global): TestRunnerClass | undefined =>
+  Reflect.get(seen, '__vitest_index__')?.TestRunner;
+
+export const TASKS: Tree<Task> = {
+  parentOf: (task) => (task === task.file ? undefined : (task.suite ?? task.file)),
+  siblingsOf: (_, parent) => parent.tasks ?? [],
+  nameOf: (task) => task.name,
+};
+
+/** `step` runs before the runner's own method, and takes its place if it gives a promise. */
+export function before(
+  { prototype }: TestRunnerClass,
+  name: 'onBeforeRunTask' | 'onBeforeRunSuite' | 'onAfterRunTask' | 'onAfterRunSuite',
+  step: (task: Task, runner: TestRunner) => unknown,
+): void {
+  const original = prototype[name];
+  prototype[name] = function (task) {
+    return step(task, this) ?? original.call(this, task);
+  };
+}
