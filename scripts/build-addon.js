@@ -49,10 +49,12 @@ function findHeaders() {
 async function run(compiler, args) {
   try {
     await promisify(execFile)(compiler, args);
-  } catch ({ code, stderr }) {
+  } catch ({ code, signal, stderr }) {
     if (code === 'ENOENT') throw new Error(`there is no C++ compiler called ${compiler}. Install g++`);
+    const said = stderr.split('\n').find((line) => /error|cannot/.test(line)) ?? stderr.trim();
+    const how = said ? `failed (${said})` : `ended with ${signal ?? `code ${code}`} and no message`;
     throw new Error(
-      `${compiler} failed: ${stderr.split('\n').find((line) => /error|cannot/.test(line)) ?? stderr}`,
+      `the compiler ${compiler} ${how}. Install a working g++, or name another compiler in CXX`,
     );
   }
 }

@@ -3,6 +3,7 @@
 import assert from 'node:assert/strict';
 import { closeSync, mkdirSync, openSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { runUnder } from '../guest/support.js';
 import { repository, start } from '../support/project.js';
 import { recordedProject, testFile } from '../support/verdicts.js';
 import { buildAddon } from './addon.js';
@@ -82,18 +83,50 @@ export function observer(programs, { preload = '' } = {}) {
     }));
   }
 
+  const statementBody = (program, cwd) => `async () => fs.writeFileSync(${cwd} + '.json', JSON.stringify(
+    await expect.exit(() => void require(${program}), () => true, { cwd: ${cwd} })))`;
+
+  function readStatement(folder) {
+    const { code, signal, stdout, stderr } = JSON.parse(readFileSync(`${folder}.json`, 'utf8'));
+    return {
+      status: `${signal ?? code}`,
+      stdout: withoutStacks(stdout),
+      stderr: withoutStacks(stderr),
+      files: filesIn(folder),
+    };
+  }
+
   async function asStatements(flags) {
-    const body = (program, cwd) => `async () => fs.writeFileSync(${cwd} + '.json', JSON.stringify(
-      await expect.exit(() => void require(${program}), () => true, { cwd: ${cwd} })))`;
-    return (await runTests(body, flags)).map(({ folder, files }) => {
-      const { code, signal, stdout, stderr } = JSON.parse(readFileSync(`${folder}.json`, 'utf8'));
-      return {
-        status: `${signal ?? code}`,
-        stdout: withoutStacks(stdout),
-        stderr: withoutStacks(stderr),
-        files,
-      };
+    return (await runTests(statementBody, flags)).map(({ folder }) => readStatement(folder));
+  }
+
+  /** In another runner, an assertion whose statement just runs out of work throws, so that output is read from its message. */
+  async function asStatementsUnder(runner, hasAddon) {
+    const folders = newFolders();
+    const tests = folders.map((folder, index) => {
+      const [program, cwd] = [programOf(index), folder].map((path) => JSON.stringify(path));
+      return `test('t${index}', () => observe(() => void require(${program}), ${cwd}));`;
     });
+    const observe = `async function observe(statement, cwd) {
+      const seen = {};
+      const keep = (name) => matchers.truly((text) => { seen[name] = text; return true; });
+      const isSeen = (status) => Boolean(Object.assign(seen, status));
+      await expect.exit(statement, isSeen, { cwd, stdout: keep('stdout'), stderr: keep('stderr') }).catch(({ message }) => {
+        if (!message.includes('Result: failed to die.')) throw new Error(message);
+        const shown = (label) => [...message.matchAll(/^\\[  (\\w+) +\\] (.*)/gm)].filter((line) => line[1] === label).map((line) => line[2]).join('\\n');
+        Object.assign(seen, { code: 0, stdout: shown('STDOUT'), stderr: shown('DEATH') });
+      });
+      fs.writeFileSync(cwd + '.json', JSON.stringify(seen));
+    }`;
+    const run = await runUnder(runner, [observe, ...tests].join('\n'), {
+      hasAddon,
+      env: { FORCE_COLOR: undefined },
+    });
+    assert.deepEqual(
+      [...run.failures].filter(([, failure]) => failure),
+      [],
+    );
+    return folders.map(readStatement);
   }
 
   async function asBodies(flags) {
@@ -106,7 +139,7 @@ export function observer(programs, { preload = '' } = {}) {
     }));
   }
 
-  return { withPlainNode, asStatements, asBodies };
+  return { withPlainNode, asStatements, asStatementsUnder, asBodies };
 }
 
 const linesOf = (...texts) => texts.flatMap((text) => text.split('\n').filter(Boolean)).sort();

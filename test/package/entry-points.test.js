@@ -14,7 +14,12 @@ test('the entry points export what is promised, alike through import and require
     assert.deepEqual(Object.keys(imported).sort(), wanted.split(/\s+/).sort());
     assert.deepEqual({ ...imported }, { ...require(name) });
   }
-  assert.deepEqual(Object.keys(require('../../package.json').exports), ['.', './matchers', './mock']);
+  assert.deepEqual(Object.keys(require('../../package.json').exports), [
+    '.',
+    './matchers',
+    './mock',
+    './expect',
+  ]);
 });
 
 test('the types of tests, and of the globals for those who opt in', async () => {

@@ -11,6 +11,7 @@ export const EXPORTS = {
     nanSensitiveDoubleEq nanSensitiveDoubleNear nanSensitiveFloatEq nanSensitiveFloatNear ne not
     notNull optional pair pointwise property ref resultOf sizeIs startsWith strCaseEq strCaseNe
     truly unorderedElementsAre unorderedElementsAreArray unorderedPointwise whenSorted whenSortedBy`,
+  'deathtest/expect': 'deathMatchers',
   'deathtest/mock': `allowLeak anyNumber assign atLeast atMost between callReal doAll doDefault exactly expectCall
     ignoreResult inSequence invoke invokeArgument invokeWithoutArgs mock onCall rejects resolves
     returnArg returnNew returnRoundRobin returns saveArg sequence setArgField setArrayArgument

@@ -67,4 +67,5 @@ test('with no usable addon and no compiler it runs threadsafe, and says once wha
     /fast style +does not work: .*addon.*\nthreadsafe style +works\nterminal \(tty\) +does not work/,
   );
   assert.match(doctor.stderr, /building the native addon/);
+  assert.doesNotMatch(doctor.stdout, /run `npx deathtest doctor`/);
 });

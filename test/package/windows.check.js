@@ -1,6 +1,6 @@
 // Node for Windows, under Wine.
 import assert from 'node:assert/strict';
-import { closeSync, openSync } from 'node:fs';
+import { closeSync, openSync, symlinkSync } from 'node:fs';
 import { after, before, test } from 'node:test';
 import { start, temporaryFolder } from '../support/project.js';
 import { casesIn, projectWithTarball, tool } from '../support/tools.js';
@@ -93,3 +93,48 @@ test('a passing run exits with 0', async () => {
   const { code, output } = await deathtest('--filter=a.passes');
   assert.equal(code, 0, output);
 });
+
+const IN_GUEST = `test('dies', () => assert.exit(() => { console.error('bad'); process.exit(2); }, exitedWithCode(2), /bad/));
+  test('survives', () => assert.death(() => {}));`;
+const REQUIRES = "const { assert, exitedWithCode } = require('deathtest');";
+const runnerIn = (path) => tool(`windows-runners/node_modules/${path}`);
+
+/** Name → [file, its first line, arguments, what the runner says]. None may use a pipe, so each stays in one process. */
+const GUESTS = {
+  'node:test': [
+    'node.cjs',
+    `const { test } = require('node:test'); ${REQUIRES}`,
+    ['--test-reporter=tap'],
+    /# pass 1\n# fail 1/,
+  ],
+  mocha: [
+    'mocha.cjs',
+    `const test = it; ${REQUIRES}`,
+    [runnerIn('mocha/bin/mocha.js')],
+    /1 passing.*\n +1 failing/,
+  ],
+  jest: [
+    'jest.spec.js',
+    REQUIRES,
+    [runnerIn('jest/bin/jest.js'), '--runInBand', '--config={}'],
+    /1 failed, 1 passed/,
+  ],
+  vitest: [
+    'vitest.spec.mjs',
+    "import { test } from 'vitest'; import { assert, exitedWithCode } from 'deathtest';",
+    [runnerIn('vitest/vitest.mjs'), 'run', '--pool=threads', '--no-color'],
+    /1 failed \| 1 passed/,
+  ],
+};
+
+for (const [name, [file, firstLine, args, summary]] of Object.entries(GUESTS)) {
+  test(`one function statement passes and one fails under ${name}`, async () => {
+    if (name === 'vitest') symlinkSync(runnerIn('vitest'), folder.path('node_modules/vitest'));
+    folder.write('package.json', '{}');
+    folder.write(file, `${firstLine}\n${IN_GUEST}`);
+    const { code, output } = await wine(tool('windows/node.exe'), ...args, file);
+    assert.equal(code, 1, output);
+    assert.match(output, summary);
+    assert.match(output, /Death test: \(\) => \{\}\s+Result: failed to die/);
+  });
+}

@@ -21,7 +21,8 @@ export function callSites(limit: number, above: AnyFunction = callSites): NodeJS
   OriginalError.stackTraceLimit = limit;
   try {
     captureStackTrace(holder, above);
-    return holder.stack ?? [];
+    // While V8 writes out one stack, it gives any other as plain text.
+    return typeof holder.stack === 'object' ? holder.stack : [];
   } finally {
     // The stack may overflow here, and every later error would then have an array for its `stack`.
     OriginalError.prepareStackTrace = prepareStackTrace;

@@ -7,7 +7,6 @@ import { timerClock } from '../shared/clocks.js';
 import { pathOf } from '../shared/paths.js';
 import {
   addHandler,
-  type Block,
   ENTRIES,
   type Entry,
   entriesBelow,
@@ -34,8 +33,8 @@ const fullNameOf = (test: Test): string =>
 export class TestFile {
   readonly isFollowed: boolean;
   private foundRuntime: Runtime | undefined;
-  /** The block whose beforeAll or afterAll hook has started last. */
-  private block: Block;
+  /** The test that has started last, or the block whose beforeAll or afterAll hook has. */
+  private latest: Entry;
   private readonly clocks = new WeakMap<Entry, Clock | undefined>();
   private readonly verdicts = new Map<Entry, (() => unknown)[]>();
 
@@ -43,7 +42,7 @@ export class TestFile {
     readonly seen: Global,
     private readonly state: State,
   ) {
-    this.block = state.rootDescribeBlock;
+    this.latest = state.currentlyRunningTest ?? state.rootDescribeBlock;
     this.isFollowed = addHandler(seen, () => this.runtime, this.hear);
   }
 
@@ -57,11 +56,11 @@ export class TestFile {
     const { currentTestIdentity, currentConcurrentTestName } = expectStateIn(this.seen) ?? {};
     const test = currentTestIdentity?.();
     const name = test ? undefined : currentConcurrentTestName?.();
-    if (name === undefined) return test ?? this.state.currentlyRunningTest ?? this.block;
+    if (name === undefined) return test ?? this.latest;
     const named = entriesBelow(this.state.rootDescribeBlock).filter(
       (entry) => entry.type === 'test' && entry.concurrent && fullNameOf(entry) === name,
     );
-    return named.length > 1 ? undefined : (named[0] ?? this.state.currentlyRunningTest ?? undefined);
+    return named.length > 1 ? undefined : (named[0] ?? this.latest);
   }
 
   clockOf(entry: Entry): Clock | undefined {
@@ -76,7 +75,8 @@ export class TestFile {
   private readonly hear: Handler = ({ name, test, hook, error }, state) => {
     keepWording(error);
     if (name === 'run_start') noteDefinedOrder(state.rootDescribeBlock);
-    if (name === 'hook_start' && hook?.type.endsWith('All')) this.block = hook.parent;
+    if (name === 'hook_start' && hook?.type.endsWith('All')) this.latest = hook.parent;
+    if (name === 'test_start' && test) this.latest = test;
     const starting = name === 'hook_start' ? this.current() : name === 'test_fn_start' && test;
     if (starting) this.clocks.set(starting, timerClock((hook ?? test)?.timeout || state.testTimeout, now()));
     return name === 'test_done' && test && this.verdicts.has(test) ? this.awaitVerdicts(test) : undefined;

@@ -10,16 +10,25 @@ const FRAMES = 8;
 
 const isScheduler = (file: string): boolean => RUNNERS.some((runner) => runner.isScheduler(file));
 
+function isCalledByScheduler(hook: (id: number, type: string) => void): boolean {
+  try {
+    const caller = callSites(FRAMES, hook)
+      .map((site) => withSlashes(site.getFileName() ?? ''))
+      .find((file) => isScheduler(file) || (file !== '' && !file.startsWith('node:')));
+    return isScheduler(caller ?? '');
+  } catch {
+    // Node ends the process at an error from a hook, which would pass for the statement's death.
+    return false;
+  }
+}
+
 export function whenRunnerGoesOn(stop: () => never): void {
   let firstOwnId: number | undefined;
   function init(id: number, type: string): void {
     firstOwnId ??= id;
     // To look at the stack of every promise would slow the statement down. The runner's wake from older ones.
     if (type === 'PROMISE' && executionAsyncId() >= firstOwnId) return;
-    const scheduler = callSites(FRAMES, init)
-      .map((site) => withSlashes(site.getFileName() ?? ''))
-      .find((file) => isScheduler(file) || (file !== '' && !file.startsWith('node:')));
-    if (isScheduler(scheduler ?? '')) stop();
+    if (isCalledByScheduler(init)) stop();
   }
   createHook({ init }).enable();
 }

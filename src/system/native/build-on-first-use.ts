@@ -42,10 +42,10 @@ function build(triesAgain: boolean): string | undefined {
   return problem;
 }
 
-/** Call it before the addon is first needed, and not in a process of the run's own. */
+/** Call it before the addon is first needed, and not in a process of the run's own. Only `doctor` tries again. */
 export function buildAddonIfNoneFits(triesAgain = false): void {
   const { reason, isWorthBuilding } = whyNoAddon() ?? {};
   const problem = isWorthBuilding ? build(triesAgain) : undefined;
-  if (problem)
-    lookForAddonAgain(`${reason}, and one could not be built: ${problem}, then run \`npx deathtest doctor\``);
+  const nextStep = triesAgain ? '' : ', then run `npx deathtest doctor`';
+  if (problem) lookForAddonAgain(`${reason}, and one could not be built: ${problem}${nextStep}`);
 }

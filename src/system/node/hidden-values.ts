@@ -121,3 +121,7 @@ export function readMapsInScope(Class: object): NamedValues | undefined {
 export function readVariableInScope(code: object, wanted: string): unknown {
   return readScopes(code, ({ name }) => name === wanted)?.values[0];
 }
+
+export function hasVariableInScope(code: object, wanted: string): boolean {
+  return readScopes(code, ({ name }) => name === wanted)?.names[0] === wanted;
+}

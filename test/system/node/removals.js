@@ -110,6 +110,14 @@ export const REMOVALS = {
     code: "hideFromUs(internal('async_hooks'), 'getHookArrays');",
     result: 'unchanged',
   },
+  'the file of a function': {
+    code: "const { prototype } = require('inspector').Session, { post } = prototype; prototype.post = function (name, ...rest) { if (name !== 'Debugger.enable') post.call(this, name, ...rest); };",
+    result: 'unchanged',
+  },
+  "node:test's running test": {
+    code: "const harness = internal('test_runner/harness'); harness.test = Object.assign(harness.test.bind(null), harness.test);",
+    result: 'unchanged',
+  },
   'the list of loaded modules': { code: 'delete process.moduleLoadList;', result: 'unchanged' },
   'the hiding of internal modules': {
     code: 'delete builtins().setRealmAllowRequireByUsers;',

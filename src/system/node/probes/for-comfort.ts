@@ -15,7 +15,9 @@ import { hasLoadedBuiltin, hasLoaderThread } from '../loaded-builtins.js';
 import { awaitsAnswer, isIdleKeepAlive, onChildProcess, onConnect } from '../openings.js';
 import { nextTurn, sleep } from '../originals.js';
 import { updateProcessExport } from '../process-object.js';
+import { askDebuggerForFile } from '../script-names.js';
 import { beginRehearsal } from '../test-runner/root.js';
+import { canFindRunning } from '../test-runner/running.js';
 import { compileEagerly, emptyYoungSpace, takeEngineControls } from '../v8-flags.js';
 import { type Part, withStub } from './part.js';
 
@@ -172,6 +174,16 @@ export const FOR_COMFORT: Part<boolean | Promise<boolean>>[] = [
     name: "node:test's own harness and async hooks",
     otherwise: SLOWER,
     probe: () => typeof beginRehearsal()?.harness.test === 'function',
+  },
+  {
+    name: 'the file of a function',
+    otherwise: 'without the addon, a statement in another runner keeps the stubs of that',
+    probe: () => askDebuggerForFile(getBuiltinModule('node:path').join.bind(null)) === 'node:path',
+  },
+  {
+    name: "node:test's running test",
+    otherwise: 'under node --test, a replay does not reach its statement',
+    probe: canFindRunning,
   },
   {
     name: 'the list of loaded modules',

@@ -1,7 +1,7 @@
 // Under `node --test`: finds the test or hook that is running. Only Node 24 has a public way to ask, and none to get from
 // its answer to the test's place in the file.
 import { type AsyncLocalStorage, executionAsyncId } from 'node:async_hooks';
-import { readVariableInScope } from '../hidden-values.js';
+import { hasVariableInScope, readVariableInScope } from '../hidden-values.js';
 import { builtinList, internalModule } from '../internals.js';
 import { hasLoadedBuiltin } from '../loaded-builtins.js';
 import { lineageOf, type NodeTest } from './shapes.js';
@@ -16,15 +16,27 @@ let harness: Harness | undefined;
 
 export const isNodeTestLoaded = (): boolean => hasLoadedBuiltin('internal/test_runner/harness');
 
+function readHarness(name: string): unknown {
+  return readVariableInScope(internalModule<{ test: object }>('test_runner/harness').test, name);
+}
+
+function findContextReader(): Harness['byContext'] | undefined {
+  const storage = readHarness('testStorage') as AsyncLocalStorage<NodeTest> | undefined;
+  if (storage) return () => storage.getStore();
+  const resources = readHarness('testResources') as Map<number, NodeTest> | undefined;
+  return resources && (() => resources.get(executionAsyncId()));
+}
+
 function findHarness(): Harness | undefined {
-  if (harness || !builtinList()) return harness;
-  const { test } = internalModule<{ test: object }>('test_runner/harness');
-  const root = readVariableInScope(test, 'globalRoot') as NodeTest | undefined;
-  if (!root) return undefined;
-  const storage = readVariableInScope(test, 'testStorage') as AsyncLocalStorage<NodeTest> | undefined;
-  const resources = readVariableInScope(test, 'testResources') as Map<number, NodeTest> | undefined;
-  harness = { root, byContext: () => storage?.getStore() ?? resources?.get(executionAsyncId()) };
+  const root = harness || !builtinList() ? undefined : (readHarness('globalRoot') as NodeTest | undefined);
+  if (root) harness = { root, byContext: findContextReader() ?? (() => undefined) };
   return harness;
+}
+
+/** For `deathtest doctor`, which must define no test. The root is made only for the first, so its name has to do. */
+export function canFindRunning(): boolean {
+  const { test } = internalModule<{ test: object }>('test_runner/harness');
+  return hasVariableInScope(test, 'globalRoot') && findContextReader() !== undefined;
 }
 
 const isRunning = (test: NodeTest): boolean => test.startTime !== null && !test.finished;
