@@ -19,6 +19,8 @@ const BUNDLES = {
   sweep: 'src/entry/sweep.ts',
   runtime: 'src/entry/runtime.ts',
   cli: 'src/entry/cli.ts',
+  'vitest-plugin': 'src/entry/vitest-plugin.ts',
+  'jest-runner': 'src/entry/jest-runner.ts',
   hooks: 'src/system/loader/thread-hooks.ts',
 };
 const ESBUILD = {
@@ -124,20 +126,22 @@ function bundle(compilerDigest) {
 }
 
 /**
- * The files that `exports` names. All of them hand out the running copy's functions, if there is one. Another runner may
- * forget the modules that a test has loaded, so there the first copy is kept on the global object.
+ * Code that sets `api` to the running copy's functions, if there is one. Another runner may forget the modules that a test
+ * has loaded, so there the first copy is kept on the global object.
  */
+const loadApi = (name, requireCall) =>
+  `const runtime = globalThis[Symbol.for('deathtest.runtime')] ??\n` +
+  `  (globalThis[Symbol.for('deathtest ${version}')] ??= ${requireCall}('./runtime.cjs'));\n` +
+  `const api = runtime.entryPoint('${name}', '${version}', globalThis);\n`;
+
+/** The files that `exports` names for tests. */
 function writeEntryPoint(name, source) {
   const names = Object.keys(require(join(dist, 'runtime.cjs')).entryPoint(name, version)).sort();
-  const load = (requireCall) =>
-    `const runtime = globalThis[Symbol.for('deathtest.runtime')] ??\n` +
-    `  (globalThis[Symbol.for('deathtest ${version}')] ??= ${requireCall}('./runtime.cjs'));\n` +
-    `const api = runtime.entryPoint('${name}', '${version}', globalThis);\n`;
   const assignments = names.map((key) => `exports.${key} = api.${key};\n`).join('');
-  writeFileSync(join(dist, `${name}.cjs`), `'use strict';\n${load('require')}${assignments}`);
+  writeFileSync(join(dist, `${name}.cjs`), `'use strict';\n${loadApi(name, 'require')}${assignments}`);
   writeFileSync(
     join(dist, `${name}.mjs`),
-    `${load(REQUIRE_IN_ESM)}export const { ${names.join(', ')} } = api;\n`,
+    `${loadApi(name, REQUIRE_IN_ESM)}export const { ${names.join(', ')} } = api;\n`,
   );
   for (const extension of ['d.cts', 'd.mts']) {
     const additions = name === 'expect' ? MATCHER_TYPES : '';
@@ -161,6 +165,25 @@ function writeProcessEntries() {
   for (const [name, code] of Object.entries(entries)) writeFileSync(join(dist, name), `${code}\n`);
 }
 
+/** What `deathtest/vitest` and `deathtest/jest` lead to, the starts of their workers, and the files that add the matchers. */
+function writePluginEntries() {
+  const pluginTypes = (extension) =>
+    `import './expect.${extension}';\nexport * from './types/entry/vitest-plugin.js';`;
+  const entries = {
+    'vitest.mjs': `export const { deathtest } = ${REQUIRE_IN_ESM}('./vitest-plugin.cjs');`,
+    'vitest.d.mts': pluginTypes('mjs'),
+    'vitest-plugin.d.cts': pluginTypes('cjs'),
+    'vitest-worker.cjs': "require('./runtime.cjs').workForVitest(process.argv[2]);",
+    'vitest-setup.mjs': `${loadApi('expect', REQUIRE_IN_ESM)}globalThis.__vitest_index__.expect.extend(api.deathMatchers);`,
+    'jest.cjs': "module.exports = require('./jest-runner.cjs').default;",
+    'jest.d.cts':
+      "import './expect.cjs';\nimport Runner from './types/entry/jest-runner.js';\nexport = Runner;",
+    'jest-worker.mjs': `export default ${REQUIRE_IN_ESM}('./runtime.cjs').workForJest();`,
+    'jest-setup.cjs': `const globals = require('@jest/globals');\n${loadApi('expect', 'globals.jest.requireActual')}globals.expect.extend(api.deathMatchers);`,
+  };
+  for (const [name, code] of Object.entries(entries)) writeFileSync(join(dist, name), `${code}\n`);
+}
+
 function writeTypes() {
   const tsc = join(dirname(require.resolve('typescript/package.json')), 'bin/tsc');
   execFileSync(process.execPath, [tsc, '--noCheck', '-p', root], { stdio: 'inherit' });
@@ -173,6 +196,7 @@ mkdirSync(dist);
 bundle(bundleCompiler());
 for (const [name, source] of Object.entries(ENTRY_POINTS)) writeEntryPoint(name, source);
 writeProcessEntries();
+writePluginEntries();
 // src/system/node/probes has require() load it.
 writeFileSync(join(dist, 'sample.probe'), '');
 writeTypes();

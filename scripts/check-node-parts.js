@@ -23,7 +23,7 @@ const ALLOWED = {
 };
 
 /** A private member in these folders is the other runner's. */
-const RUNNERS_OWN = /^guest\/(vitest|jest|mocha)\//;
+const RUNNERS_OWN = /^guest\/(vitest|jest|mocha|crashes)\//;
 
 function unwrap(node) {
   return ts.isParenthesizedExpression(node) || ts.isAsExpression(node) ? unwrap(node.expression) : node;

@@ -73,3 +73,15 @@ export function replayAsGuest(instructionsFile: string): void {
   unpackVariables();
   (require('../guest/replay.js') as typeof import('../guest/replay.js')).start(instructionsFile);
 }
+
+/** The start of a process of the plug-in for vitest. `role` is JSON. */
+export function workForVitest(role: string): Promise<void> {
+  type Worker = typeof import('../guest/vitest/plugin/worker-process.js');
+  return (require('../guest/vitest/plugin/worker-process.js') as Worker).start(JSON.parse(role));
+}
+
+/** The function to which the pool of our runner for jest hands its tasks. */
+export function workForJest(): unknown {
+  type Worker = typeof import('../guest/jest/runner/worker-process.js');
+  return (require('../guest/jest/runner/worker-process.js') as Worker).runTask;
+}

@@ -73,8 +73,8 @@ export interface Runner {
   locate(): Place | undefined;
   /** Runs the file in this new process, up to the statement. It writes no snapshot or report. */
   replay(replay: Replay<never>, relayAddress: string | undefined): Promise<unknown>;
-  /** For a runner whose tests get their modules from another process. `folder` is the assertion's own. */
-  openRelay?(folder: string): Promise<Relay>;
+  /** For a runner whose tests get their modules from another process. `scratch` is a path of the assertion's own. */
+  openRelay?(scratch: string): Promise<Relay>;
   /** Undefined while it collects none. */
   coverage?(): Coverage | undefined;
   /** If one of its tests is running, has that wait for `verdict`, and fail if that throws or rejects. */

@@ -19,6 +19,8 @@ test('the entry points export what is promised, alike through import and require
     './matchers',
     './mock',
     './expect',
+    './vitest',
+    './jest',
   ]);
 });
 

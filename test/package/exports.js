@@ -12,6 +12,7 @@ export const EXPORTS = {
     notNull optional pair pointwise property ref resultOf sizeIs startsWith strCaseEq strCaseNe
     truly unorderedElementsAre unorderedElementsAreArray unorderedPointwise whenSorted whenSortedBy`,
   'deathtest/expect': 'deathMatchers',
+  'deathtest/vitest': 'deathtest',
   'deathtest/mock': `allowLeak anyNumber assign atLeast atMost between callReal doAll doDefault exactly expectCall
     ignoreResult inSequence invoke invokeArgument invokeWithoutArgs mock onCall rejects resolves
     returnArg returnNew returnRoundRobin returns saveArg sequence setArgField setArrayArgument

@@ -2,6 +2,7 @@
 import { dirname, join } from 'node:path';
 import { readVariableInScope } from '../../system/node/hidden-values.js';
 import type { Global } from '../../system/node/realm.js';
+import type { SnapshotState } from '../crashes/snapshots.js';
 import { findLoadedFile } from '../shared/origins.js';
 import type { Tree } from '../shared/paths.js';
 
@@ -9,6 +10,7 @@ export interface Hook {
   type: string;
   parent: Block;
   fn: object;
+  asyncError: Error;
   timeout?: number;
 }
 
@@ -24,8 +26,13 @@ export interface Block {
 export interface Test {
   type: 'test';
   name: string;
-  mode?: string;
+  mode?: string | undefined;
   parent: Block;
+  /** It was made where the test is defined. */
+  asyncError: Error;
+  duration: number | null;
+  numPassingAsserts: number;
+  startedAt: number | null;
   fn: unknown;
   concurrent: boolean;
   invocations: number;
@@ -39,16 +46,18 @@ export interface State {
   rootDescribeBlock: Block;
   currentlyRunningTest: Test | null;
   testTimeout: number;
+  unhandledErrors: unknown[];
 }
 
 export type Handler = (
-  event: { name: string; test?: Test; hook?: Hook; error?: unknown },
+  event: { name: string; test?: Test; hook?: Hook; describeBlock?: Block; error?: unknown },
   state: State,
 ) => unknown;
 
 export interface ExpectState {
   testPath: string;
   suppressedErrors: unknown[];
+  snapshotState?: SnapshotState & { markSnapshotsAsCheckedForTest(name: string): void };
   currentConcurrentTestName?(): string | undefined;
   currentTestIdentity?(): Test | undefined;
 }
@@ -62,9 +71,12 @@ export interface Runtime {
   _resolver?: Resolver;
   jestGlobals?: { globalConfig: object };
   _resolution?: { resolver: Resolver };
+  _scriptTransformer?: Compiler;
+  transformCache?: { scriptTransformer?: Compiler };
   requireInternalModule(path: string): unknown;
 }
 
+type Compiler = { transform?(file: string, ...rest: unknown[]): unknown };
 type Resolver = { _moduleMap: { toJSON(): object } };
 
 export function stateIn(seen: Global): State | undefined {
@@ -83,11 +95,21 @@ export function findRuntime({ rootDescribeBlock }: State): Runtime | undefined {
   return hook && (readVariableInScope(hook.fn, 'runtime') as Runtime | undefined);
 }
 
-/** Gives whether it could. */
-export function addHandler(seen: Global, runtimeOf: () => Runtime | undefined, handler: Handler): boolean {
-  const handlers: Handler[] | undefined = Reflect.get(seen, Symbol.for('EVENT_HANDLERS'));
-  // It goes first, since the others report the test.
-  if (handlers) return handlers.unshift(handler) > 0;
+const sharedHandlers = (seen: Global): Handler[] | undefined =>
+  Reflect.get(seen, Symbol.for('EVENT_HANDLERS'));
+
+/** True from jest 30. */
+export const hasSharedHandlers = (seen: Global): boolean => sharedHandlers(seen) !== undefined;
+
+/** Gives whether it could. In jest 29 it always goes last. */
+export function addHandler(
+  seen: Global,
+  runtimeOf: () => Runtime | undefined,
+  handler: Handler,
+  place: 'first' | 'last',
+): boolean {
+  const handlers = sharedHandlers(seen);
+  if (handlers) return handlers[place === 'first' ? 'unshift' : 'push'](handler) > 0;
   // jest 29 keeps them in a module.
   const adapter = findLoadedFile(/\/jest-circus\/build\/legacy-code-todo-rewrite\/jestAdapter\.js$/);
   const module = adapter && runtimeOf()?.requireInternalModule(join(dirname(adapter), '../state.js'));
@@ -104,6 +126,9 @@ export const ENTRIES: Tree<Entry> = {
   siblingsOf: (_, parent) => definedOrder.get(parent as Block) ?? (parent as Block).children,
   nameOf: (entry) => entry.name,
 };
+
+/** From the outermost block down. jest's full name for a test has spaces between them. */
+export const namesOf = ({ parent, name }: Entry): string[] => (parent ? [...namesOf(parent), name] : []);
 
 export const entriesBelow = (block: Block): Entry[] =>
   block.children.flatMap((child) => (child.type === 'test' ? [child] : [child, ...entriesBelow(child)]));

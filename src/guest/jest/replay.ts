@@ -1,6 +1,6 @@
 // A replay is what jest calls a test worker. It gets the resolved config and the map of modules, and so crawls no folder.
 import { dirname, join } from 'node:path';
-import { offerDeafChannel } from '../../system/node/channel.js';
+import { offerChannel } from '../../system/node/channel.js';
 import type { Replay } from '../runner.js';
 import { findLoadedFile } from '../shared/origins.js';
 import { Progress } from '../shared/progress.js';
@@ -14,17 +14,13 @@ import {
   noteDefinedOrder,
   type Runtime,
 } from './circus.js';
+import { loadTestWorker, whenFileStarts } from './test-worker.js';
 
 export interface Run {
   workerFile: string;
   runtimeFile: string;
   /** The same that jest sends to its workers, which is JSON. */
   job: string;
-}
-
-interface TestWorker {
-  setup(data: object): unknown;
-  worker(job: object): Promise<{ testExecError?: unknown }>;
 }
 
 const RUNNER_FILE = /\/jest-runner\/build\/(index|testWorker)\.js$/;
@@ -84,15 +80,11 @@ export async function replay(plan: Replay<Run>): Promise<never> {
   const { workerFile, runtimeFile } = plan.run;
   const { moduleMap, ...job } = JSON.parse(plan.run.job);
   const progress = new Progress(ENTRIES, plan);
-  // jest calls this once it is ready for a file's tests, and before it loads them.
-  const { prototype } = require(runtimeFile).default;
-  const { setGlobalsForRuntime } = prototype;
-  prototype.setGlobalsForRuntime = function (this: Runtime, globals: unknown) {
-    addHandler(this._environment.global, () => this, steer(progress));
-    return setGlobalsForRuntime.call(this, globals);
-  };
-  offerDeafChannel();
-  const { setup, worker }: TestWorker = require(workerFile);
+  whenFileStarts(runtimeFile, (runtime) =>
+    addHandler(runtime._environment.global, () => runtime, steer(progress), 'first'),
+  );
+  offerChannel(() => {});
+  const { setup, worker } = loadTestWorker(workerFile);
   await setup({ serializableResolvers: [{ config: job.config, serializableModuleMap: moduleMap }] });
   await worker({ ...job, path: plan.file }).catch((error) => progress.noteFailure(error));
   return await progress.end();

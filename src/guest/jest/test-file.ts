@@ -4,15 +4,14 @@ import { AssertionFailure, UnrecordedFailure } from '../../common/record/failure
 import type { Global } from '../../system/node/realm.js';
 import type { Clock } from '../runner.js';
 import { timerClock } from '../shared/clocks.js';
-import { pathOf } from '../shared/paths.js';
 import {
   addHandler,
-  ENTRIES,
   type Entry,
   entriesBelow,
   expectStateIn,
   findRuntime,
   type Handler,
+  namesOf,
   noteDefinedOrder,
   type Runtime,
   type State,
@@ -24,11 +23,6 @@ function keepWording(error: unknown): unknown {
   const isOurs = error instanceof AssertionFailure || error instanceof UnrecordedFailure;
   return isOurs ? Object.assign(error, { name: 'AssertionFailure' }) : error;
 }
-
-const fullNameOf = (test: Test): string =>
-  pathOf(ENTRIES, test)
-    .map(({ name }) => name)
-    .join(' ');
 
 export class TestFile {
   readonly isFollowed: boolean;
@@ -43,7 +37,8 @@ export class TestFile {
     private readonly state: State,
   ) {
     this.latest = state.currentlyRunningTest ?? state.rootDescribeBlock;
-    this.isFollowed = addHandler(seen, () => this.runtime, this.hear);
+    // The other handlers report the test, so a late verdict has to be in before them.
+    this.isFollowed = addHandler(seen, () => this.runtime, this.hear, 'first');
   }
 
   get runtime(): Runtime | undefined {
@@ -58,7 +53,7 @@ export class TestFile {
     const name = test ? undefined : currentConcurrentTestName?.();
     if (name === undefined) return test ?? this.latest;
     const named = entriesBelow(this.state.rootDescribeBlock).filter(
-      (entry) => entry.type === 'test' && entry.concurrent && fullNameOf(entry) === name,
+      (entry) => entry.type === 'test' && entry.concurrent && namesOf(entry).join(' ') === name,
     );
     return named.length > 1 ? undefined : (named[0] ?? this.latest);
   }

@@ -6,7 +6,7 @@ import { isUnderOurRunner } from '../../common/protocol/process-kind.js';
 import { DEFAULT_TIMEOUT, type Style } from '../../common/protocol/settings.js';
 import type { GuestOptions, StatementHost, StatementWatch } from '../../common/record/scope.js';
 import { isInFork, ownPid } from '../../system/process/fork.js';
-import { guardGroup } from '../../system/process/guardian.js';
+import { Guardian } from '../../system/process/guardian.js';
 import { killChild } from '../../system/process/signals.js';
 import type { Clock, Relay } from '../runner.js';
 import { locate } from '../runners.js';
@@ -39,7 +39,7 @@ class GuestHost implements StatementHost {
   private decoys = new Decoys();
   private relay: Relay | undefined;
   private streamsBeforeFork: NodeJS.WriteStream[] | undefined;
-  private dismissGuardian: (() => void) | undefined;
+  private guardian: Guardian | undefined;
 
   constructor(
     private readonly statement: object,
@@ -73,7 +73,7 @@ class GuestHost implements StatementHost {
 
   async chooseStyle(wanted: Style = 'auto', takesInput = false): Promise<'fast' | 'threadsafe'> {
     this.wanted = wanted;
-    this.relay = await this.found?.runner.openRelay?.(this.folder);
+    this.relay = await this.found?.runner.openRelay?.(scratchIn(this.folder));
     const style = await chooseStyle({
       wanted,
       takesInput,
@@ -108,7 +108,9 @@ class GuestHost implements StatementHost {
 
   track(pid: number, isFork: boolean): void {
     this.child = pid;
-    if (!isFork) this.dismissGuardian = guardGroup(pid, this.folder);
+    if (isFork) return;
+    this.guardian = new Guardian(this.folder);
+    this.guardian.add(pid);
   }
 
   stepAside(stop: (problem: string) => never, scratch: string): StatementWatch {
@@ -139,7 +141,7 @@ class GuestHost implements StatementHost {
     const coverage = this.child ? this.found?.runner.coverage?.() : undefined;
     if (coverage) addSaved(coverage, coveragePath(scratchIn(this.folder)));
     this.child = 0;
-    this.dismissGuardian?.();
+    this.guardian?.dismiss();
     this.relay?.close();
     this.decoys.close();
     this.decoys = new Decoys();

@@ -48,7 +48,7 @@ export const vitest: Runner = {
     };
   },
   replay,
-  openRelay: (folder) => openRelay((workerIn(seen) as Worker).rpc, folder),
+  openRelay: (scratch) => openRelay((workerIn(seen) as Worker).rpc, scratch),
   coverage: () => coverageOf(workerIn(seen) as Worker, seen),
   holdTest(verdict) {
     const worker = workerIn(seen);

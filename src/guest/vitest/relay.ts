@@ -1,7 +1,6 @@
 // vitest's modules are compiled in its main process. A death child gets them by way of the test's worker, on a socket of
 // its own, since one that died in the middle of a message would spoil the worker's channel.
-import { basename, join } from 'node:path';
-import { MessageSocket } from '../../system/process/message-socket.js';
+import { addressFor, MessageSocket } from '../../system/process/message-socket.js';
 import type { Relay } from '../runner.js';
 import type { Rpc } from './worker.js';
 
@@ -12,8 +11,8 @@ type Answer = { id: number; value?: unknown; error?: unknown };
 const RELAYED = /^(fetch\w*|resolve\w*|transform)$/;
 
 /** In the test's worker. */
-export async function openRelay(rpc: Rpc, folder: string): Promise<Relay> {
-  const address = process.platform === 'win32' ? `\\\\.\\pipe\\${basename(folder)}` : join(folder, 'r');
+export async function openRelay(rpc: Rpc, scratch: string): Promise<Relay> {
+  const address = addressFor(scratch);
   const close = await MessageSocket.serve<Question, Answer>(address, async ({ id, method, args }, socket) => {
     try {
       socket.send({ id, value: RELAYED.test(method) ? await rpc[method]?.(...args) : undefined });

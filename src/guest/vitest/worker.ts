@@ -1,9 +1,22 @@
 // The parts of a vitest worker that we rely on. They are private, and the same in vitest 4.1 and 5 unless marked optional.
 import type { Global } from '../../system/node/realm.js';
+import type { SnapshotState } from '../crashes/snapshots.js';
 import type { Tree } from '../shared/paths.js';
+
+export interface Result {
+  state: string;
+  errors?: unknown[];
+  retryCount?: number;
+  repeatCount?: number;
+}
 
 /** A file, a suite or a test. */
 export interface Task {
+  /** Made of the file's name and the task's position in that. */
+  id: string;
+  filepath?: string;
+  meta: object;
+  retry?: number | { count?: number; condition?: RegExp | ((error: Error) => boolean) };
   type: 'suite' | 'test';
   name: string;
   mode: string;
@@ -12,7 +25,7 @@ export interface Task {
   suite?: Task;
   file: Task;
   tasks?: Task[];
-  result?: { errors?: unknown[]; retryCount?: number; repeatCount?: number };
+  result?: Result;
   onFinished?: (() => unknown)[];
 }
 
@@ -36,6 +49,12 @@ export interface Worker {
 }
 
 export interface TestRunner {
+  snapshotClient: { getSnapshotState(filepath: string): SnapshotState };
+  trace(name: string, attributes: unknown, run: unknown): unknown;
+  importFile(...args: unknown[]): unknown;
+  cancel(reason: string): void;
+  onCollectStart(file: Task): unknown;
+  onBeforeTryTask(test: Task): unknown;
   onBeforeRunTask(test: Task): unknown;
   onBeforeRunSuite(suite: Task): unknown;
   onAfterRunTask(test: Task): unknown;
@@ -50,6 +69,7 @@ export interface TestRunner {
 
 export interface TestRunnerClass {
   prototype: TestRunner;
+  getSuiteHooks(suite: Task): object;
   getTestFn(test: Task): () => unknown;
 }
 
@@ -64,14 +84,17 @@ export const TASKS: Tree<Task> = {
   nameOf: (task) => task.name,
 };
 
+export const tasksBelow = ({ tasks = [] }: Task): Task[] =>
+  tasks.flatMap((task) => [task, ...tasksBelow(task)]);
+
 /** `step` runs before the runner's own method, and takes its place if it gives a promise. */
 export function before(
   { prototype }: TestRunnerClass,
-  name: 'onBeforeRunTask' | 'onBeforeRunSuite' | 'onAfterRunTask' | 'onAfterRunSuite',
+  name: Extract<keyof TestRunner, `on${string}`>,
   step: (task: Task, runner: TestRunner) => unknown,
 ): void {
   const original = prototype[name];
-  prototype[name] = function (task) {
-    return step(task, this) ?? original.call(this, task);
+  prototype[name] = function (task, ...rest: []) {
+    return step(task, this) ?? original.call(this, task, ...rest);
   };
 }

@@ -19,9 +19,15 @@ export function channelDescriptor(): number | undefined {
   return key && Reflect.get(process, key)?.fd;
 }
 
-/** For a program that insists on a parent to report to. What it sends goes nowhere. */
-export function offerDeafChannel(): void {
-  process.send = () => true;
+/** For a program that expects a parent to report to. What it sends goes to `listener`. */
+export function offerChannel(listener: Listener): void {
+  function send(message: unknown, ...rest: unknown[]): boolean {
+    listener(message);
+    const callback = rest.at(-1);
+    if (typeof callback === 'function') process.nextTick(callback, null);
+    return true;
+  }
+  Object.assign(process, { send, connected: true });
 }
 
 export const hideSend = (): boolean => Reflect.deleteProperty(process, 'send');

@@ -14,6 +14,9 @@ export interface CryptoRandom {
 /** How many values each function has in stock at most. */
 const STOCK = { randomUUID: 128, randomUUIDv7: 128, randomInt: 1024 };
 
+/** More than a fork is likely to draw before it makes a context. */
+const DRAWS_BETWEEN_FORKS = 10_007;
+
 const { imul } = Math;
 let forks = 0;
 
@@ -78,4 +81,13 @@ export function renewRandomness(math: Math): void {
 
 export function reseedAfterFork(): void {
   forks++;
+}
+
+/**
+ * V8 seeds `Math.random` in each new `vm` context from one generator, which a fork inherits. That also gives each object
+ * its hash, so asking for some of those between two forks leaves them with different seeds.
+ */
+export function moveOnV8sSeeds(): void {
+  const hashed = new WeakSet();
+  for (let count = 0; count < DRAWS_BETWEEN_FORKS; count++) hashed.add({});
 }

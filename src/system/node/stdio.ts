@@ -98,3 +98,16 @@ export async function withoutOutput<T>(action: () => Promise<T>): Promise<T> {
     for (const { stream, write } of originals) stream.write = write;
   }
 }
+
+/** Has `listener` hear what a console writes, unless that goes straight to stdout or stderr. */
+export function tapConsole(seen: Console, listener: (text: string) => void): void {
+  const { _stdout, _stderr } = seen as unknown as Record<string, NodeJS.WriteStream | undefined>;
+  for (const stream of [_stdout, _stderr]) {
+    if (!stream || stream === process.stdout || stream === process.stderr) continue;
+    const { write } = stream;
+    stream.write = (...args: unknown[]): boolean => {
+      listener(`${args[0]}`);
+      return Reflect.apply(write, stream, args);
+    };
+  }
+}

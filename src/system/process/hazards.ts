@@ -42,7 +42,9 @@ export function hasMoreThreadsThanPlainNode(): boolean {
   // Otherwise a few threads of an addon could pass for the pool's.
   if (!threadPoolCounted) startThreadPool(() => {});
   threadPoolCounted = true;
-  return addon().threadCount() > threadsOfPlainNode(allFlags(process.execArgv)) + configuredPoolSize();
+  // That is set in a fork, which has fewer.
+  const nodesOwn = ownThreads || threadsOfPlainNode(allFlags(process.execArgv));
+  return addon().threadCount() > nodesOwn + configuredPoolSize();
 }
 
 /** What the process holds now is Node's own, except for threads that the user's flags may have started already. */

@@ -2,7 +2,19 @@
 import type { Socket } from 'node:net';
 
 const HEAD_BYTES = 4;
+const DRAIN_MS = 200;
 const { getBuiltinModule } = process;
+
+/** A socket's path has to be short, 104 bytes on macOS, and a longer one is cut without a word. */
+const LONGEST_PATH_BYTES = 100;
+
+/** The address that belongs to a path in a private folder, which nothing else starts with. */
+export function addressFor(base: string): string {
+  const path = `${base}.s`;
+  if (process.platform !== 'win32' && Buffer.byteLength(path) <= LONGEST_PATH_BYTES) return path;
+  const name = `deathtest-${getBuiltinModule('node:crypto').createHash('sha256').update(base).digest('hex').slice(0, 32)}`;
+  return process.platform === 'win32' ? `\\\\.\\pipe\\${name}` : `/tmp/${name}`;
+}
 
 type Listener<Heard, Said> = (message: Heard, socket: MessageSocket<Heard, Said>) => unknown;
 
@@ -41,6 +53,14 @@ export class MessageSocket<Heard, Said> {
     const head = Buffer.alloc(HEAD_BYTES);
     head.writeUInt32BE(body.length);
     this.socket.write(Buffer.concat([head, body]));
+  }
+
+  /** For a socket whose other process has ended. One that that has started may still hold it open, so the wait is short. */
+  whenDrained(): Promise<unknown> {
+    if (this.socket.closed) return Promise.resolve();
+    return new Promise((resolve) =>
+      this.socket.once('close', resolve).setTimeout(DRAIN_MS, () => resolve(undefined)),
+    );
   }
 
   /** Whether it keeps the process from running out of work. */

@@ -19,7 +19,7 @@ export function toExitStatus(status: number): ExitStatus {
 }
 
 // 0, 1 and -1 stand for whole sets of processes, which we did not start.
-const isOneProcess = (pid: number): boolean => pid > 1 && pid === (pid | 0);
+export const isOneProcess = (pid: number): boolean => pid > 1 && pid === (pid | 0);
 
 /** Whether the process was there to receive it. */
 export function signalProcess(pid: number, signal: number): boolean {

@@ -1,0 +1,19 @@
+// jest's own code for running one file in a worker, which a replay and our runner both start.
+import type { Runtime } from './circus.js';
+
+export interface TestWorker {
+  setup(data: object): unknown;
+  worker(job: object): Promise<unknown>;
+}
+
+export const loadTestWorker = (workerFile: string): TestWorker => require(workerFile);
+
+/** Calls `listener` each time that jest is ready for a file's tests, and before it loads them. */
+export function whenFileStarts(runtimeFile: string, listener: (runtime: Runtime) => unknown): void {
+  const { prototype } = require(runtimeFile).default;
+  const { setGlobalsForRuntime } = prototype;
+  prototype.setGlobalsForRuntime = function (this: Runtime, globals: unknown) {
+    listener(this);
+    return setGlobalsForRuntime.call(this, globals);
+  };
+}
