@@ -1,12 +1,14 @@
 // Reads the arguments of suite, test and the hooks. `compat` makes the functions that users call out of these.
 import { inspect } from 'node:util';
-import { at } from '../../common/record/failure.js';
+import type { Location } from '../../common/protocol/results.js';
+import { at, reportFailure } from '../../common/record/failure.js';
 import { currentScope } from '../../common/record/scope.js';
 import { callerLocation } from '../../common/record/stack.js';
 import { apply } from '../../system/node/originals.js';
 import { readOptions } from './options.js';
 import { placeOfDefinition } from './place-of-test.js';
 import { addHook, addSuite, addTest, definingSuite, fillSuite } from './registry.js';
+import { type Row, readTable, titleOfRow } from './table.js';
 import type { Callback, HookType, Modifier, Suite, Test, TestOptions, ThisIn, TreeNode } from './tree.js';
 
 export type Done = (error?: unknown) => void;
@@ -16,7 +18,29 @@ export interface Define<Options, Body, Handle> {
   (title: string, options: Options, body?: Body): Handle;
 }
 
-export type WithModifiers<Definer> = Definer & Record<Modifier, Definer>;
+/** `Lead` is what a callback is given before its row's values. */
+export interface Each<Options, This, Lead extends unknown[]> {
+  (table: TemplateStringsArray, ...cells: unknown[]): DefineRows<Options, This, [...Lead, TemplateRow]>;
+  <Values extends readonly unknown[] | []>(
+    rows: readonly Values[],
+  ): DefineRows<Options, This, [...Lead, ...Values]>;
+  <Value>(rows: readonly Value[]): DefineRows<Options, This, [...Lead, Value]>;
+}
+
+// biome-ignore lint/suspicious/noExplicitAny: the types of a template's columns cannot be known
+type TemplateRow = Record<string, any>;
+type DefineRows<Options, This, Args extends unknown[]> = Define<
+  Options,
+  (this: This, ...args: Args) => unknown,
+  void
+>;
+
+type WithEach<Definer, ForRows> = Definer & { each: ForRows };
+
+export type WithModifiers<Definer, ForRows> = WithEach<Definer, ForRows> &
+  Record<Modifier, WithEach<Definer, ForRows>> & {
+    skipIf(condition: unknown): WithEach<Definer, ForRows>;
+  };
 
 export interface DefineHook<Body> {
   (callback: Body): void;
@@ -47,40 +71,82 @@ function readArguments(kind: 'suite' | 'test', args: unknown[]): Omit<Definition
   return { title, options, callback: callback as Callback | undefined };
 }
 
-/** Other runners have these. Without them, the error would say only that something is not a function. */
-function missingVariants(kind: 'suite' | 'test'): Record<string, () => never> {
-  const refusal = (name: string, advice: string) => (): never => {
-    throw new TypeError(`There is no ${kind}.${name}. ${advice}`);
-  };
-  return {
-    each: refusal('each', `Call ${kind} in a loop, or use paramSuite.`),
-    concurrent: refusal('concurrent', 'Give the option { concurrent: true }.'),
-    skipIf: refusal(
-      'skipIf',
-      `Write (condition ? ${kind}.skip : ${kind})(…), or call skip(reason) in the test.`,
-    ),
+/** A table with no rows would pass without a word, so it gets a test that fails. */
+function defineEmptyTable(label: string, { title, modifier, location }: Definition): void {
+  const message = `The table of ${label} has no rows, so nothing is tested. Give it some, or use skipIf.`;
+  const callback = (): void => reportFailure(message, true, { location });
+  defineTest({ title, options: {}, modifier, location, callback }, definingSuite('A test'));
+}
+
+function withRow(callback: Callback | undefined, row: Row): Callback | undefined {
+  if (!callback) return undefined;
+  // It names no parameter, and so is given no `done`. A fixture's test is given its instance.
+  return function (this: unknown, ...lead: unknown[]) {
+    return apply(callback, this, [...lead, ...row]);
   };
 }
 
-/** A function with `.skip`, `.only` and `.todo`, which all hand their arguments to `add`. */
-export function withModifiers<Definer>(
+/** A function with `.skip`, `.only`, `.todo`, `.skipIf` and `.each`, which all hand their arguments to `add`. */
+export function withModifiers<Definer, ForRows>(
   kind: 'suite' | 'test',
   add: (definition: Definition) => unknown,
-): WithModifiers<Definer> {
-  const variant = (modifier?: Modifier): unknown =>
-    function define(...args: unknown[]): unknown {
+): WithModifiers<Definer, ForRows> {
+  function variant(modifier?: Modifier): object {
+    function read(args: unknown[], place: (title: string) => Location | undefined): Definition {
       const { title, options, callback } = readArguments(kind, args);
-      const location = placeOfDefinition(title, define);
+      const location = place(title);
       const isMeantToRun = kind === 'test' && modifier !== 'skip' && modifier !== 'todo';
       // A misspelt `helpers.checkAll` is undefined.
       if (isMeantToRun && !callback && args.length > 1 && args[args.length - 1] === undefined) {
         const message = `The test "${title}" was given undefined for its body, so it is a todo. Is a name misspelt? If not, write test.todo.`;
         currentScope()?.warn(at(location) + message);
       }
-      return add({ title, options, callback, modifier, location });
-    };
-  const modifiers = { skip: variant('skip'), only: variant('only'), todo: variant('todo') };
-  return Object.assign(variant() as object, modifiers, missingVariants(kind)) as WithModifiers<Definer>;
+      return { title, options, callback, modifier, location };
+    }
+
+    const place = (title: string): Location | undefined => placeOfDefinition(title, define);
+    function define(...args: unknown[]): unknown {
+      return add(read(args, place));
+    }
+
+    function each(table: unknown, ...cells: unknown[]): (...args: unknown[]) => void {
+      const rows = readTable(`${kind}.each`, table, cells);
+      const location = callerLocation(each);
+      return (...args) => {
+        const definition = read(args, () => location);
+        const { title, options, callback } = definition;
+        if (rows.length === 0) defineEmptyTable(`${kind}.each`, definition);
+        for (const [index, row] of rows.entries()) {
+          const own = {
+            title: titleOfRow(title, row, index),
+            options: { ...options },
+            callback: withRow(callback, row),
+          };
+          add({ ...definition, ...own });
+        }
+      };
+    }
+    return Object.assign(define, { each });
+  }
+
+  const [plain, skip] = [variant(), variant('skip')];
+  return Object.assign(plain, {
+    skip,
+    only: variant('only'),
+    todo: variant('todo'),
+    skipIf(condition: unknown): object {
+      // Either would count as true, and skip for ever.
+      if (typeof condition === 'function' || condition instanceof Promise)
+        throw new TypeError(
+          `${kind}.skipIf takes a value, not ${inspect(condition)}. Call or await it first.`,
+        );
+      return condition ? skip : plain;
+    },
+    // Other runners have it. Without this, the error would say only that something is not a function.
+    concurrent(): never {
+      throw new TypeError(`There is no ${kind}.concurrent. Give the option { concurrent: true }.`);
+    },
+  }) as unknown as WithModifiers<Definer, ForRows>;
 }
 
 export function defineTest(definition: Definition, parent: Suite, thisIn?: ThisIn): Test {

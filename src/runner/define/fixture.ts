@@ -3,13 +3,21 @@ import { inspect } from 'node:util';
 import { currentScope } from '../../common/record/scope.js';
 import { callerLocation } from '../../common/record/stack.js';
 import { apply } from '../../system/node/originals.js';
-import { type Define, type Done, defineTest, type WithModifiers, withModifiers } from './define.js';
+import {
+  type Define,
+  type Done,
+  defineTest,
+  type Each,
+  type WithModifiers,
+  withModifiers,
+} from './define.js';
 import { readOptions } from './options.js';
 import { addHook, addSuite, definingSuite } from './registry.js';
 import type { Callback, HookType, Suite, SuiteOptions, Test, TestOptions } from './tree.js';
 
 export type DefineFixtureTest<F, Handle> = WithModifiers<
-  Define<TestOptions, (fixture: F, done: Done) => unknown, Handle>
+  Define<TestOptions, (fixture: F, done: Done) => unknown, Handle>,
+  Each<TestOptions, F, [fixture: F]>
 >;
 
 export interface FixtureOptions extends SuiteOptions {

@@ -5,6 +5,7 @@ import {
   type Done,
   defineSuite,
   defineTest,
+  type Each,
   hookDefiner,
   type WithModifiers,
   withModifiers,
@@ -16,15 +17,17 @@ import { type Context, enterContext, handleOf, SuiteHandle, type TestHandle } fr
 export type TestCallback = (this: Context, done: Done) => unknown;
 export type SuiteCallback = (this: SuiteHandle) => unknown;
 
-export const test: WithModifiers<Define<TestOptions, TestCallback, TestHandle>> = withModifiers(
-  'test',
-  (definition) => handleOf(defineTest(definition, definingSuite('A test'), enterContext)),
+export const test: WithModifiers<
+  Define<TestOptions, TestCallback, TestHandle>,
+  Each<TestOptions, Context, []>
+> = withModifiers('test', (definition) =>
+  handleOf(defineTest(definition, definingSuite('A test'), enterContext)),
 );
 
-export const suite: WithModifiers<Define<SuiteOptions, SuiteCallback, SuiteHandle>> = withModifiers(
-  'suite',
-  (definition) => defineSuite(definition, (node) => new SuiteHandle(node)),
-);
+export const suite: WithModifiers<
+  Define<SuiteOptions, SuiteCallback, SuiteHandle>,
+  Each<SuiteOptions, SuiteHandle, []>
+> = withModifiers('suite', (definition) => defineSuite(definition, (node) => new SuiteHandle(node)));
 
 export const beforeAll: DefineHook<TestCallback> = hookDefiner('beforeAll', enterContext);
 export const beforeEach: DefineHook<TestCallback> = hookDefiner('beforeEach', enterContext);
