@@ -1,9 +1,10 @@
 // The command.
 
 import { UsageError } from '../common/input/usage-error.js';
-import { discoverFiles } from '../common/plan/discover.js';
 import { WATCH_FOLDER } from '../common/protocol/watch-log.js';
 import { type Command, readCommand } from '../coordinator/cli/command.js';
+import { findTests } from '../coordinator/cli/find-tests.js';
+import { warnOfWhatIsLeftOut } from '../coordinator/cli/left-out.js';
 import type { Settings } from '../coordinator/config/settings.js';
 import { runTests } from '../coordinator/dispatch/run.js';
 import { flush, print } from '../coordinator/report/console/output.js';
@@ -17,6 +18,8 @@ type ExitCode = number | (() => number);
 
 const affected = (): typeof import('../coordinator/cli/affected.js') =>
   require('../coordinator/cli/affected.js');
+const lastFailed = (): typeof import('../coordinator/cli/last-failed.js') =>
+  require('../coordinator/cli/last-failed.js');
 const listing = (): typeof import('../coordinator/report/listing.js') =>
   require('../coordinator/report/listing.js');
 
@@ -25,23 +28,28 @@ function run(settings: Settings): Promise<ExitCode> {
     settings.watch &&
     (require('../coordinator/cli/watch.js') as typeof import('../coordinator/cli/watch.js'));
   if (watcher && !watcher.isWatched()) return watcher.watch(settings);
-  if (settings.style !== 'threadsafe') buildAddonIfNoneFits();
+  const forks = settings.projects.some(({ style }) => style !== 'threadsafe');
+  if (forks) buildAddonIfNoneFits();
   // Environments may change the variables that workers start with.
-  if (settings.style !== 'threadsafe' && !settings.inspectBrk && settings.environments.length === 0)
+  if (forks && !settings.inspectBrk && settings.projects.length === 1 && settings.environments.length === 0)
     startFirstWorker(settings.testEnv, settings.nodeArgs);
-  const warnings = new Set<string>();
-  const found = discoverFiles(settings, (warning) => warnings.add(warning));
+  const { picks, ...found } = settings.lastFailed
+    ? lastFailed().findLastFailed(settings)
+    : findTests(settings);
+  settings.picks = picks;
+  const leftOut = settings.lastFailed || settings.list ? [] : warnOfWhatIsLeftOut(settings, found);
   const [files, ...forWatcher] = watcher
-    ? affected().followWatchPlan(process.env[WATCH_FOLDER] as string, found, settings)
-    : [found];
+    ? affected().followWatchPlan(process.env[WATCH_FOLDER] as string, found.files, settings)
+    : [found.files];
   // The tests that a filter is meant for may be in the files that no change has affected.
-  if (files.length < found.length)
+  if (files.length < found.files.length)
     Object.assign(settings, { passWithNoTests: true, passWithEmptySelection: true });
   const { timings } = settings;
   return runTests({
     settings,
+    ...found,
     files,
-    warnings: [...warnings],
+    notices: [...settings.notices, ...found.notices, ...leftOut],
     listeners: [...createReporters(settings), ...forWatcher, ...(settings.list ? [] : settings.listeners)],
     durationOf: timings
       ? (

@@ -22,7 +22,10 @@ export const adviceOnFlag = byName({
   '--testTimeout --test-timeout': 'Use --timeout.',
   '--retry': 'Use --retries.',
   '--watchAll': 'Use --watch.',
-  '--run --test --exit --forceExit --test-force-exit --recursive': 'That is the default here. Leave it out.',
+  '--run --test --exit --forceExit --test-force-exit': 'That is the default here. Leave it out.',
+  '--recursive':
+    "That is the default here, except under --mocha. There, put recursive in .mocharc, or name 'test/**/*.js'.",
+  '--onlyFailures --lf': 'Use --last-failed.',
   '--silent --quiet': "Output is shown for failed tests only. --brief leaves the passes' lines out too.",
   '--verbose': 'Each test gets a line already. --no-capture shows what they print.',
   '--detectOpenHandles --check-leaks':
@@ -56,6 +59,7 @@ export const adviceOnConfigKey = byName({
   'testPathIgnorePatterns ignore': 'Use exclude.',
   'setupFiles setupFilesAfterEnv require': 'Use preload.',
   'globalSetup globalTeardown': 'Use environments.',
+  workspace: 'Use projects.',
   testTimeout: 'Use timeout.',
   bail: 'Use failFast.',
   maxWorkers: 'Use jobs.',

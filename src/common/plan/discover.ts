@@ -19,10 +19,13 @@ interface Search {
   warn(message: string): void;
 }
 
+export const noFileFor = (path: string): string => `No test file was found for ${path}.`;
+
 /** The test files: relative to the root, with `/`, each once, in an order that no locale changes. */
 export function discoverFiles(
   { root, paths, include, exclude }: DiscoverySettings,
   warn: Search['warn'],
+  onIdlePath = (path: string): void => warn(noFileFor(path)),
 ): string[] {
   const search: Search = { root, isExcluded: excluder(exclude, root), warn };
   const filesFor = (entry: string): string[] => {
@@ -32,8 +35,12 @@ export function discoverFiles(
       warn(`No test file was found for the include entry ${entry}.`);
     return files;
   };
-  const files =
-    paths.length === 0 ? include.flatMap(filesFor) : paths.flatMap((path) => named(path, include, search));
+  const filesAt = (path: string): string[] => {
+    const files = named(path, include, search);
+    if (files.length === 0) onIdlePath(path);
+    return files;
+  };
+  const files = paths.length === 0 ? include.flatMap(filesFor) : paths.flatMap(filesAt);
   return withoutAliases(files, root);
 }
 
@@ -43,13 +50,11 @@ function named(argument: string, include: string[], search: Search): string[] {
   const stats = statOf(path);
   if (stats && !stats.isDirectory()) return [path];
   if (!stats && !isGlob(argument)) throw missingPathError('The path', argument, search.root);
-  const files = stats ? inFolder(path, include, search) : (matching(argument, undefined, search) ?? []);
-  if (files.length === 0) search.warn(`No test file was found for ${argument}.`);
-  return files;
+  return stats ? inFolder(path, include, search) : (matching(argument, undefined, search) ?? []);
 }
 
 /** A path may come into the root through a link, as all do under macOS's /tmp. Links within the root keep their names. */
-function byWayOfRoot(path: string, root: string): string {
+export function byWayOfRoot(path: string, root: string): string {
   if (contains(root, path) || dirname(path) === path) return path;
   const viaParent = join(byWayOfRoot(dirname(path), root), relative(dirname(path), path));
   if (viaParent !== path || !statOf(path)) return viaParent;
@@ -100,7 +105,7 @@ function innerOf(path: string, within: string | undefined): string | undefined {
   return contains(path, within) ? within : undefined;
 }
 
-function excluder(patterns: string[], root: string): (path: string) => boolean {
+export function excluder(patterns: string[], root: string): (path: string) => boolean {
   let tests: ((path: string) => boolean)[] | undefined;
   const compile = (pattern: string): ((path: string) => boolean) => {
     const literal = resolve(root, pattern);

@@ -1,4 +1,4 @@
-import type { TestSettings } from '../protocol/settings.js';
+import type { Picked, TestSettings } from '../protocol/settings.js';
 
 /** GoogleTest's `POS[-NEG]`: two `:` lists of patterns, in which only `*` and `?` are special. */
 export function compileFilter(filter: string): (id: string) => boolean {
@@ -9,8 +9,12 @@ export function compileFilter(filter: string): (id: string) => boolean {
   return (id) => isWanted(id) && !isUnwanted(id);
 }
 
-export const isFiltered = ({ filter, grep }: Pick<TestSettings, 'filter' | 'grep'>): boolean =>
-  filter !== undefined || grep !== undefined;
+export const isFiltered = ({
+  filter,
+  grep,
+  picks,
+}: Pick<TestSettings, 'filter' | 'grep'> & { picks?: Map<string, Picked> }): boolean =>
+  filter !== undefined || grep !== undefined || Boolean(picks?.size);
 
 /** The patterns before the dash. */
 export function positivePatterns(filter: string): string[] {

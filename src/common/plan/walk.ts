@@ -1,5 +1,5 @@
 import { type Dirent, readdirSync, realpathSync } from 'node:fs';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { describeFileError } from '../input/file-error.js';
 import { statOf } from '../input/missing-path.js';
 import { contains } from './glob.js';
@@ -11,6 +11,10 @@ export interface Walk {
   /** Hears of what might have held tests, and could not be read. */
   onUnreadable(path: string, reason: string): void;
 }
+
+/** The folder, and then each that it is in. */
+export const foldersUpFrom = (folder: string): string[] =>
+  dirname(folder) === folder ? [folder] : [folder, ...foldersUpFrom(dirname(folder))];
 
 /** Follows each link to a folder once, and none that leads back up, so loops end. A file may come twice. */
 export function findFiles(start: string, { mayReach, matches, onUnreadable }: Walk): string[] {

@@ -17,7 +17,7 @@ export interface Job {
    * process that runs `ids` itself. `first` is a new process that announces the file's tests, and runs the first.
    */
   role: 'list' | 'host' | 'own' | 'first';
-  /** Relative to `settings.root`. */
+  /** Relative to `settings.runRoot`. */
   file: string;
   /** The job's files are this path with an extension. */
   base: string;

@@ -41,6 +41,14 @@ export interface Deadline {
   location?: Location | undefined;
 }
 
+/** What loading all of a mocha suite in one process has shown. */
+export interface MochaSurvey {
+  setUpFiles: string[];
+  failedFiles: string[];
+  /** A preload module exports `mochaGlobalSetup` or `mochaGlobalTeardown`. */
+  hasGlobalFixtures: boolean;
+}
+
 /** What an activity says of itself. */
 export type ActivityRecord =
   | ({ type: 'begin'; subject: Subject; offset: number } & Deadline)
@@ -69,7 +77,16 @@ export type JournalRecord =
   | { type: 'spoilt'; pid: number; borrower: number; status: number }
   /** A group that its parent has dealt with. */
   | { type: 'released'; pid: number }
-  | { type: 'plan'; tests: PlannedTest[]; defined: number; only?: Location; templates: SuiteTemplate[] }
+  /** `idleLines` were picked, and are in no test or suite. */
+  | {
+      type: 'plan';
+      tests: PlannedTest[];
+      defined: number;
+      only?: Location;
+      templates: SuiteTemplate[];
+      idleLines?: number[];
+      survey?: MochaSurvey;
+    }
   | (ActivityRecord & { pid: number; key: number })
   /** `ids` cannot fork; without them, nothing in the file can. */
   | { type: 'unsafe'; cause: Hazard; ids?: string[] }

@@ -13,13 +13,31 @@ export interface Environment {
   timeout?: number;
 }
 
+/** The part of a file that was asked for: by `file:line`, or by the ids that failed last time. */
+export type Picked = { lines: number[] } | { ids: string[] };
+
+/** What `--mocha` adds to a test's settings. */
+export interface MochaSettings {
+  /** For tests and hooks alone, since mocha sets no limit on a file's load. */
+  timeout?: number | undefined;
+  retries?: number | undefined;
+  /** Test files that every process loads, in order, for their root hooks or for what they set up. */
+  setUpFiles: string[];
+  /** The job loads all of `setUpFiles`, to learn which of them are needed. */
+  isSurvey?: boolean;
+}
+
 /** What a test's process needs to know. Plain data. */
 export interface TestSettings {
-  /** The working folder, absolute. */
+  /** The tests' working folder, absolute. */
   root: string;
+  /** The command's working folder, from which files are named. It differs from `root` in one of the `projects`. */
+  runRoot: string;
   /** Absolute paths, or package names to resolve from `root`. */
   preload: string[];
   globals: boolean;
+  mocha?: MochaSettings | undefined;
+  picked?: Picked | undefined;
   filter?: string;
   /** A RegExp's source, or `/source/flags`. */
   grep?: string;

@@ -34,7 +34,8 @@ export type ForkOutcome =
   | { kind: 'preloadFailed' };
 
 export interface EnvironmentInstructions {
-  configFile: string;
+  /** Absent for the environment that runs mocha's global fixtures. */
+  configFile: string | undefined;
   name: string;
   /** Where its value goes. */
   valueFile: string;

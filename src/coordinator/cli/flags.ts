@@ -34,6 +34,7 @@ export const FLAG_GROUPS: FlagGroup[] = [
   { title: 'Choosing tests', flags: [
     flag('filter', implying({ gtestFilter: false }, filter), 'Run the ids that match POS and not NEG: lists of patterns with * and ?, joined by ":"'),
     flag('grep', sets('grep', 'REGEX', values.parseGrep), 'Run the tests whose full title matches', { short: 'g' }),
+    flag('last-failed', toggles('lastFailed'), 'Run the tests that failed last time'),
     flag('list', toggles('list'), 'List the tests and run none'),
     flag('also-run-disabled', toggles('alsoRunDisabled'), 'Run DISABLED_ tests too', rerun),
     flag('allow-only', toggles('allowOnly'), 'Accept .only although CI is set', rerun),
@@ -49,6 +50,7 @@ export const FLAG_GROUPS: FlagGroup[] = [
     flag('fail-fast', toggles('failFast'), 'Skip the rest after the first failure'),
     flag('strict', toggles('strict'), 'Fail the run on any warning, and on a test that passes only on a retry', { rerun: true, merge: true }),
     flag('globals', toggles('globals'), 'Define describe, it and the hooks as globals', rerun),
+    flag('mocha', toggles('mocha'), 'Find and run the tests as mocha would, with its .mocharc', rerun),
     flag('preload', preload, 'Load a module before the test files; may repeat', rerun),
     flag('require', preload, 'The same as --preload', { short: 'r', rerun: true }),
     flag('node-arg', adds('nodeArgs', 'FLAG', parseNodeArg), 'Give Node a flag in test processes, such as --expose-gc; may repeat', rerun),

@@ -4,7 +4,7 @@ import { FLAG_GROUPS } from './flags.js';
 const WIDTH = 80;
 const HELP_COLUMN = 30;
 
-const USAGE = `Usage: deathtest [files, folders or globs] [flags]
+const USAGE = `Usage: deathtest [files, FILE:LINE, folders or globs] [flags]
        deathtest merge REPORT.json... [--output=FORMAT[:PATH]] [--brief]
        deathtest doctor
 

@@ -1,22 +1,22 @@
 import { availableParallelism, tmpdir } from 'node:os';
 import { resolve } from 'node:path';
 import { existingFile } from '../../common/input/missing-path.js';
-import { DEFAULT_INCLUDE } from '../../common/plan/discover.js';
 import { MAX_SEED } from '../../common/plan/shuffle.js';
-import { DEFAULT_TIMEOUT } from '../../common/protocol/settings.js';
 import { findConfig, loadConfig } from '../config/load-config.js';
-import { checkNodeArgs } from '../config/node-args.js';
-import type { Options } from '../config/options.js';
+import { mergeOptions, type Options } from '../config/options.js';
 import { resolvePreload } from '../config/preload.js';
 import { prepareOutputs } from '../config/report-outputs.js';
 import type { ReporterName, Settings } from '../config/settings.js';
 import { MAX_STACK_TRACE_DEPTH, type OutputRequest } from '../config/values.js';
 import type { Given } from './arguments.js';
 import { chooseShard } from './gtest-sharding.js';
-import { chooseColor, isOn, readVariables, variablesForTests } from './variables.js';
+import { readProject } from './project.js';
+import { chooseColor, readVariables } from './variables.js';
 
 /** Known once the config has loaded, even if the command is refused afterwards. */
 export let outputsOfConfig: OutputRequest[] = [];
+
+const listed = (): typeof import('./listed-projects.js') => require('./listed-projects.js');
 
 /** Merges the flags, the variables and the config file, the first of which to give a setting wins. */
 export async function readSettings(
@@ -26,57 +26,51 @@ export async function readSettings(
   root: string,
 ): Promise<Settings> {
   const variables = readVariables(env, root);
-  const given = merge([flags.options, variables.options]);
+  const given = mergeOptions([flags.options, variables.options]);
   const shard = chooseShard(flags.options, variables.options);
   const list = Boolean(given.list || given.gtestList);
   const configFile = findConfig(given.config, root);
   const config = configFile === undefined ? {} : await loadConfig(configFile, root, list);
   outputsOfConfig = config.outputs ?? [];
+  const preload = given.preload?.map((name) => resolvePreload(name, root, root));
+  const sources = { root, configFile, config, given: { ...given, preload }, env };
+  const { project, ofMocha, notices } = readProject(sources);
+  const others = config.projects ? await listed().readListedProjects(sources, list) : undefined;
   // A listing must not replace the report that the config keeps of the last run.
   const layers = [flags.options, variables.options, list ? { ...config, outputs: undefined } : config];
-  const options = merge(layers);
+  const options = mergeOptions([...layers, ofMocha]);
+  const jobs = others ? (given.jobs ?? config.jobs) : project.jobs;
 
   const used = [...variables.used, ...flags.used];
   const speaksGtest =
     Boolean(given.gtestList) || flags.used.some(({ flag }) => flag.name.startsWith('gtest_'));
   const debugging = options.inspectBrk !== undefined;
-  const preload = (given.preload ?? []).map((name) => resolvePreload(name, root, root));
   const pathIn = (value: string | undefined): string | undefined =>
     value ? resolve(root, value) : undefined;
   return {
-    root,
-    configFile,
+    ...project,
+    runRoot: root,
+    projects: [project, ...(others?.projects ?? [])],
+    keysForOwnFiles: others ? listed().keysForOwnFiles(config) : [],
+    notices: [...notices, ...(others?.notices ?? [])],
     paths,
-    include: options.include ?? [DEFAULT_INCLUDE],
-    exclude: options.exclude ?? [],
-    preload: [...new Set([...(config.preload ?? []), ...preload])],
-    nodeArgs: checkNodeArgs([...(config.nodeArgs ?? []), ...(given.nodeArgs ?? [])]),
-    environments: options.environments ?? [],
     listeners: options.listeners ?? [],
-    globals: options.globals ?? false,
 
+    lastFailed: options.lastFailed ?? false,
     list,
     filter: options.filter,
-    grep: options.grep,
     alsoRunDisabled: options.alsoRunDisabled ?? false,
-    forbidOnly: isOn(env.CI) && !options.allowOnly,
     testOnly: options.testOnly ?? false,
     ...emptyRunRules(layers, options, speaksGtest),
     failIfNoTestSelected: options.failIfNoTestSelected ?? false,
-    strict: options.strict ?? false,
     shard: given.gtestList ? undefined : shard,
     shardBy: options.shardBy ?? 'test',
     timings: options.timings && existingFile('The timings report', options.timings, root),
 
-    isolation: options.isolation ?? 'test',
-    style: options.style ?? 'auto',
     deathStyle: options.deathStyle,
-    borrow: options.borrow ?? true,
-    jobs: debugging ? 1 : (options.jobs ?? availableParallelism()),
-    timeout: debugging ? 0 : (options.timeout ?? DEFAULT_TIMEOUT),
+    jobs: debugging ? 1 : (jobs ?? availableParallelism()),
     capture: !debugging && (options.capture ?? true),
     inspectBrk: options.inspectBrk,
-    retries: options.retries ?? 0,
     // GoogleTest's way to repeat until the first failure.
     failFast: options.failFast ?? (options.breakOnFailure === true && (options.repeat ?? 1) !== 1),
     repeat: options.repeat ?? 1,
@@ -94,22 +88,15 @@ export async function readSettings(
     color: chooseColor(options.color, env),
     printTime: options.printTime ?? true,
     stackTraceDepth: options.stackTraceDepth ?? MAX_STACK_TRACE_DEPTH,
-    mockVerbosity: options.mockVerbosity ?? 'warning',
     rerunFlags: used.filter(({ flag }) => flag.rerun).map(({ argument }) => argument),
 
     tmpRoot: resolve(root, env.TEST_TMPDIR || tmpdir()),
-    testEnv: variablesForTests(env),
     shardStatusFile: pathIn(env.GTEST_SHARD_STATUS_FILE || env.TEST_SHARD_STATUS_FILE),
     prematureExitFile: pathIn(env.TEST_PREMATURE_EXIT_FILE),
     warningsFile: pathIn(env.TEST_WARNINGS_OUTPUT_FILE),
     // Last, so that a refused command creates no folder.
     outputs: prepareOutputs(layers.map(outputsOf).find(Boolean) ?? [], root),
   };
-}
-
-function merge(layers: Options[]): Options {
-  const entries = layers.toReversed().flatMap((layer) => Object.entries(layer));
-  return Object.fromEntries(entries.filter(([, value]) => value !== undefined));
 }
 
 function outputsOf({ outputs, gtestOutputs }: Options): OutputRequest[] | undefined {

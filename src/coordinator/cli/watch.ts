@@ -1,12 +1,12 @@
 // --watch: runs the command again, as a new process, whenever a source file changes. `affected.ts` narrows that run.
 import { type ChildProcess, spawn } from 'node:child_process';
 import { relative } from 'node:path';
-import { discoverFiles } from '../../common/plan/discover.js';
 import { WATCH_FOLDER } from '../../common/protocol/watch-log.js';
 import type { Settings } from '../config/settings.js';
 import { exitCodeOf, SIGNALS } from '../dispatch/interrupts.js';
 import { Dependencies } from './affected.js';
 import { Echoes } from './echoes.js';
+import { findTests } from './find-tests.js';
 import { linkedPackages } from './linked-packages.js';
 import { SourceWatcher } from './source-watcher.js';
 
@@ -18,7 +18,7 @@ export const isWatched = (): boolean => process.env[MARKER] === String(process.p
 
 export function watch(settings: Settings): Promise<number> {
   // A path that does not exist is an error now, not on every change.
-  discoverFiles(settings, () => {});
+  findTests(settings);
   const reports = new Set(settings.outputs.map(({ path }) => path));
   const dependencies = new Dependencies(settings.tmpRoot);
   const say = (text: string): boolean => process.stderr.write(`\n${text}\n`);
@@ -81,7 +81,8 @@ export function watch(settings: Settings): Promise<number> {
     const echoes = new Echoes(
       (path) => !watcher.isInTree(path) || (path.endsWith('.json') && !dependencies.isLoaded(path)),
     );
-    for (const folder of [settings.root, ...linkedPackages(settings.root)]) watcher.addTree(folder);
+    const folders = settings.projects.flatMap(({ root }) => [root, ...linkedPackages(root)]);
+    for (const folder of new Set(folders)) watcher.addTree(folder);
     start();
   });
 }

@@ -31,6 +31,7 @@ const checkGlob = converted(STRING, (text, key) => {
 });
 
 const KEYS: Record<keyof Config, Shape<Options>> = {
+  projects: sets('projects', arrayOf(checkGlob)),
   include: sets('include', arrayOf(checkGlob)),
   exclude: sets('exclude', arrayOf(checkGlob)),
   preload: sets('preload', arrayOf(checkPath)),
@@ -38,6 +39,7 @@ const KEYS: Record<keyof Config, Shape<Options>> = {
   environments: sets('environments', checkEnvironments),
   listeners: sets('listeners', arrayOf(checkListener)),
   globals: sets('globals', BOOLEAN),
+  mocha: sets('mocha', BOOLEAN),
   isolation: sets('isolation', converted(STRING, values.parseIsolation)),
   style: sets('style', converted(STRING, values.parseStyle)),
   strict: sets('strict', BOOLEAN),

@@ -6,6 +6,8 @@ type Output = ReportFormat | `${ReportFormat}:${string}`;
 
 /** The default export of `deathtest.config.ts`. Paths and globs in it start from the file's own folder. */
 export interface Config {
+  /** Folders, or globs for them, whose tests each run in that folder with its own config. */
+  projects?: readonly string[];
   /** Globs for the test files. The default finds `*.test.*` and `*.spec.*` in every folder. */
   include?: readonly string[];
   /** Globs for files and folders to leave out. `node_modules` is left out in any case. */
@@ -19,6 +21,8 @@ export interface Config {
   listeners?: readonly Listener[];
   /** Defines `describe`, `it` and the hooks as globals. */
   globals?: boolean;
+  /** Finds and runs the tests as mocha would, with its settings. */
+  mocha?: boolean;
   isolation?: Isolation;
   style?: Style;
   /** `false` makes every process of the fast style a plain fork, as `--no-borrow` does. */

@@ -9,7 +9,9 @@ import { describeLoadError } from './load-error.js';
 import type { Options } from './options.js';
 import { resolvePreload } from './preload.js';
 
-const CONFIG_NAMES = ['ts', 'mts', 'js', 'mjs', 'cjs'].map((extension) => `deathtest.config.${extension}`);
+export const CONFIG_NAMES = ['ts', 'mts', 'js', 'mjs', 'cjs'].map(
+  (extension) => `deathtest.config.${extension}`,
+);
 
 /** The absolute path of the file that `--config` names, or else of the one in the working folder. */
 export function findConfig(named: string | undefined, root: string): string | undefined {
@@ -61,6 +63,7 @@ function fromRoot(options: Options, folder: string, root: string): Options {
   const rebase = (path: string): string => (prefix === '' || isAbsolute(path) ? path : `${prefix}/${path}`);
   return {
     ...options,
+    projects: options.projects?.map(rebase),
     include: options.include?.map(rebase),
     exclude: options.exclude?.map(rebase),
     preload: options.preload?.map((name) => resolvePreload(name, folder, root)),

@@ -3,7 +3,7 @@ import type { OutputRequest } from './values.js';
 
 /** The settings that are worked out from the options, and not given as they are. */
 type Derived =
-  'root' | 'configFile' | 'paths' | 'outputs' | 'color' | 'forbidOnly' | 'passWithEmptySelection';
+  'root' | 'configFile' | 'projects' | 'mocha' | 'paths' | 'outputs' | 'color' | 'passWithEmptySelection';
 type FromVariables = 'tmpRoot' | 'testEnv' | 'shardStatusFile' | 'prematureExitFile' | 'warningsFile';
 
 /** One half of GoogleTest's sharding pair, with the flag or variable that gave it. */
@@ -14,6 +14,8 @@ export interface ShardNumber {
 
 /** What one source says: the flags, the variables or the config file. Paths are still as written. */
 export interface Options extends Partial<Omit<Settings, Derived | FromVariables | 'rerunFlags'>> {
+  projects?: string[];
+  mocha?: boolean;
   help?: boolean;
   version?: boolean;
   config?: string;
@@ -29,4 +31,10 @@ export interface Options extends Partial<Omit<Settings, Derived | FromVariables 
   shardIndex?: ShardNumber;
   totalShards?: ShardNumber;
   failIfNoTestLinked?: boolean;
+}
+
+/** The first layer to give a setting wins. */
+export function mergeOptions(layers: Options[]): Options {
+  const entries = layers.toReversed().flatMap((layer) => Object.entries(layer));
+  return Object.fromEntries(entries.filter(([, value]) => value !== undefined));
 }

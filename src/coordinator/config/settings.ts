@@ -1,5 +1,5 @@
-import type { Environment, TestSettings } from '../../common/protocol/settings.js';
-import type { Listener } from './listener.js';
+import type { Environment, Picked, TestSettings } from '../../common/protocol/settings.js';
+import type { Listener, Notice } from './listener.js';
 
 export type ReporterName = 'pretty' | 'gtest' | 'tap' | 'github';
 
@@ -14,18 +14,68 @@ export interface ReportOutput {
 /** `index` is from 1. */
 export type Shard = { index: number; total: number };
 
-/** Flags, variables and the config file, merged and checked. */
-export interface Settings extends TestSettings {
-  configFile?: string;
-  /** Files, folders and globs from the command line. */
-  paths: string[];
+/** How mocha would find a project's files. */
+export interface MochaFiles {
+  /** The glob, within a folder, for the files that naming the folder runs. */
+  inFolder: string;
+  /** The absolute paths of its `file` setting. */
+  first: string[];
+  /** Whether the files were chosen by a setting. mocha then loads them whatever else is named. */
+  hasSpec: boolean;
+  /** With `parallel`, mocha keeps files apart itself. */
+  areApart: boolean;
+}
+
+/** The test settings that each project has its own of. */
+export type ProjectTestSettings = Pick<
+  TestSettings,
+  | 'root'
+  | 'preload'
+  | 'globals'
+  | 'mocha'
+  | 'grep'
+  | 'forbidOnly'
+  | 'isolation'
+  | 'style'
+  | 'borrow'
+  | 'timeout'
+  | 'retries'
+  | 'mockVerbosity'
+>;
+
+/** A folder whose tests run with one config. */
+export interface Project extends ProjectTestSettings {
+  configFile?: string | undefined;
   include: string[];
   exclude: string[];
+  mochaFiles?: MochaFiles | undefined;
   environments: Environment[];
-  listeners: Listener[];
   /** Flags for the Node processes that run tests. */
   nodeArgs: string[];
+  /** How many of its files may run at once, if it has a limit. */
+  jobs: number | undefined;
+  /** A warning or a flaky pass fails the run. */
+  strict: boolean;
+  /** The variables that tests inherit. */
+  testEnv: NodeJS.ProcessEnv;
+}
+
+/** Flags, variables and the config file, merged and checked. What it has of a project is the working folder's. */
+export interface Settings extends Project, Omit<TestSettings, keyof Project> {
+  /** The working folder's, and then those that its config lists. */
+  projects: [Project, ...Project[]];
+  /** The keys of a config with `projects` that apply only to the files outside them. */
+  keysForOwnFiles: string[];
+  /** What reading the settings had to say. */
+  notices: Notice[];
+  /** Files, folders and globs from the command line. */
+  paths: string[];
+  lastFailed: boolean;
+  /** By file, once the files have been found. */
+  picks?: Map<string, Picked>;
+  listeners: Listener[];
   list: boolean;
+  /** How many files run at once in all. */
   jobs: number;
   shard?: Shard;
   shardBy: 'test' | 'file';
@@ -48,8 +98,6 @@ export interface Settings extends TestSettings {
   passWithEmptySelection: boolean;
   /** Disabled tests alone are then no selection, even without a filter. */
   failIfNoTestSelected: boolean;
-  /** A warning or a flaky pass fails the run. */
-  strict: boolean;
   diagnose: boolean;
   capture: boolean;
   watch: boolean;
@@ -57,8 +105,6 @@ export interface Settings extends TestSettings {
   inspectBrk?: string;
   /** Where the run's temporary folder goes. */
   tmpRoot: string;
-  /** The variables that tests inherit. */
-  testEnv: NodeJS.ProcessEnv;
   /** Created at the start, to say that sharding is understood. */
   shardStatusFile?: string;
   /** Exists from the start until an orderly end. */

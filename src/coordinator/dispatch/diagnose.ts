@@ -28,7 +28,7 @@ async function passesAfter(
     if (result.id === test.id) passed = result.status === 'passed';
   };
   const settings = { ...context.settings, ...way, retries: 0, failFast: false, forbidOnly: false };
-  const events = new Events([{ onTestEnd }], settings.root, 0);
+  const events = new Events([{ onTestEnd }], settings.runRoot, 0);
   const ids = [...predecessors.slice(0, count), test].map(({ id }) => id);
   await new FileRun(
     { settings, events, runner: context.runner, insteadOfRunning: () => undefined },

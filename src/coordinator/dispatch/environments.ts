@@ -1,9 +1,10 @@
 // Sets the global environments up in order, and tears them down in reverse.
 
+import { relativePath } from '../../common/plan/glob.js';
 import { toName } from '../../common/protocol/ids.js';
 import type { Part } from '../../common/protocol/results.js';
 import type { Environment, TestSettings } from '../../common/protocol/settings.js';
-import type { Settings } from '../config/settings.js';
+import type { Project } from '../config/settings.js';
 import { failedCase } from '../report/failed-case.js';
 import { type EnvironmentOutcome, EnvironmentProcess } from '../supervise/environment-process.js';
 import { hasFailed } from '../supervise/outcome.js';
@@ -11,6 +12,9 @@ import type { RunFolder } from '../supervise/run-folder.js';
 import type { Events } from './events.js';
 
 const DEFAULT_TIMEOUT_MS = 120_000;
+
+/** Its process finds the functions in the preload modules, and not in a config. */
+export const MOCHA_FIXTURES: Environment = { name: 'mochaGlobalSetup' };
 
 interface Started {
   definition: Environment;
@@ -20,7 +24,8 @@ interface Started {
 }
 
 export interface EnvironmentContext {
-  settings: Settings;
+  project: Project;
+  definitions: Environment[];
   testSettings: TestSettings;
   folder: RunFolder;
   events: Events;
@@ -40,16 +45,16 @@ export class Environments {
   private interrupted = false;
 
   constructor(private readonly context: EnvironmentContext) {
-    this.env = context.settings.testEnv;
+    this.env = context.project.testEnv;
   }
 
   async setUp(iteration: number): Promise<void> {
-    const { settings, testSettings, folder, execArgv } = this.context;
-    for (const definition of settings.environments) {
+    const { project, definitions, testSettings, folder, execArgv } = this.context;
+    for (const definition of definitions) {
       if (this.failed || this.skipped || this.interrupted) return;
       const { name, timeout = DEFAULT_TIMEOUT_MS } = definition;
       const valueFile = `${folder.nextBase()}.value`;
-      const configFile = settings.configFile as string;
+      const configFile = definition === MOCHA_FIXTURES ? undefined : project.configFile;
       const environments = this.values;
       const instructions = { configFile, name, valueFile, settings: testSettings, execArgv, environments };
       const process = new EnvironmentProcess(folder, instructions, this.env);
@@ -89,8 +94,10 @@ export class Environments {
     for (const { process } of this.started) process.kill();
   }
 
-  private report(name: string, step: string, outcome: EnvironmentOutcome, iteration: number): void {
-    const { events } = this.context;
+  private report(ownName: string, step: string, outcome: EnvironmentOutcome, iteration: number): void {
+    const { events, testSettings } = this.context;
+    const folder = relativePath(testSettings.runRoot, testSettings.root);
+    const name = folder ? `${folder}/${ownName}` : ownName;
     Object.assign(events.properties, outcome.properties);
     if (hasFailed(outcome)) {
       const suite = `Environment/${toName(name)}`;

@@ -47,6 +47,7 @@ export class Events {
     private readonly stackDepth: number,
     /** Those of the listeners that the config gives. */
     private readonly configured: Listener[] = [],
+    private readonly isStrictFor: (file?: string) => boolean = () => false,
   ) {
     this.reversed = listeners.toReversed();
     this.rootPrefix = root.endsWith(sep) ? root : root + sep;
@@ -69,7 +70,7 @@ export class Events {
   /** A test's parts and verdict. Its start has been announced. */
   end(result: TestResult): void {
     this.failed ||= result.status === 'failed';
-    this.blemishes.addResult(result);
+    if (this.isStrictFor(result.file)) this.blemishes.addResult(result);
     if (result.parts.length > 0) result.parts = result.parts.map((part) => this.relativise(part));
     for (const attempt of result.retried) attempt.parts = attempt.parts.map((part) => this.relativise(part));
     for (const part of result.parts) this.emit('onTestPartResult', part, result);
@@ -85,7 +86,7 @@ export class Events {
 
   notice(notice: Notice): void {
     this.failed ||= notice.level === 'error';
-    this.blemishes.addNotice(notice);
+    if (this.isStrictFor(notice.file)) this.blemishes.addNotice(notice);
     this.emit('onNotice', notice);
   }
 

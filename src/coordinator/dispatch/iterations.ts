@@ -6,7 +6,6 @@ import type { IterationInfo, Part, TestInfo, TestResult } from '../../common/pro
 import { diagnose, type Suspect } from './diagnose.js';
 import type { FileTask } from './file-results.js';
 import { type FileContext, FileRun } from './file-run.js';
-import { inParallel } from './in-parallel.js';
 import type { RunContext } from './run-context.js';
 import type { Selection } from './selection.js';
 
@@ -40,13 +39,18 @@ export class Iterations {
     const sideBySide = settings.parallelRepeats && !settings.recreateEnvironments;
     while (this.wantsMore()) {
       let current = this.start();
-      if (!resources.environments && this.selection.needsEnvironments) await this.setUp(current.iteration);
+      if (!resources.isSetUp && this.selection.toSetUp.length > 0) await this.setUp(current.iteration);
       if (sideBySide) current = await this.runSideBySide(current);
-      else await inParallel(settings.jobs, this.tasksOf(current), (task) => this.runFile(task));
+      else
+        await resources.inPool(
+          this.tasksOf(current),
+          ({ file }) => file,
+          (task) => this.runFile(task),
+        );
       const isLast = !this.wantsMore();
       if (isLast) await this.conclude();
       if (isLast || settings.recreateEnvironments) await resources.tearDown(current.iteration);
-      if (isLast && settings.strict) this.failIfBlemished(current);
+      if (isLast) this.failIfBlemished(current);
       this.end(current);
     }
     // An interrupt can come between two iterations.
@@ -81,8 +85,8 @@ export class Iterations {
 
   private async setUp(iteration: number): Promise<void> {
     const { resources } = this.input;
-    await resources.setUp(iteration);
-    if (resources.environments?.failed) this.stopped = true;
+    await resources.setUp(this.selection.toSetUp, iteration);
+    if (resources.setUpHasFailed) this.stopped = true;
     else if (this.selection.revise && !resources.interruptedBy)
       this.selection = await this.selection.revise();
   }
@@ -93,8 +97,7 @@ export class Iterations {
     for (const failure of loadFailures) this.reportFailedCase({ ...failure, iteration });
     const order = seed === undefined ? this.announcedFiles : createShuffler(seed, '')(this.announcedFiles);
     for (const file of order) {
-      if (files.has(file) && !resources.environments?.failed)
-        yield { file, iteration, seed, ids: files.get(file) };
+      if (files.has(file) && !resources.setUpHasFailed) yield { file, iteration, seed, ids: files.get(file) };
       else events.emit('onFilePlanned', { file, iteration, tests: [] });
     }
   }
@@ -118,20 +121,24 @@ export class Iterations {
         release(iteration);
       }
     }
-    await inParallel(this.input.settings.jobs, all(this), async ([iteration, task]) => {
-      await this.runFile(task);
-      release(iteration);
-    });
+    await this.input.resources.inPool(
+      all(this),
+      ([, { file }]) => file,
+      async ([iteration, task]) => {
+        await this.runFile(task);
+        release(iteration);
+      },
+    );
     return latest;
   }
 
-  private context(): FileContext {
+  private context(file: string): FileContext {
     const { settings, resources, events, printOutput } = this.input;
     return {
-      settings: resources.testSettings,
-      runner: resources.runner,
+      ...resources.forFile(file),
       events,
-      insteadOfRunning: () => resources.environments?.skipped ?? (this.stopped ? STOPPED : undefined),
+      insteadOfRunning: () =>
+        resources.of(file).environments?.skipped ?? (this.stopped ? STOPPED : undefined),
       onOutput: settings.capture ? undefined : printOutput,
     };
   }
@@ -139,13 +146,17 @@ export class Iterations {
   private stopIfAsked(): void {
     if (!this.input.settings.failFast || this.stopped) return;
     this.stopped = true;
-    this.input.resources.runner.stopStarting();
+    this.input.resources.stopStarting();
   }
 
   private reportFailedCase(result: TestResult): void {
     const { resources, events } = this.input;
     const cause = result.parts[0]?.message ?? '';
-    if (resources.environments?.skipped && result.kind === 'load' && !BROKEN_ANYWAY.test(cause)) {
+    if (
+      result.kind === 'load' &&
+      resources.of(result.file).environments?.skipped &&
+      !BROKEN_ANYWAY.test(cause)
+    ) {
       const message = `The file did not load without the skipped environment: ${cause}`;
       events.noticeOnce({ level: 'warning', file: result.file, message });
     } else {
@@ -172,21 +183,30 @@ export class Iterations {
         runnable = plan.tests.filter(({ mode }) => mode === 'run').map(({ info }) => info);
     };
     return new FileRun(
-      { ...this.context(), onPlan, onFailure, onFailedCase: (result) => this.reportFailedCase(result) },
+      {
+        ...this.context(task.file),
+        onPlan,
+        onFailure,
+        onFailedCase: (result) => this.reportFailedCase(result),
+      },
       task,
     ).run();
   }
 
   /** What can be said only once every file has been seen. The environments are still up. */
   private async conclude(): Promise<void> {
-    const { settings, resources, events, totals } = this.input;
-    if (resources.interruptedBy || resources.environments?.failed) return;
+    const { resources, events, totals } = this.input;
+    if (resources.interruptedBy || resources.setUpHasFailed) return;
     for (const failure of totals.uninstantiated())
       events.reportFailedCase({ ...failure, iteration: this.count - 1 });
     for (const notice of totals.notices()) events.notice(notice);
-    await inParallel(settings.jobs, this.suspects.values(), async (suspect) => {
-      const finding = await diagnose(suspect, this.context());
-      if (!resources.interruptedBy) events.notice(finding);
-    });
+    await resources.inPool(
+      this.suspects.values(),
+      ({ task }) => task.file,
+      async (suspect) => {
+        const finding = await diagnose(suspect, this.context(suspect.task.file));
+        if (!resources.interruptedBy) events.notice(finding);
+      },
+    );
   }
 }

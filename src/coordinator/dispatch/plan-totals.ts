@@ -19,6 +19,7 @@ export class PlanTotals {
   private disabled = 0;
   private readonly counted = new Set<string>();
   private readonly withoutTests: string[] = [];
+  private readonly idlePlaces: string[] = [];
   private readonly templates = new Map<string, SuiteTemplate & { testFile: string }>();
 
   /** Those of the filter's patterns that have selected no test so far. */
@@ -28,6 +29,7 @@ export class PlanTotals {
   constructor(
     private readonly settings: Settings,
     private readonly fileCount: number,
+    private readonly isSetUpFile: (file: string) => boolean,
   ) {
     this.idlePatterns = positivePatterns(settings.filter ?? '').map((pattern) => [
       pattern,
@@ -39,7 +41,7 @@ export class PlanTotals {
     return this.selected > 0 || this.counted.size === 0;
   }
 
-  add(file: string, { defined, tests, templates }: Plan): void {
+  add(file: string, { defined, tests, templates, idleLines = [] }: Plan): void {
     if (this.counted.has(file)) return;
     this.counted.add(file);
     this.defined += defined;
@@ -52,7 +54,8 @@ export class PlanTotals {
     this.idlePatterns = this.idlePatterns.filter(
       ([, matches]) => !counted.some(({ info }) => matches(info.id)),
     );
-    if (defined === 0 && templates.length === 0) this.withoutTests.push(file);
+    if (defined === 0 && templates.length === 0 && !this.isSetUpFile(file)) this.withoutTests.push(file);
+    for (const line of idleLines) this.idlePlaces.push(`${file}:${line}`);
     for (const template of templates) {
       const key = keyOfTemplate(template);
       if (!this.templates.get(key)?.instantiated) this.templates.set(key, { ...template, testFile: file });
@@ -70,6 +73,11 @@ export class PlanTotals {
     const warnings = this.withoutTests
       .toSorted()
       .map((file): Notice => ({ level: 'warning', file, message }));
+    const idle = this.idlePlaces
+      .toSorted()
+      .map((place) => `No test or suite is at ${place}. See their lines with --list.`);
+    if (idle.length > 0)
+      return [...warnings, ...idle.map((message): Notice => ({ level: 'error', message }))];
     // A file that did not load has failed already, and another shard's may have tests.
     if (this.counted.size < this.fileCount) return warnings;
     if (this.selected > 0) return [...warnings, ...this.idlePatternWarnings()];
@@ -130,7 +138,8 @@ export class PlanTotals {
   }
 
   private searched(): string {
-    const { paths, include, root } = this.settings;
-    return (paths.length > 0 ? paths : include).map((entry) => entry.replace(root + sep, '')).join(', ');
+    const { paths, projects, root } = this.settings;
+    const patterns = paths.length > 0 ? paths : projects.flatMap(({ include }) => include);
+    return [...new Set(patterns)].map((entry) => entry.replace(root + sep, '')).join(', ');
   }
 }

@@ -1,18 +1,24 @@
 import type { TestInfo } from '../../common/protocol/results.js';
-import type { Listener } from '../config/listener.js';
-import type { Settings } from '../config/settings.js';
+import type { Listener, Notice } from '../config/listener.js';
+import type { Project, Settings } from '../config/settings.js';
 import type { Events } from './events.js';
 import type { PlanTotals } from './plan-totals.js';
 import type { RunResources } from './run-resources.js';
 
 export type DurationOf = (file: string, id: string) => number | undefined;
 
-export interface RunInput {
-  settings: Settings;
+export interface FoundTests {
   /** Those of all the shards. */
   files: string[];
-  /** What the search for the files had to say. */
-  warnings: string[];
+  owners: Map<string, Project>;
+  /** For each project under --mocha, the files that mocha would load into one process, in order. */
+  loadedByMocha: Map<Project, string[]>;
+  /** What the settings and the search for the files had to say. */
+  notices: Notice[];
+}
+
+export interface RunInput extends FoundTests {
+  settings: Settings;
   listeners: Listener[];
   durationOf: DurationOf | undefined;
   /** Prints what tests print, under --no-capture. */

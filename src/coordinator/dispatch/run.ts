@@ -15,6 +15,7 @@ import type { RunContext, RunInput } from './run-context.js';
 import { RunResources } from './run-resources.js';
 import { select } from './selection.js';
 import { shareOfFiles, shareOfTests, usableShards } from './shards.js';
+import { surveyMochaProjects } from './survey-mocha.js';
 
 function createMarker(path: string | undefined, what: string): void {
   try {
@@ -26,6 +27,7 @@ function createMarker(path: string | undefined, what: string): void {
 
 async function list(context: RunContext): Promise<void> {
   const { settings, resources, events, totals, printListing } = context;
+  const ofMocha = await surveyMochaProjects(context);
   const loaded = await loadPlans(context);
   if (resources.interruptedBy) return;
   const { shard, shardBy, reporters } = settings;
@@ -49,21 +51,22 @@ async function list(context: RunContext): Promise<void> {
     }
   }
   // A driver would take any other line for a test's name.
-  for (const notice of totals.notices()) if (notice.level === 'error') events.notice(notice);
+  for (const notice of [...ofMocha, ...totals.notices()]) if (notice.level === 'error') events.notice(notice);
 }
 
 async function run(context: RunContext): Promise<void> {
-  const { settings, warnings, resources, events, totals } = context;
+  const { settings, notices, resources, events, totals } = context;
   const start = now();
   const startedAt = Date.now();
   const commit =
     settings.shard && settings.outputs.length > 0 ? findCommit(settings.root, process.env) : undefined;
+  const ofMocha = await surveyMochaProjects(context);
   const selection = await select(context);
   const info = { files: [...selection.files.keys()], startedAt };
   resources.expectFiles(info.files);
   const iterations = new Iterations(context, selection);
   events.emit('onTestProgramStart', info);
-  for (const message of warnings) events.notice({ level: 'warning', message });
+  for (const notice of [...notices, ...ofMocha]) events.notice(notice);
   await iterations.run();
   const limitNote = events.failed && noteOnProcessLimit();
   if (limitNote) events.notice({ level: 'note', message: limitNote });
@@ -82,14 +85,26 @@ async function run(context: RunContext): Promise<void> {
 
 /** Gives a function for the exit code, which can still change while stdout drains. */
 export async function runTests(input: RunInput): Promise<() => number> {
-  const { settings, files, listeners } = input;
+  const { settings, files, listeners, owners } = input;
   createMarker(settings.shardStatusFile, 'shard status file');
   createMarker(settings.prematureExitFile, 'premature exit file');
   findAddon()?.disableCoreFiles();
   const folder = new RunFolder(settings.tmpRoot);
-  const events = new Events(listeners, settings.root, settings.stackTraceDepth, settings.listeners);
-  const resources = new RunResources(settings, folder, events, files.length);
-  const context = { ...input, resources, events, totals: new PlanTotals(settings, files.length) };
+  const isStrictFor = (file = ''): boolean => settings.strict || owners.get(file)?.strict === true;
+  const events = new Events(
+    listeners,
+    settings.root,
+    settings.stackTraceDepth,
+    settings.listeners,
+    isStrictFor,
+  );
+  const resources = new RunResources({ settings, folder, events }, files, owners);
+  const context = {
+    ...input,
+    resources,
+    events,
+    totals: new PlanTotals(settings, files.length, (file) => resources.of(file).isSetUpFile(file)),
+  };
   let outputError: NodeJS.ErrnoException | undefined;
   onInterrupt(
     (signal, error) => {
@@ -115,7 +130,7 @@ export async function runTests(input: RunInput): Promise<() => number> {
     throw error;
   } finally {
     clearImmediate(guardianStart);
-    await resources.closeRunner();
+    await resources.closeRunners();
     const problem = await folder.remove();
     if (problem) process.stderr.write(`deathtest: warning: the temporary folder stays: ${problem}\n`);
   }

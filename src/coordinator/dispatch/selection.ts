@@ -4,11 +4,13 @@ import { isFiltered } from '../../common/plan/filter.js';
 import type { TestResult } from '../../common/protocol/results.js';
 import type { Shard } from '../config/settings.js';
 import { type LoadedPlans, loadPlans } from './load-plans.js';
+import type { ProjectResources } from './project-resources.js';
 import type { RunContext } from './run-context.js';
 import { type Share, shareOfFiles, shareOfTests, usableShards, wholeRun } from './shards.js';
 
 export interface Selection extends Share {
-  needsEnvironments: boolean;
+  /** The projects whose environments are needed. */
+  toSetUp: ProjectResources[];
   /** Files that did not load, and so are in no shard. Every shard reports them. */
   loadFailures: TestResult[];
   /** The share depends on files that may load otherwise once the environments are up. */
@@ -26,37 +28,48 @@ function runnableIn({ plans }: LoadedPlans, files: Iterable<string>): number {
   return count;
 }
 
+function withFiles({ resources }: RunContext, files: string[]): ProjectResources[] {
+  const owners = new Set(files.map((file) => resources.of(file)));
+  return resources.projects.filter((project) => owners.has(project));
+}
+
 async function selectShardOfTests(context: RunContext, shard: Shard): Promise<Selection> {
-  const { settings, files, totals } = context;
+  const { settings, files, totals, resources } = context;
   const first = await loadPlans(context);
   const runnable = runnableIn(first, files);
   // Shards that this pass leaves empty start no environment, so they can be given no test later either.
   const usable = usableShards(shard.total, runnable);
   const needsEnvironments = shard.index <= (isFiltered(settings) ? runnable : usable);
+  const mayRun = (project: ProjectResources): boolean =>
+    !isFiltered(settings) || runnableIn(first, project.files) > 0;
+  const toSetUp = needsEnvironments ? withFiles(context, files).filter(mayRun) : [];
   const selectFrom = (loaded: LoadedPlans): Selection => {
     totals.addAll(loaded.plans);
     const share = shareOfTests(context, loaded, shard, usable);
-    return { ...share, needsEnvironments, loadFailures: loaded.failures };
+    return { ...share, toSetUp, loadFailures: loaded.failures };
   };
-  if (!needsEnvironments || settings.environments.length === 0) return selectFrom(first);
+  if (!needsEnvironments || !resources.hasEnvironments) return selectFrom(first);
   const { identity } = shareOfTests(context, first, shard, usable);
   const revise = async (): Promise<Selection> => {
     const revised = selectFrom(await loadPlans(context));
     // The empty shards know only the first pass, and all must agree on the selection.
     return usable < shard.total ? { ...revised, identity } : revised;
   };
-  return { ...wholeRun(files), identity, needsEnvironments, loadFailures: [], revise };
+  return { ...wholeRun(files), identity, toSetUp, loadFailures: [], revise };
 }
 
 export async function select(context: RunContext): Promise<Selection> {
-  const { settings, files, totals, durationOf } = context;
-  const { shard, shardBy, environments } = settings;
+  const { settings, files, totals, durationOf, resources } = context;
+  const { shard, shardBy } = settings;
   if (shard && shardBy === 'test') return selectShardOfTests(context, shard);
   const filtered = isFiltered(settings);
-  const mustLook = shard ? filtered || durationOf !== undefined : filtered && environments.length > 0;
+  const mustLook = shard ? filtered || durationOf !== undefined : filtered && resources.hasEnvironments;
   const loaded = mustLook ? await loadPlans(context) : undefined;
   const share = shard ? shareOfFiles(context, loaded, shard) : wholeRun(files);
-  const needsEnvironments = share.files.size > 0 && (!loaded || runnableIn(loaded, share.files.keys()) > 0);
-  if (loaded && shard && (environments.length === 0 || !needsEnvironments)) totals.addAll(loaded.plans);
-  return { ...share, needsEnvironments, loadFailures: [] };
+  const toSetUp = withFiles(
+    context,
+    [...share.files.keys()].filter((file) => !loaded || runnableIn(loaded, [file]) > 0),
+  );
+  if (loaded && shard && (!resources.hasEnvironments || toSetUp.length === 0)) totals.addAll(loaded.plans);
+  return { ...share, toSetUp, loadFailures: [] };
 }

@@ -33,7 +33,7 @@ export function shareOfFiles(
   loaded: LoadedPlans | undefined,
   { index, total }: Shard,
 ): Share {
-  const { filter, grep, alsoRunDisabled } = settings;
+  const { filter, grep, alsoRunDisabled, picks = [] } = settings;
   const totals = loaded && durationOf && fileDurations(loaded, durationOf);
   const units = files.map((file) => ({ file }));
   const { shardOf, selection } = splitIntoShards(
@@ -41,7 +41,7 @@ export function shareOfFiles(
     total,
     totals && (({ file }) => totals.get(file) ?? 0),
     // The files alone do not say which of their tests run.
-    isFiltered({ filter, grep }) || alsoRunDisabled ? [filter, grep, alsoRunDisabled] : [],
+    isFiltered(settings) || alsoRunDisabled ? [filter, grep, alsoRunDisabled, ...picks] : [],
   );
   const { files: own } = wholeRun(files.filter((_, position) => shardOf[position] === index - 1));
   return { files: own, identity: { index, total, by: 'file', selection } };

@@ -1,6 +1,7 @@
 import type { Listener } from '../config/listener.js';
 import type { ReporterName, Settings } from '../config/settings.js';
 import { noticeReporter } from './console/notices.js';
+import { failureRecorder } from './files/failure-record.js';
 import { warningsReporter } from './files/warnings.js';
 
 const REPORTERS: Record<ReporterName, (settings: Settings) => Listener> = {
@@ -28,5 +29,5 @@ export function createReporters(settings: Settings): Listener[] {
     (require('./files/listener.js') as typeof import('./files/listener.js')).fileReporter(settings, output),
   );
   const warnings = settings.warningsFile ? [warningsReporter(settings.warningsFile)] : [];
-  return [...consoleReporters(settings), ...files, ...warnings];
+  return [...consoleReporters(settings), ...files, ...warnings, failureRecorder(settings)];
 }

@@ -1,5 +1,4 @@
 // Sends jobs to the workers, and watches each until it has ended.
-import { writeFileSync } from 'node:fs';
 import type { ForkObstacle } from '../../common/protocol/hazard.js';
 import type { Job } from '../../common/protocol/job.js';
 import type { ForkOutcome } from '../../common/protocol/tasks.js';
@@ -15,14 +14,14 @@ type Common = Pick<Job, 'stopFile' | 'environments' | 'execArgv' | 'inspectBrk' 
 export type JobRequest = Omit<Job, keyof Common | 'base'>;
 type Observed = [JobRequest, JobObserver];
 
-export type RunnerOptions = WorkerOptions & Omit<Common, 'stopFile'> & { folder: RunFolder };
+export type RunnerOptions = WorkerOptions &
+  Omit<Common, 'stopFile'> & { folder: RunFolder; takenWorkerIds: Set<number> };
 
 export class JobRunner {
   /** Why the workers cannot fork, once that is known. */
   forkObstacle: ForkObstacle | undefined;
   interrupted = false;
   private readonly workers: Workers;
-  private readonly takenWorkerIds = new Set<number>();
   /** The base that each worker's next job should have, since it may have started a process for that already. */
   private readonly keptBases = new Map<number, string>();
   private readonly monitors = new Set<JobMonitor>();
@@ -38,13 +37,13 @@ export class JobRunner {
 
   takeWorkerId(): number {
     let id = 1;
-    while (this.takenWorkerIds.has(id)) id++;
-    this.takenWorkerIds.add(id);
+    while (this.options.takenWorkerIds.has(id)) id++;
+    this.options.takenWorkerIds.add(id);
     return id;
   }
 
   releaseWorkerId(id: number): void {
-    this.takenWorkerIds.delete(id);
+    this.options.takenWorkerIds.delete(id);
   }
 
   async fork(request: JobRequest, observer: JobObserver): Promise<ForkOutcome> {
@@ -62,11 +61,6 @@ export class JobRunner {
     const nextBase = this.options.folder.nextBase();
     this.keptBases.set(workerId, nextBase);
     await this.watch(requests, (jobs, signal) => this.workers.spawn({ jobs, nextBase }, signal), keptBase);
-  }
-
-  /** Hosts start no further test. */
-  stopStarting(): void {
-    writeFileSync(this.options.folder.stopFile, '');
   }
 
   interrupt(): void {

@@ -21,9 +21,22 @@ type Kind = 'forkWorker' | 'spawnWorker';
 export interface WorkerOptions {
   env: NodeJS.ProcessEnv;
   execArgv: string[];
+  cwd: string;
 }
 
-function createPool(kind: Kind, id: number, { env, execArgv }: WorkerOptions): Tinypool {
+/** tinypool has no option for its workers' folder, and starts them as it is made or is given a task. */
+function inFolder<T>(cwd: string, start: () => T): T {
+  const before = process.cwd();
+  if (cwd === before) return start();
+  process.chdir(cwd);
+  try {
+    return start();
+  } finally {
+    process.chdir(before);
+  }
+}
+
+function createPool(kind: Kind, id: number, { env, execArgv }: Omit<WorkerOptions, 'cwd'>): Tinypool {
   requireRoomForWorker();
   const forks = kind === 'forkWorker';
   const pool = new Tinypool({
@@ -91,14 +104,16 @@ export class Workers {
 
   /** Rejects if the worker ends first, which it is made to do when `signal` aborts. */
   private async run<Answer>(kind: Kind, id: number, task: object, signal: AbortSignal): Promise<Answer> {
+    const { cwd } = this.options;
     const known = this.pools[kind].get(id);
-    const pool = known?.threads.length ? known : createPool(kind, id, this.options);
+    const pool = known?.threads.length ? known : inFolder(cwd, () => createPool(kind, id, this.options));
     this.pools[kind].set(id, pool);
     const abandon = (): void => kill(pool);
     signal.addEventListener('abort', abandon);
     return await new Promise<Answer>((resolve, reject) => {
       // A task that waits for a further worker would wait for ever if that died as it started.
-      pool.removeAllListeners('error').on('error', reject).run(task).then(resolve, reject);
+      pool.removeAllListeners('error').on('error', reject);
+      inFolder(cwd, () => pool.run(task)).then(resolve, reject);
     }).finally(() => signal.removeEventListener('abort', abandon));
   }
 }

@@ -68,7 +68,7 @@ function modeOf(test: Test, around: Surroundings, disabled: boolean): PlannedTes
 
 export function describeTests(root: Suite, job: Job): Map<Test, SelectedTest> {
   const { file, settings } = job;
-  const absoluteFile = join(settings.root, file);
+  const absoluteFile = join(settings.runRoot, file);
   const deduplicate = createDeduplicator();
   const described = new Map<Test, SelectedTest>();
 
@@ -80,7 +80,7 @@ export function describeTests(root: Suite, job: Job): Map<Test, SelectedTest> {
     const info: TestInfo = { id: `${suite}.${name}`, suite, name, title, suiteTitles, file, line };
     const disabled = !settings.alsoRunDisabled && (around.disabled || isDisabledName(title));
     if (location && location.file !== absoluteFile) {
-      info.definedIn = relative(settings.root, location.file).replaceAll(sep, '/');
+      info.definedIn = relative(settings.runRoot, location.file).replaceAll(sep, '/');
     }
     if (around.valueParam !== undefined) info.valueParam = around.valueParam;
     if (around.typeParam !== undefined) info.typeParam = around.typeParam;

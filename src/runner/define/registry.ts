@@ -104,6 +104,19 @@ export function rehearseDefinitions(define: () => void): Suite {
   return root;
 }
 
+/** Of what `load` defines, only the hooks outside any suite are kept. Gives whether it defined a suite or test. */
+export async function keepingOnlyHooks(load: () => Promise<unknown>): Promise<boolean> {
+  const [childCount, templateCount, only] = [rootSuite.children.length, templates.length, firstOnly];
+  try {
+    await load();
+    return rootSuite.children.length > childCount;
+  } finally {
+    rootSuite.children.length = childCount;
+    templates.length = templateCount;
+    firstOnly = only;
+  }
+}
+
 export function addTest(test: Test): void {
   adopt(test.parent, test);
 }

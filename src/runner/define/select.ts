@@ -1,7 +1,10 @@
 // Which of the file's tests run, and in what order.
+import { realpathSync } from 'node:fs';
+import { join } from 'node:path';
 import { compileFilter, compileGrep } from '../../common/plan/filter.js';
 import { createShuffler } from '../../common/plan/shuffle.js';
 import type { Job } from '../../common/protocol/job.js';
+import { testsAtLine } from './at-line.js';
 import { describeTests, type SelectedTest } from './describe-tests.js';
 import type { Suite, Test } from './tree.js';
 
@@ -32,20 +35,49 @@ function arrange(children: Child[], testsFirst: boolean, shuffle: Shuffle | unde
   return first.size === 0 ? ordered : [...first, ...ordered.filter((child) => !first.has(child))];
 }
 
-function createSelector({ ids, settings }: Job): (test: SelectedTest) => boolean {
+/** The tests that were picked from the file, or undefined for all. */
+function pickedTests(
+  root: Suite,
+  described: Map<Test, SelectedTest>,
+  { ids, file, settings: { picked, runRoot } }: Job,
+): { tests?: Set<Test>; idleLines?: number[] } {
+  if (ids || !picked) return {};
+  if ('lines' in picked) {
+    const found = picked.lines.map((line) => testsAtLine(root, realpathSync(join(runRoot, file)), line));
+    return {
+      tests: new Set(found.flat()),
+      idleLines: picked.lines.filter((_, index) => !found[index]?.length),
+    };
+  }
+  const wanted = new Set(picked.ids);
+  const found = [...described.values()].filter(({ info }) => wanted.has(info.id));
+  // A test that is gone may have been renamed, and still fail.
+  return found.length < wanted.size ? {} : { tests: new Set(found.map(({ node }) => node)) };
+}
+
+function createSelector(
+  { ids, settings }: Job,
+  picked: Set<Test> | undefined,
+): (test: SelectedTest) => boolean {
   if (ids) {
     const wanted = new Set(ids);
     return ({ info }) => wanted.has(info.id);
   }
   const byId = settings.filter === undefined ? undefined : compileFilter(settings.filter);
   const byTitle = settings.grep === undefined ? undefined : compileGrep(settings.grep);
-  return ({ info }) =>
-    (byId?.(info.id) ?? true) && (byTitle?.([...info.suiteTitles, info.title].join(' ')) ?? true);
+  return ({ info, node }) =>
+    (picked?.has(node) ?? true) &&
+    (byId?.(info.id) ?? true) &&
+    (byTitle?.([...info.suiteTitles, info.title].join(' ')) ?? true);
 }
 
-export function selectTests(root: Suite, job: Job): { selected: SelectedTest[]; defined: number } {
+export function selectTests(
+  root: Suite,
+  job: Job,
+): { selected: SelectedTest[]; defined: number; idleLines: number[] | undefined } {
   const described = describeTests(root, job);
-  const isSelected = createSelector(job);
+  const { tests: picked, idleLines } = pickedTests(root, described, job);
+  const isSelected = createSelector(job, picked);
   const shuffle = job.seed === undefined ? undefined : createShuffler(job.seed, job.file);
   const selected: SelectedTest[] = [];
 
@@ -60,5 +92,5 @@ export function selectTests(root: Suite, job: Job): { selected: SelectedTest[]; 
   }
 
   visit(root);
-  return { selected, defined: described.size };
+  return { selected, defined: described.size, idleLines };
 }

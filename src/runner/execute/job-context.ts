@@ -1,5 +1,5 @@
 import { EXIT_CANNOT_REPORT, type Job, journalPath } from '../../common/protocol/job.js';
-import type { JournalRecord } from '../../common/protocol/journal.js';
+import type { JournalRecord, MochaSurvey } from '../../common/protocol/journal.js';
 import { JournalWriter } from '../../system/files/journal-writer.js';
 import { writeSync } from '../../system/node/originals.js';
 import { leave } from '../../system/process/fork.js';
@@ -20,6 +20,7 @@ export interface JobContext {
   hasRunaway?: boolean;
   /** The file is node:test's, whose own process would live on until its timers had fired. */
   outwaitsTimers?: boolean;
+  survey?: MochaSurvey;
 }
 
 export function openJournal(job: Job): JournalWriter<JournalRecord> {

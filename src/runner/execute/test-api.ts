@@ -59,7 +59,7 @@ export function currentTest(): CurrentTest {
     id,
     title,
     suite,
-    file: withOriginals(() => join(job.settings.root, file)),
+    file: withOriginals(() => join(job.settings.runRoot, file)),
     line,
     iteration: job.iteration,
     workerId: job.workerId,

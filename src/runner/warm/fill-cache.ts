@@ -2,6 +2,7 @@
 // file, a fork of the worker compiles all that the run will need, and ends.
 import { readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { contains } from '../../common/plan/glob.js';
 import { fileListPath, type Job } from '../../common/protocol/job.js';
 import { compileWithImports, warmLoader } from '../../system/loader/index.js';
 import { addon } from '../../system/native/addon.js';
@@ -11,7 +12,11 @@ import { findHazard } from '../../system/process/hazards.js';
 function filesOfRun({ base, settings }: Job): string[] {
   try {
     const files: string[] = JSON.parse(readFileSync(fileListPath(dirname(base)), 'utf8'));
-    return files.map((file) => join(settings.root, file));
+    const { root, runRoot } = settings;
+    // Another project's files go into a cache of its own.
+    return files
+      .map((file) => join(runRoot, file))
+      .filter((path) => root === runRoot || contains(root, path));
   } catch {
     // There is no list when no test file is TypeScript.
     return [];

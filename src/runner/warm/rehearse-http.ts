@@ -74,7 +74,10 @@ export async function rehearseHttpBeforePreloads(job: Job): Promise<void> {
   const { file, settings } = job;
   isDue = !flagsRunUserCode(job);
   if (settings.preload.length === 0) return;
-  if (isDue && [file, 'package.json'].some((name) => mentionsHttp(join(settings.root, name))))
+  if (
+    isDue &&
+    [join(settings.runRoot, file), join(settings.root, 'package.json')].some((path) => mentionsHttp(path))
+  )
     await rehearse();
   isDue = false;
 }

@@ -41,14 +41,14 @@ const TURNS_OF_A_LOOP = 8;
 
 function textOf({ file, settings }: Job): string {
   try {
-    return readFileSync(join(settings.root, file), 'latin1');
+    return readFileSync(join(settings.runRoot, file), 'latin1');
   } catch {
     return '';
   }
 }
 
 async function rehearseLoad(job: Job, round: number): Promise<SelectedTest[]> {
-  const testFile = join(job.settings.root, job.file);
+  const testFile = join(job.settings.runRoot, job.file);
   const file = `${__dirname}/rehearsal.cjs`;
   const requireFromTests = createRequire(testFile);
   try {

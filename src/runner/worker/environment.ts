@@ -9,6 +9,8 @@ import { installLoader } from '../../system/loader/index.js';
 import { hideSend } from '../../system/node/channel.js';
 import { nextTurn } from '../../system/node/originals.js';
 import { poseAsCommand } from '../../system/node/process-object.js';
+import { loadGlobalFixtures } from '../compat/mocha/global-fixtures.js';
+import { defineGlobals } from '../compat/mocha/globals.js';
 import { toFailure } from '../execute/thrown.js';
 
 const emptyReply = (): EnvironmentReply => ({ parts: [], warnings: [], properties: {}, env: {} });
@@ -25,12 +27,26 @@ function saveValue(file: string, value: unknown): void {
   writeFileSync(file, bytes);
 }
 
+async function findDefinition({
+  configFile,
+  name,
+  settings,
+}: EnvironmentInstructions): Promise<Omit<Environment, 'name'> | undefined> {
+  if (configFile === undefined) {
+    // A preload module may define hooks as it loads.
+    defineGlobals();
+    return loadGlobalFixtures(settings);
+  }
+  const config = (await importConfig(configFile)) as { environments: Environment[] };
+  return config.environments.find((candidate) => candidate.name === name);
+}
+
 export function start(instructions: EnvironmentInstructions): void {
-  const { configFile, name, valueFile, settings, environments } = instructions;
+  const { name, valueFile, settings, environments } = instructions;
   const send = (process.send as NonNullable<typeof process.send>).bind(process);
   let reply = emptyReply();
   let abort = (): void => {};
-  let definition: Environment | undefined;
+  let definition: Omit<Environment, 'name'> | undefined;
   const cleanups: (() => void)[] = [];
   const atEnd = (callback: () => void): void => void cleanups.push(callback);
   const scope: Scope = {
@@ -52,8 +68,7 @@ export function start(instructions: EnvironmentInstructions): void {
   };
 
   async function setUp(): Promise<void> {
-    const config = (await importConfig(configFile)) as { environments: Environment[] };
-    definition = config.environments.find((candidate) => candidate.name === name);
+    definition = await findDefinition(instructions);
     if (!definition)
       throw new Error(`The config no longer has an environment named "${name}" when loaded again.`);
     saveValue(valueFile, await definition.setUp?.());

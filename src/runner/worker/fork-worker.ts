@@ -64,7 +64,7 @@ async function forkHost(worker: Worker, context: JobContext): Promise<ForkOutcom
   if (worker.preloaded === undefined) await readyFiles(job, job.settings.preload.filter(isAbsolute));
   worker.preloaded ??= await preload(context);
   if (!worker.preloaded) return { kind: 'preloadFailed' };
-  const file = join(job.settings.root, job.file);
+  const file = join(job.settings.runRoot, job.file);
   expectTestFile(file);
   await readyFiles(job, [file]);
   if (wantsHugePages()) expectRealForks(worker.descendants);

@@ -1,9 +1,11 @@
 import { join } from 'node:path';
 import { now } from '../../common/protocol/clock.js';
+import type { MochaSettings } from '../../common/protocol/settings.js';
 import { loadFile, loadPreload, locateLoadError } from '../../system/loader/index.js';
 import { nextTurn, OriginalPromise, sleep, withOriginals } from '../../system/node/originals.js';
 import { usesNodeTest } from '../../system/node/test-runner/root.js';
 import { addMochaHooks } from '../compat/mocha/globals.js';
+import { loadWithSetUpFiles } from '../compat/mocha/set-up-files.js';
 import { addStandIns, countSuiteHooks } from '../compat/mocha/stand-ins.js';
 import { addStandInForFile, completeDefinitions } from '../compat/node-test/mirror.js';
 import { isNodeTestLoaded } from '../compat/node-test/module.js';
@@ -77,14 +79,18 @@ async function awaitLateDefinitions(activity: Activity, resources: string[]): Pr
 
 /** `whilePaused` runs each time that the file awaits a test. */
 export async function loadTestFile(context: JobContext, whilePaused: () => Promise<void>): Promise<boolean> {
-  const file = join(context.job.settings.root, context.job.file);
+  const { runRoot, mocha } = context.job.settings;
+  const file = join(runRoot, context.job.file);
   const resources = activeResources();
-  const preloadedHooks = countSuiteHooks(rootSuite);
+  let preloadedHooks = countSuiteHooks(rootSuite);
   let loading: Promise<unknown> | undefined;
+  async function loadAsMocha(activity: Activity, settings: MochaSettings): Promise<void> {
+    preloadedHooks += await loadWithSetUpFiles(activity, settings);
+  }
   async function readOn(activity: Activity): Promise<void> {
     await new OriginalPromise<unknown>((resolve, reject) => {
       resumeLoad(() => resolve(undefined));
-      loading ??= loadFile(file);
+      loading ??= mocha ? loadAsMocha(activity, mocha) : loadFile(file);
       const settle = async (): Promise<unknown> => resolve(await loading);
       withOriginals(() => settle().catch(reject));
     });

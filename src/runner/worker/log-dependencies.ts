@@ -8,11 +8,12 @@ import { currentActivity } from '../execute/current-activity.js';
 
 const folder = process.env[WATCH_FOLDER];
 
-/** Undefined while a worker is only looking ahead. */
+/** Undefined while a worker is only looking ahead, or a job is loading all of a mocha suite. */
 function dependent(): string | undefined {
   const activity = currentActivity();
   if (!activity || (activity.ended && activity.phase === 'preload')) return undefined;
-  return activity.phase === 'preload' ? EVERYTHING : activity.context.job.file;
+  if (activity.phase === 'preload') return EVERYTHING;
+  return activity.settings.mocha?.isSurvey ? undefined : activity.context.job.file;
 }
 
 /** `dependsOn` is a file, or `EVERYTHING` for a program that may read any. */

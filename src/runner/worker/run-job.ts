@@ -29,11 +29,11 @@ const UNDEFINED_ON_RELOAD =
   'Tests need the same titles on every load: keep times, process ids and random values out of them.';
 
 /** Tells the coordinator what the file defines, if it has asked. Gives the tests that are this process's to see to. */
-function planTests({ job, journal }: JobContext): SelectedTest[] {
-  const { selected, defined } = selectTests(rootSuite, job);
+function planTests({ job, journal, survey }: JobContext): SelectedTest[] {
+  const { selected, defined, idleLines } = selectTests(rootSuite, job);
   if (job.announce) {
     const tests = selected.map(({ node, failedAttempts, ...planned }) => planned);
-    journal.write({ type: 'plan', tests, defined, only: firstOnly, templates });
+    journal.write({ type: 'plan', tests, defined, only: firstOnly, templates, idleLines, survey });
   }
   const runnable = selected.filter(({ mode }) => mode === 'run');
   if (job.ids) {

@@ -17,7 +17,7 @@ import { interceptNodeTest } from '../../system/node/test-runner/intercept.js';
 import { compileEagerly } from '../../system/node/v8-flags.js';
 import { prepareForForks } from '../../system/process/fork.js';
 import { watchWhatIsOpened } from '../../system/process/opened.js';
-import { defineGlobals } from '../compat/mocha/globals.js';
+import { applyMochaSettings, defineGlobals } from '../compat/mocha/globals.js';
 import { lendGlobalsToMocha } from '../compat/mocha/package-exports.js';
 import { ADOPTION } from '../compat/node-test/install.js';
 import { currentActivity } from '../execute/current-activity.js';
@@ -65,5 +65,6 @@ export function startUp(job: Job): NodeJS.ProcessEnv {
   wrapCompiler(compileInTest);
   provideScopes(currentActivity);
   if (settings.globals) defineGlobals();
+  if (settings.mocha) applyMochaSettings(settings.mocha);
   return { ...process.env };
 }

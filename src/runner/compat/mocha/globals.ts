@@ -1,4 +1,6 @@
 // What a mocha suite expects to find.
+import type { MochaSettings } from '../../../common/protocol/settings.js';
+import { rootSuite } from '../../define/registry.js';
 import {
   after,
   afterAll,
@@ -29,6 +31,11 @@ export function defineGlobals(): void {
     xit: test.skip,
     xspecify: test.skip,
   });
+}
+
+/** As if the file began with `this.timeout` and `this.retries`. */
+export function applyMochaSettings({ timeout, retries }: MochaSettings): void {
+  Object.assign(rootSuite.options, { timeout, retries, retryInPlace: retries !== undefined });
 }
 
 type RootHooks = Partial<Record<keyof typeof HOOKS, TestCallback | TestCallback[]>>;
