@@ -51,10 +51,10 @@ function run(settings: Settings): Promise<ExitCode> {
     files,
     notices: [...settings.notices, ...found.notices, ...leftOut],
     listeners: [...createReporters(settings), ...forWatcher, ...(settings.list ? [] : settings.listeners)],
-    durationOf: timings
+    timings: timings
       ? (
           require('../coordinator/report/timings.js') as typeof import('../coordinator/report/timings.js')
-        ).readTimings(timings)
+        ).readTimings(timings, settings.root)
       : undefined,
     // What a test prints must not pass for a TAP line.
     printOutput: settings.reporters.includes('tap') ? (text) => void process.stderr.write(text) : print,

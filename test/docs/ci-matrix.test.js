@@ -9,7 +9,7 @@ const commandsIn = (file) => recipe(file).match(/(?<=npx deathtest ).*/g);
 test("GitHub's and GitLab's commands give one report, which fails without a shard", async () => {
   const [githubShard, merge] = commandsIn('.github/workflows/test.yml');
   const [gitlabShard, gitlabMerge] = commandsIn('.gitlab-ci.yml');
-  assert.equal(gitlabMerge, merge);
+  assert.equal(`${gitlabMerge} --reporter=github`, merge);
   const { root, read, path } = project({
     'a.test.js': `for (const name of 'abcde') require('deathtest').test(name, () => {});`,
   });

@@ -14,7 +14,7 @@ const COUNTS = {
   'docs/mock-reference.md': '1 passed',
   'docs/mocking.md': '15 passed',
   'docs/node-test.md': '2 passed',
-  'docs/tests.md': '12 passed, 1 skipped, 1 todo',
+  'docs/tests.md': '15 passed, 1 skipped, 1 todo',
   'docs/typescript.md': '1 passed',
 };
 

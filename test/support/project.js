@@ -17,7 +17,7 @@ export const repository = join(dirname(fileURLToPath(import.meta.url)), '../..')
 export const bin = join(repository, 'bin/deathtest.cjs');
 
 const AMBIENT =
-  /^(CI|GITHUB_ACTIONS|NO_COLOR|FORCE_COLOR|NODE_ENV|NODE_TEST_CONTEXT|NODE_EXTRA_CA_CERTS|GTEST_.*)$/;
+  /^(CI|GITHUB_ACTIONS|GITHUB_STEP_SUMMARY|NO_COLOR|FORCE_COLOR|NODE_ENV|NODE_TEST_CONTEXT|NODE_EXTRA_CA_CERTS|GTEST_.*)$/;
 export const cleanEnv = Object.fromEntries(
   Object.entries(process.env).filter(([name]) => !AMBIENT.test(name)),
 );

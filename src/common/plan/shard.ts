@@ -1,6 +1,6 @@
-import { balance } from './balance.js';
+import { balanceWithSetUp } from './balance-with-set-up.js';
 
-/** A test, or without `id` a whole file. */
+/** A test, several that must stay together, or without `id` a whole file. */
 export interface ShardUnit {
   file: string;
   id?: string;
@@ -13,16 +13,26 @@ export interface ShardSplit {
   selection: string;
 }
 
-/** Every shard computes the whole split, so it depends on nothing but the arguments. `narrowedBy` goes into the digest. */
+/**
+ * Every shard computes the whole split, so it depends on nothing but the arguments. `narrowedBy` goes into the digest.
+ * `setUpOf` is what a shard pays to run any of a file's units.
+ */
 export function splitIntoShards<Unit extends ShardUnit>(
   units: readonly Unit[],
   total: number,
   durationOf?: (unit: Unit) => number | undefined,
   narrowedBy: unknown[] = [],
+  setUpOf: (file: string) => number = () => 0,
 ): ShardSplit {
   const weights = durationOf && weigh(units.map((unit) => durationOf(unit)));
+  const files = units.map(({ file }) => file);
   const shardOf = weights
-    ? balance(weights, Math.min(total, units.length))
+    ? balanceWithSetUp(
+        weights,
+        files,
+        (file) => Math.round(setUpOf(file) * 1000),
+        Math.min(total, units.length),
+      )
     : units.map((_, index) => index % total);
   const { createHash } = require('node:crypto') as typeof import('node:crypto');
   const description = JSON.stringify([

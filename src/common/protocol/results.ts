@@ -141,12 +141,25 @@ export interface IterationResult extends IterationInfo {
   durationMs: number;
 }
 
+/** The time that a file took outside its tests, added up over all its processes. */
+export interface FileSetUp {
+  file: string;
+  loadMs: number;
+  /** Its `beforeAll` and `afterAll` hooks. */
+  hooksMs: number;
+  /** How many processes loaded it. */
+  loads: number;
+  /** How often it ran: once for each iteration, in each shard that had a part of it. */
+  runs: number;
+}
+
 export interface RunResult extends RunInfo {
   /** Whether the exit code is 0. */
   passed: boolean;
   durationMs: number;
   iterations: number;
   properties: Properties;
+  setUps: FileSetUp[];
   shard?: ShardIdentity;
   /** The signal that stopped the run before its end. */
   interruptedBy?: string;

@@ -7,7 +7,7 @@ import type { MergeOptions } from '../report/merge.js';
 import { type Given, readArguments } from './arguments.js';
 import { helpText } from './help.js';
 import { readSettings } from './settings.js';
-import { chooseColor } from './variables.js';
+import { chooseColor, jobSummaryFile } from './variables.js';
 
 export type Command =
   /** `text` ends with a newline. */
@@ -40,9 +40,12 @@ function readMerge(
   const stray = used.find(({ flag }) => !flag.merge);
   if (stray) {
     throw new UsageError(
-      `deathtest merge does not take ${stray.argument}. Its flags are --output, --strict, --brief and --color.`,
+      `deathtest merge does not take ${stray.argument}. Its flags are --output, --strict, --brief, --slowest, --reporter and --color.`,
     );
   }
+  const { reporters = [] } = options;
+  const log = reporters.find((name) => name === 'gtest' || name === 'tap');
+  if (log) throw new UsageError(`deathtest merge has no ${log} reporter. Use pretty or github.`);
   if (reports.length === 0) {
     throw new UsageError('deathtest merge needs the JSON reports to join: deathtest merge REPORT.json...');
   }
@@ -56,5 +59,7 @@ function readMerge(
     color: chooseColor(options.color, env),
     brief: options.brief ?? false,
     strict: options.strict ?? false,
+    slowest: options.slowest ?? 0,
+    jobSummaryFile: jobSummaryFile(reporters, env, root),
   };
 }

@@ -1,5 +1,5 @@
 // Finds the test files of every project, and the project that each belongs to.
-import { resolve } from 'node:path';
+import { resolve, sep } from 'node:path';
 import { statOf } from '../../common/input/missing-path.js';
 import { UsageError } from '../../common/input/usage-error.js';
 import { byWayOfRoot, discoverFiles, noFileFor } from '../../common/plan/discover.js';
@@ -10,7 +10,7 @@ import type { FoundTests } from '../dispatch/run-context.js';
 
 /** The innermost project whose folder holds the path. The working folder's takes what is in none. */
 export function projectAround({ projects }: Settings, path: string): Project {
-  const around = projects.filter(({ root }) => contains(root, path));
+  const around = projects.filter(({ root }) => (path + sep).startsWith(root + sep));
   return around.sort((a, b) => b.root.length - a.root.length)[0] ?? projects[0];
 }
 
@@ -45,9 +45,8 @@ class Finder {
         `The project ${name} includes ${relativePath(settings.root, stray)}, which is outside its folder. Move the file, or include it in the run's own config.`,
       );
     }
-    const isAlone = settings.projects.length === 1;
     return found
-      .filter((path) => isAlone || projectAround(settings, path) === project)
+      .filter((path) => projectAround(settings, path) === project)
       .map((path) => relativePath(settings.root, path));
   }
 

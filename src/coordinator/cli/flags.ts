@@ -73,9 +73,10 @@ export const FLAG_GROUPS: FlagGroup[] = [
     flag('inspect-brk', sets('inspectBrk', '[HOST:]PORT', values.parseInspectorAddress), `Wait for a debugger (default ${inspectorAddress}), with one job, no timeout and no capture`, { bare: inspectorAddress }),
   ] },
   { title: 'Reporting', flags: [
-    flag('reporter', adds('reporters', 'NAME', values.parseReporter), 'pretty (default), gtest, tap or github; may repeat'),
+    flag('reporter', adds('reporters', 'NAME', values.parseReporter), 'pretty (default), gtest, tap or github; may repeat', merge),
     flag('output', adds('outputs', 'FORMAT[:PATH]', values.parseOutput), 'Write an xml, junit or json report to a file or a folder/; may repeat', merge),
     flag('brief', toggles('brief'), 'Print only failures and the summary', merge),
+    flag('slowest', sets('slowest', 'N', values.parseSlowest), 'List the N slowest tests and files', merge),
     flag('color', color, 'always (if bare), never (or --no-color) or auto (default)', merge),
     flag('help', toggles('help'), 'Print this text', { short: 'h', merge: true }),
     flag('version', toggles('version'), 'Print the version', { short: 'v', merge: true }),

@@ -7,7 +7,7 @@ import { contains, relativePath } from '../../common/plan/glob.js';
 import { findFiles, foldersUpFrom } from '../../common/plan/walk.js';
 import type { Notice } from '../config/listener.js';
 import { CONFIG_NAMES } from '../config/load-config.js';
-import type { Project, Settings } from '../config/settings.js';
+import type { Settings } from '../config/settings.js';
 import type { FoundTests } from '../dispatch/run-context.js';
 import { projectAround } from './find-tests.js';
 
@@ -44,12 +44,10 @@ function lookAround(settings: Settings): string[] {
   const outermost = starts.filter(
     (start) => !starts.some((other) => other !== start && contains(other, start)),
   );
-  const ownerOf = (path: string): Project =>
-    projects.length > 1 ? projectAround(settings, path) : projects[0];
   return [...new Set(outermost)].flatMap((start) =>
     findFiles(start, {
       mayReach: (path) =>
-        !/^(\.|node_modules$)/.test(basename(path)) && !excluders.get(ownerOf(path))?.(path),
+        !/^(\.|node_modules$)/.test(basename(path)) && !excluders.get(projectAround(settings, path))?.(path),
       matches: (path) =>
         CONFIG_NAMES.includes(basename(path)) ||
         RUN_BY_NODE.test(path.slice(contains(root, start) ? root.length : 0)),
@@ -64,9 +62,8 @@ function unusedConfigs(
   testFiles: string[],
 ): string[] {
   const isChosen = configFile !== undefined && !CONFIG_NAMES.some((name) => configFile === join(root, name));
-  const aboveTests = [...new Set(testFiles.map(dirname))]
-    .flatMap(foldersUpFrom)
-    .filter((folder, index, all) => contains(root, folder) && all.indexOf(folder) === index)
+  const aboveTests = [...new Set([...new Set(testFiles.map(dirname))].flatMap(foldersUpFrom))]
+    .filter((folder) => contains(root, folder))
     .flatMap((folder) => CONFIG_NAMES.map((name) => join(folder, name)))
     .filter((path) => statOf(path));
   // --config has chosen a part of the tree, and so the rest is left out on purpose.

@@ -11,7 +11,7 @@ import { MAX_STACK_TRACE_DEPTH, type OutputRequest } from '../config/values.js';
 import type { Given } from './arguments.js';
 import { chooseShard } from './gtest-sharding.js';
 import { readProject } from './project.js';
-import { chooseColor, readVariables } from './variables.js';
+import { chooseColor, jobSummaryFile, readVariables } from './variables.js';
 
 /** Known once the config has loaded, even if the command is refused afterwards. */
 export let outputsOfConfig: OutputRequest[] = [];
@@ -44,6 +44,7 @@ export async function readSettings(
   const used = [...variables.used, ...flags.used];
   const speaksGtest =
     Boolean(given.gtestList) || flags.used.some(({ flag }) => flag.name.startsWith('gtest_'));
+  const reporters = chooseReporters(given, config, speaksGtest);
   const debugging = options.inspectBrk !== undefined;
   const pathIn = (value: string | undefined): string | undefined =>
     value ? resolve(root, value) : undefined;
@@ -83,7 +84,9 @@ export async function readSettings(
     throwOnFailure: options.throwOnFailure ?? false,
     catchExceptions: options.catchExceptions ?? true,
 
-    reporters: chooseReporters(given, config, speaksGtest),
+    reporters,
+    jobSummaryFile: jobSummaryFile(reporters, env, root),
+    slowest: options.slowest ?? 0,
     brief: options.brief ?? false,
     color: chooseColor(options.color, env),
     printTime: options.printTime ?? true,

@@ -1,4 +1,6 @@
+import { resolve } from 'node:path';
 import type { Options } from '../config/options.js';
+import type { ReporterName } from '../config/settings.js';
 import { NO, YES } from '../config/values.js';
 import { type Given, useFlagFile } from './arguments.js';
 import { FLAGS } from './flags.js';
@@ -49,6 +51,15 @@ function colorFromVariables(env: NodeJS.ProcessEnv): boolean | undefined {
 export function chooseColor(wanted: Options['color'], env: NodeJS.ProcessEnv): boolean {
   if (typeof wanted === 'boolean') return wanted;
   return colorFromVariables(env) ?? (process.stdout.isTTY === true && env.TERM !== 'dumb');
+}
+
+export function jobSummaryFile(
+  reporters: ReporterName[],
+  env: NodeJS.ProcessEnv,
+  root: string,
+): string | undefined {
+  const path = reporters.includes('github') && env.GITHUB_STEP_SUMMARY;
+  return path ? resolve(root, path) : undefined;
 }
 
 export function isOn(value: string | undefined): boolean {

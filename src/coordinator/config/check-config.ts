@@ -55,6 +55,7 @@ const KEYS: Record<keyof Config, Shape<Options>> = {
   reporter: sets('reporters', oneOrMany(converted(STRING, values.parseReporter))),
   output: sets('outputs', oneOrMany(converted(STRING, values.parseOutput))),
   brief: sets('brief', BOOLEAN),
+  slowest: sets('slowest', configNumber(values.parseSlowest)),
   color: sets('color', BOOLEAN),
   capture: sets('capture', BOOLEAN),
   allowOnly: sets('allowOnly', BOOLEAN),

@@ -45,6 +45,8 @@ export interface Config {
   /** Report files, as for `--output`. */
   output?: Output | readonly Output[];
   brief?: boolean;
+  /** How many of the slowest tests and files to list after the run. */
+  slowest?: number;
   color?: boolean;
   /** `false` streams what tests print, as `--no-capture` does. */
   capture?: boolean;

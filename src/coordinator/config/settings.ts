@@ -90,6 +90,10 @@ export interface Settings extends Project, Omit<TestSettings, keyof Project> {
   reporters: ReporterName[];
   outputs: ReportOutput[];
   brief: boolean;
+  /** How many of the slowest tests and files to list. */
+  slowest: number;
+  /** Where the `github` reporter appends its summary, if it is in use and GitHub has named the file. */
+  jobSummaryFile?: string | undefined;
   color: boolean;
   printTime: boolean;
   /** Whether a run passes when no file defines a test. */

@@ -106,6 +106,7 @@ export const parseMockVerbosity = oneOf('info', 'warning', 'error');
 export const parseTimeout = integer('a whole number of milliseconds, or 0 for no limit', 0);
 export const parseJobs = integer('a whole number, 1 or more', 1);
 export const parseRetries = integer('a whole number, 0 or more', 0);
+export const parseSlowest = integer('a whole number of tests and files, or 0 for none', 0);
 export const parseRepeat = integer('a whole number, or -1 to go on until stopped', -MAX_INT32);
 export const parseSeed = integer(`a whole number from 1 to ${MAX_SEED}, or 0 to take the clock`, 0, MAX_SEED);
 export const parseStackTraceDepth = integer('a whole number of frames', 0, MAX_STACK_TRACE_DEPTH);

@@ -4,6 +4,7 @@ import { toName } from '../../common/protocol/ids.js';
 import type { Part, Properties, RunResult, TestInfo, TestResult } from '../../common/protocol/results.js';
 import type { Listener, Notice } from '../config/listener.js';
 import { failedCase } from '../report/failed-case.js';
+import { SetUps } from '../report/set-ups.js';
 import { Blemishes } from '../report/strict.js';
 import { fatal } from '../supervise/outcome.js';
 
@@ -29,6 +30,7 @@ function heardOf(args: unknown[]): string {
 export class Events {
   failed = false;
   readonly properties: Properties = {};
+  readonly setUps = new SetUps();
   readonly blemishes = new Blemishes();
   private readonly reversed: Listener[];
   private readonly rootPrefix: string;

@@ -3,9 +3,10 @@
 import type { ForkObstacle } from '../../common/protocol/hazard.js';
 import type { Job } from '../../common/protocol/job.js';
 import type { JournalRecord, SuiteName } from '../../common/protocol/journal.js';
-import type { TestResult } from '../../common/protocol/results.js';
+import type { FileSetUp, TestResult } from '../../common/protocol/results.js';
 import type { TestSettings } from '../../common/protocol/settings.js';
 import { failedCase, nameInFile } from '../report/failed-case.js';
+import { noSetUp } from '../report/set-ups.js';
 import type { Announcement } from '../supervise/job-monitor.js';
 import { emptyOutcome, fatal, hasFailed, type Outcome } from '../supervise/outcome.js';
 import type { Events } from './events.js';
@@ -14,8 +15,8 @@ import { type PendingTest, Verdicts } from './verdicts.js';
 
 export type Plan = Extract<JournalRecord, { type: 'plan' }>;
 
-const FORBIDDEN_ONLY =
-  '.only leaves out the rest of its file, and CI is set. Remove it, or give --allow-only.';
+const forbiddenOnly = ({ mocha }: TestSettings): string =>
+  `.only leaves out the rest of its file, and CI ${mocha ? "or mocha's forbid-only " : ''}is set. Remove it, or give --allow-only.`;
 
 const SPOILT =
   'A process changed borrowed memory in a way that cannot be undone, so the file goes on with plain forks, ' +
@@ -46,12 +47,14 @@ export class FileResults {
   /** How the shared process ended under each concurrent test. They run again alone, to find the culprit. */
   private readonly suspects = new Map<string, Outcome>();
   private foundCulprit = false;
+  private readonly setUp: FileSetUp;
 
   constructor(
     private readonly context: ResultContext,
     private readonly task: FileTask,
   ) {
     this.verdicts = new Verdicts(context.events, task.file, task.iteration);
+    this.setUp = { ...noSetUp(task.file), runs: 1 };
   }
 
   get hasFailedCase(): boolean {
@@ -69,6 +72,7 @@ export class FileResults {
       });
     }
     this.verdicts.finish(interrupted);
+    if (this.setUp.loads > 0) this.context.events.setUps.add(this.setUp);
     const { file } = this.task;
     const message = this.fallback.message();
     if (message) this.context.events.noticeOnce({ level: 'note', file, message }, `fallback\n${file}`);
@@ -101,6 +105,7 @@ export class FileResults {
       this.foundCulprit ||= this.suspects.has(subject.id) && hasFailed(outcome);
       return this.endAttempt(subject.id, outcome);
     }
+    this.countSetUp(outcome);
     const suite = 'suite' in subject ? subject.suite : undefined;
     if (suite) this.verdicts.addSuiteProperties(suite.name, outcome.properties);
     else Object.assign(events.properties, outcome.properties);
@@ -134,6 +139,14 @@ export class FileResults {
     }
   }
 
+  /** A preload module is the worker's, and no file's. */
+  private countSetUp({ subject, deadline, durationMs }: Outcome): void {
+    if (subject.kind === 'exit' || deadline?.phase === 'preload') return;
+    if (subject.kind === 'load') this.setUp.loads++;
+    this.setUp[subject.kind === 'load' ? 'loadMs' : 'hooksMs'] += durationMs;
+    this.verdicts.addSetUpTime(durationMs, subject.kind === 'afterAll');
+  }
+
   private stopBorrowing(): void {
     if (this.spoilsLenders) return;
     this.spoilsLenders = true;
@@ -146,7 +159,7 @@ export class FileResults {
     onPlan?.(this.task.file, plan);
     this.verdicts.plan(plan.tests);
     if (!plan.only || !settings.forbidOnly) return;
-    const outcome = emptyOutcome({ kind: 'load' }, [fatal(FORBIDDEN_ONLY, plan.only)]);
+    const outcome = emptyOutcome({ kind: 'load' }, [fatal(forbiddenOnly(settings), plan.only)]);
     this.reportCase('run', 'only', { ...outcome, location: plan.only });
   }
 

@@ -1,11 +1,10 @@
 import type { TestInfo } from '../../common/protocol/results.js';
 import type { Listener, Notice } from '../config/listener.js';
 import type { Project, Settings } from '../config/settings.js';
+import type { Timings } from '../report/timings.js';
 import type { Events } from './events.js';
 import type { PlanTotals } from './plan-totals.js';
 import type { RunResources } from './run-resources.js';
-
-export type DurationOf = (file: string, id: string) => number | undefined;
 
 export interface FoundTests {
   /** Those of all the shards. */
@@ -20,7 +19,7 @@ export interface FoundTests {
 export interface RunInput extends FoundTests {
   settings: Settings;
   listeners: Listener[];
-  durationOf: DurationOf | undefined;
+  timings: Timings | undefined;
   /** Prints what tests print, under --no-capture. */
   printOutput(text: string): void;
   printListing(tests: TestInfo[]): void;

@@ -78,6 +78,7 @@ async function run(context: RunContext): Promise<void> {
     durationMs: now() - start,
     iterations: iterations.count,
     properties: events.properties,
+    setUps: events.setUps.list(),
     shard,
     interruptedBy: resources.interruptedBy,
   }));

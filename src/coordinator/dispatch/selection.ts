@@ -59,11 +59,11 @@ async function selectShardOfTests(context: RunContext, shard: Shard): Promise<Se
 }
 
 export async function select(context: RunContext): Promise<Selection> {
-  const { settings, files, totals, durationOf, resources } = context;
+  const { settings, files, totals, timings, resources } = context;
   const { shard, shardBy } = settings;
   if (shard && shardBy === 'test') return selectShardOfTests(context, shard);
   const filtered = isFiltered(settings);
-  const mustLook = shard ? filtered || durationOf !== undefined : filtered && resources.hasEnvironments;
+  const mustLook = shard ? filtered || timings !== undefined : filtered && resources.hasEnvironments;
   const loaded = mustLook ? await loadPlans(context) : undefined;
   const share = shard ? shareOfFiles(context, loaded, shard) : wholeRun(files);
   const toSetUp = withFiles(

@@ -32,6 +32,9 @@ export class Verdicts {
   private readonly openSuites = new Set<SuiteProgress>();
   /** Skipped, todo and disabled tests are reported in their turn. Those before this position have been. */
   private cursor = 0;
+  private latestSuite: SuiteProgress | undefined;
+  /** Set-up that waits for the suite of the next test to start. */
+  private setUpMs = 0;
 
   constructor(
     private readonly events: Events,
@@ -110,6 +113,12 @@ export class Verdicts {
     if (suite) suite.result.failed = true;
   }
 
+  /** A load or a `beforeAll` counts for the suite that starts next, and an `afterAll` for the one that ran last. */
+  addSetUpTime(durationMs: number, isAfterAll: boolean): void {
+    if (isAfterAll && this.latestSuite) this.latestSuite.result.durationMs += durationMs;
+    else this.setUpMs += durationMs;
+  }
+
   addSuiteProperties(name: string, properties: Properties): void {
     for (const suite of this.suites.values()) {
       if (suite.result.name === name || suite.result.name.startsWith(`${name}/`))
@@ -119,6 +128,7 @@ export class Verdicts {
 
   finish(interrupted: boolean): void {
     if (!interrupted) this.reportNonRunningBefore(this.tests.length);
+    this.addSetUpTime(this.setUpMs, true);
     this.endSuites(() => true);
   }
 
@@ -133,6 +143,9 @@ export class Verdicts {
   private announce(test: PendingTest): void {
     const suite = this.suites.get(test.info.suite) as SuiteProgress;
     test.started = true;
+    this.latestSuite = suite;
+    suite.result.durationMs += this.setUpMs;
+    this.setUpMs = 0;
     if (!suite.started) {
       // A suite ends only now, so that what its afterAll hooks recorded goes with it.
       this.endSuites(({ unsettled }) => unsettled === 0);

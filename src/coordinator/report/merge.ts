@@ -3,14 +3,19 @@ import { countOf } from '../../common/print/print.js';
 import type { TestResult } from '../../common/protocol/results.js';
 import type { Settings } from '../config/settings.js';
 import { printMerged } from './console/merged.js';
+import { appendJobSummary } from './files/job-summary.js';
 import { readReport } from './files/read.js';
 import { caseOf, casesOf, type Report, type Suite, SuiteCollector } from './files/report.js';
 import { writeReport } from './files/write.js';
+import { originOf } from './origin.js';
+import { separatePackages } from './packages.js';
 import { runFailure } from './run-failure.js';
+import { SetUps } from './set-ups.js';
 import { type Source, shardProblems } from './shard-problems.js';
 import { Blemishes } from './strict.js';
 
-export interface MergeOptions extends Pick<Settings, 'root' | 'outputs' | 'color' | 'brief' | 'strict'> {
+export interface MergeOptions
+  extends Pick<Settings, 'root' | 'outputs' | 'color' | 'brief' | 'strict' | 'slowest' | 'jobSummaryFile'> {
   /** At least one. As written, to be resolved from `root`. */
   reports: string[];
 }
@@ -38,7 +43,10 @@ function inSourceOrder(suite: Suite): Suite {
 function combine(sources: Source[], suites: Suite[]): Report {
   const [first] = sources as [Source];
   const notices = sources.flatMap((source) => source.notices);
+  const setUps = new SetUps();
+  for (const setUp of sources.flatMap((source) => source.setUps)) setUps.add(setUp);
   return {
+    setUps: setUps.list(),
     passed: !casesOf(suites).some(({ result }) => result.status === 'failed'),
     finished: sources.every(({ finished }) => finished),
     startedAt: Math.min(...sources.map(({ startedAt }) => startedAt)),
@@ -63,11 +71,16 @@ function readAll({ root, reports: paths, strict }: MergeOptions): Report {
   const collector = new SuiteCollector();
   const sources: Source[] = [];
   const overlaps: string[] = [];
-  for (const path of paths) {
+  const names = paths.map((path) => {
     const local = isAbsolute(path) ? relative(root, path) : path;
-    const name = local.startsWith('..') ? path : local;
-    const { suites, ...run } = readReport(resolve(root, path), name);
-    sources.push({ ...run, name });
+    return local.startsWith('..') ? path : local;
+  });
+  const reports = names.map((name) => readReport(resolve(root, name), name));
+  const { origin, separated } = separatePackages(reports, originOf(root));
+  for (const [index, { report, prefix }] of separated.entries()) {
+    const name = names[index] as string;
+    const { suites, ...run } = report;
+    sources.push({ ...run, name, prefix });
     const doubled = addSuites(collector, suites);
     if (doubled.length > 0) {
       const count = countOf(doubled.length, 'test');
@@ -85,13 +98,14 @@ function readAll({ root, reports: paths, strict }: MergeOptions): Report {
   const blemished = strict && strictFailure(sources, collector.list());
   if (blemished) problems.push(blemished);
   for (const problem of problems) collector.addCase(caseOf(problem));
-  return combine(sources, collector.list().map(inSourceOrder));
+  return { ...combine(sources, collector.list().map(inSourceOrder)), origin };
 }
 
 /** Joins JSON reports into one, prints its summary and writes it to `outputs`. Returns the exit code. */
 export function mergeReports(options: MergeOptions): number {
   const report = readAll(options);
   for (const output of options.outputs) writeReport(output, report);
+  if (options.jobSummaryFile) appendJobSummary(options.jobSummaryFile, report, options.slowest);
   printMerged(report, options.reports.length, options);
   return report.passed ? 0 : 1;
 }

@@ -22,6 +22,22 @@ function consoleReporters(settings: Settings): Listener[] {
   return names.map((name) => REPORTERS[name](settings));
 }
 
+function summaries(settings: Settings): Listener[] {
+  const { jobSummaryFile, slowest } = settings;
+  const listeners: Listener[] = [];
+  if (jobSummaryFile) {
+    const { jobSummaryReporter } =
+      require('./files/job-summary.js') as typeof import('./files/job-summary.js');
+    listeners.push(jobSummaryReporter(settings, jobSummaryFile));
+  }
+  if (slowest > 0) {
+    const { slowestReporter } =
+      require('./console/slowest-lines.js') as typeof import('./console/slowest-lines.js');
+    listeners.push(slowestReporter(settings));
+  }
+  return listeners;
+}
+
 /** End events come in reverse order, so the files are written before the console gives its verdict. */
 export function createReporters(settings: Settings): Listener[] {
   if (settings.list) return [noticeReporter(settings)];
@@ -29,5 +45,11 @@ export function createReporters(settings: Settings): Listener[] {
     (require('./files/listener.js') as typeof import('./files/listener.js')).fileReporter(settings, output),
   );
   const warnings = settings.warningsFile ? [warningsReporter(settings.warningsFile)] : [];
-  return [...consoleReporters(settings), ...files, ...warnings, failureRecorder(settings)];
+  return [
+    ...consoleReporters(settings),
+    ...summaries(settings),
+    ...files,
+    ...warnings,
+    failureRecorder(settings),
+  ];
 }

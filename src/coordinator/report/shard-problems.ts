@@ -7,6 +7,8 @@ import { runFailure } from './run-failure.js';
 /** A report without its cases, and the name that the user gave it by. */
 export interface Source extends Omit<Report, 'suites'> {
   name: string;
+  /** Its package's folder. Empty if all the reports are of one package. */
+  prefix: string;
 }
 
 const splitOf = ({ shard }: Source): string => `${shard?.total} ${shard?.by} ${shard?.selection}`;
@@ -60,7 +62,7 @@ function splitProblems(sources: Source[], model: Source, expected: ShardIdentity
   const missing = missingRanges([...namesByIndex.keys()], expected.total).join(', ');
   if (missing) {
     const [noun, verb] = expected.total - namesByIndex.size === 1 ? ['Shard', 'is'] : ['Shards', 'are'];
-    const message = `${noun} ${missing} of ${expected.total} ${verb} missing.`;
+    const message = `${noun} ${missing} of ${expected.total} ${verb} missing${model.prefix && ` for ${model.prefix}`}.`;
     problems.push(runFailure('MissingShard', 'missing shard', message));
   }
   return problems;
@@ -96,8 +98,12 @@ export function shardProblems(sources: Source[]): TestResult[] {
       const cause = source.interruptedBy ? `: it was interrupted by ${source.interruptedBy}` : '';
       return runFailure('Unfinished', 'unfinished run', `${describe(source)} is unfinished${cause}.`);
     });
-  const model = commonSplit(sources);
-  if (!model?.shard) return unfinished;
-  const problems = [...splitProblems(sources, model, model.shard), ...commitProblems(sources), ...unfinished];
-  return problems.length > 0 ? problems : problemsOfTheWhole(sources);
+  // Each package is split in its own way, or not at all.
+  const packages = [...groupBy(sources, ({ prefix }) => prefix).values()];
+  const ofSplits = packages.flatMap((own) => {
+    const model = commonSplit(own);
+    return model?.shard ? splitProblems(own, model, model.shard) : [];
+  });
+  const problems = [...ofSplits, ...commitProblems(sources), ...unfinished];
+  return problems.length > 0 ? problems : packages.flatMap(problemsOfTheWhole);
 }

@@ -31,6 +31,8 @@ export interface Outcome extends Pick<TestResult, Recorded> {
   /** As `this.retries` set it. */
   retries?: number;
   isTodo?: boolean;
+  /** The last that it was given. */
+  deadline?: Deadline;
   /** Its process ended while it ran beside other tests, any of which may have been the cause. */
   uncertain?: boolean;
 }

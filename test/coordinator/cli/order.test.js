@@ -17,7 +17,7 @@ const FILES = {
 };
 
 async function ran({ run }, args, env) {
-  const { code, stdout, output } = await run(['--reporter=gtest', '--isolation=file', ...args], { env });
+  const { code, stdout, output } = await run(['--reporter=gtest', ...args], { env });
   assert.equal(code, 0, output);
   return started(stdout).sort();
 }
@@ -64,6 +64,8 @@ test('--timings gives a slow test, or its file, a shard of its own', async () =>
   await ran(files, ['--filter=-U.b', '--output=json:old.json']);
   const report = JSON.parse(files.read('old.json'));
   report.testsuites.find(({ name }) => name === 'Z').testsuite[1].time = '600s';
+  // As in the reports of earlier releases. How long the files took to load must not decide the split here.
+  delete report.deathtest.files;
   files.write('old.json', Buffer.from(`\uFEFF${JSON.stringify(report)}`, 'utf16le'));
   assert.deepEqual(await inTurn([1, 2], (n) => ran(files, [`--shard=${n}/2`, '--timings=old.json'])), [
     ['Z.b'],

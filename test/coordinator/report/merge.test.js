@@ -144,7 +144,7 @@ test('timings go by file and id, and leave out what a failed run skipped', () =>
     resultOf('S.a', { file: 'b.test.js', durationMs: 70, status: 'failed' }),
     resultOf('S.b', { status: 'skipped' }),
   ];
-  const timeOf = readTimings(scratch.path(writeRun('x.json', results)));
+  const timeOf = readTimings(scratch.path(writeRun('x.json', results)), '/project').ofTest;
   assert.deepEqual(
     [timeOf('a.test.js', 'S.a'), timeOf('b.test.js', 'S.a'), timeOf('a.test.js', 'S.b'), timeOf('c', 'S.a')],
     [12.5, 70, undefined, undefined],
@@ -158,8 +158,16 @@ test('a version 1 report opens, and merging it alone loses no case', () => {
   assert.match(text, /^FAILED {2}4 failed, 1 flaky, 2 passed, 1 skipped, 1 todo, 1 disabled /m);
   assert.deepEqual(new Set(casesIn(report)), new Set(casesIn(sample)));
   const { time } = casesIn(sample).find(({ name }) => name === 'passes');
-  const ms = readTimings(VERSION_1)('mixed.test.js', 'The_parser.passes');
+  const ms = readTimings(VERSION_1, scratch.root).ofTest('mixed.test.js', 'The_parser.passes');
   assert.equal(ms.toFixed(3), (Number.parseFloat(time) * 1000).toFixed(3));
+});
+
+test('a report of the second release merges with a new one, and serves as timings', () => {
+  const old = fileURLToPath(new URL('fixtures/second-release.json', import.meta.url));
+  assert.match(merge(old, writeRun('x.json', [resultOf('S.a')])).text, /^PASSED {2}2 passed, 1 skipped /m);
+  const timings = readTimings(old, scratch.root);
+  assert.ok(timings.ofTest('old.test.cjs', 'Old.passes') > 0);
+  assert.equal(timings.ofSetUp('old.test.cjs'), 0);
 });
 
 test('reports as Windows saves them read the same', () => {

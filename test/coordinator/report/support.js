@@ -83,6 +83,7 @@ export function replay(settings, play, run = {}) {
     durationMs: 5,
     iterations: 1,
     properties: {},
+    setUps: [],
     ...run,
   };
   return stdoutOf(() => {

@@ -23,6 +23,15 @@ const INSTALLED = {
 
 for (const [version, [home, formats]] of Object.entries(INSTALLED)) {
   const mocha = join(repository, home, 'node_modules/mocha');
+  test(`a file may import its functions from mocha ${version}`, async () => {
+    const folder = recordedProject({
+      'test/a.mjs': "import { it } from 'mocha'; it('a', () => {});",
+      'test/b.cjs': "require('mocha').it('b', () => {});",
+    });
+    symlinkSync(mocha, folder.path('node_modules/mocha'));
+    const run = await folder.run(['--mocha', '--strict']);
+    assert.deepEqual(run.statuses, ['a.a passed', 'b.b passed'], run.output);
+  });
   for (const [name, text] of Object.entries(formats)) {
     test(`mocha ${version} and ${name}`, async () => {
       const folder = recordedProject({ ...SUITE, [name]: text });

@@ -42,7 +42,7 @@ test('--inspect-brk stops in the selected test, and --gtest_break_on_failure at 
   });
   const { child, ended } = folder.start([
     '--inspect-brk=127.0.0.1:0',
-    '--filter=T.b',
+    'T.test.cjs:3',
     '--gtest_break_on_failure',
   ]);
   const heard = listen(child);

@@ -5,6 +5,7 @@ import { failureDetails, headline, warningLines } from './details.js';
 import { noticeLines } from './notices.js';
 import { flush, printLines } from './output.js';
 import { painter } from './paint.js';
+import { slowestLines } from './slowest-lines.js';
 import { type Summary, summaryLines } from './summary.js';
 import { noCounts, outcomeOf, troubleOf } from './tally.js';
 
@@ -12,7 +13,7 @@ import { noCounts, outcomeOf, troubleOf } from './tally.js';
 export function printMerged(
   report: Report,
   reportCount: number,
-  { root, color, brief }: Pick<Settings, 'root' | 'color' | 'brief'>,
+  { root, color, brief, slowest }: Pick<Settings, 'root' | 'color' | 'brief' | 'slowest'>,
 ): void {
   const paint = painter(color);
   const summary: Summary = {
@@ -39,6 +40,7 @@ export function printMerged(
   // What is wrong with the set of reports goes last, where it is seen first.
   summary.failed.sort((a, b) => Number(a.result.kind === 'run') - Number(b.result.kind === 'run'));
   printLines(remarks.length > 0 ? [...remarks, ''] : []);
+  if (slowest > 0) printLines([...slowestLines(report, slowest, paint), '']);
   printLines(summaryLines(summary, paint));
   flush();
 }

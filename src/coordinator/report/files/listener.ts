@@ -1,9 +1,10 @@
 import type { Attempt, RunResult, TestResult } from '../../../common/protocol/results.js';
 import type { Listener, Notice } from '../../config/listener.js';
 import type { ReportOutput, Settings } from '../../config/settings.js';
+import { originOf } from '../origin.js';
 import { unreportedFailure } from '../run-failure.js';
 import { withRelativeFrames } from '../text.js';
-import { caseOf, SuiteCollector } from './report.js';
+import { caseOf, type Report, SuiteCollector } from './report.js';
 import { markUnfinished } from './unfinished.js';
 import { isStream, writeReport } from './write.js';
 
@@ -15,7 +16,8 @@ function withRelativeStacks<T extends Attempt>(attempt: T, root: string): T {
   return { ...attempt, parts: attempt.parts.map((part) => withRelativeFrames(part, root)) };
 }
 
-export function fileReporter(settings: Settings, output: ReportOutput): Listener {
+/** Gathers a run into a report. `deliver` gives whether it can take a second one, should a pass turn into a failure. */
+export function reportListener(settings: Settings, deliver: (report: Report) => boolean): Listener {
   const suites = new SuiteCollector();
   const seeds = new Map<number, number | undefined>();
   const notices = new Map<string, Notice>();
@@ -37,8 +39,9 @@ export function fileReporter(settings: Settings, output: ReportOutput): Listener
     const failure = unreportedFailure(run, hasFailure, [...notices.values()]);
     if (failure) suites.addCase(caseOf(failure));
     const passed = !hasFailure && !failure;
-    writeReport(output, {
+    const canRepeat = deliver({
       ...run,
+      origin: originOf(settings.root),
       passed,
       finished: run.interruptedBy === undefined,
       seed: settings.seed,
@@ -46,7 +49,7 @@ export function fileReporter(settings: Settings, output: ReportOutput): Listener
       notices: [...notices.values()],
       suites: suites.list(),
     });
-    if (passed && !isStream(output.path)) writtenAsPassed = run;
+    if (passed && canRepeat) writtenAsPassed = run;
   }
 
   function onResult(result: TestResult): void {
@@ -62,11 +65,6 @@ export function fileReporter(settings: Settings, output: ReportOutput): Listener
   }
 
   return {
-    onTestProgramStart({ startedAt }) {
-      const shard = settings.shard && { ...settings.shard, by: settings.shardBy, selection: '' };
-      const message = 'The run has not finished: it is still going, or it was killed.';
-      markUnfinished(output, message, { startedAt, shard }, output.path === settings.timings);
-    },
     onTestIterationStart: ({ iteration, seed }) => void seeds.set(iteration, seed),
     onTestDisabled: onResult,
     onTestEnd: onResult,
@@ -74,5 +72,24 @@ export function fileReporter(settings: Settings, output: ReportOutput): Listener
     onTestIterationEnd: ({ iteration }) => void seeds.delete(iteration),
     onNotice: (notice) => void notices.set(JSON.stringify(notice), notice),
     onTestProgramEnd: write,
+  };
+}
+
+export function fileReporter(settings: Settings, output: ReportOutput): Listener {
+  return {
+    ...reportListener(settings, (report) => {
+      writeReport(output, report);
+      return !isStream(output.path);
+    }),
+    onTestProgramStart({ startedAt }) {
+      const shard = settings.shard && { ...settings.shard, by: settings.shardBy, selection: '' };
+      const message = 'The run has not finished: it is still going, or it was killed.';
+      markUnfinished(
+        output,
+        message,
+        { startedAt, shard, origin: originOf(settings.root) },
+        output.path === settings.timings,
+      );
+    },
   };
 }

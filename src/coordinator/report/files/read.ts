@@ -131,6 +131,10 @@ const RUN = fields({
     interruptedBy: optional(STRING),
     iterations: INTEGER,
     shard: optional(SHARD),
+    origin: optional(fields({ folder: STRING, package: optional(STRING) })),
+    files: optional(
+      arrayOf(fields({ file: STRING, load: DURATION, hooks: DURATION, loads: INTEGER, runs: INTEGER })),
+    ),
     rerunFlags: STRINGS,
     properties: PROPERTIES,
     notices: arrayOf(
@@ -140,13 +144,15 @@ const RUN = fields({
 });
 
 function toReport(run: ReturnType<typeof RUN>, damaged: (how: string) => Error): Report {
-  const { testsuites: suites, deathtest: own } = run;
+  const { testsuites: suites } = run;
+  const { files = [], ...own } = run.deathtest;
+  const setUps = files.map(({ load, hooks, ...counts }) => ({ ...counts, loadMs: load, hooksMs: hooks }));
   const totals = totalsOf(casesOf(suites));
   for (const key of ['tests', 'failures'] as const)
     if (run[key] !== totals[key]) throw damaged(`it counts ${run[key]} ${key}, and holds ${totals[key]}`);
   const { index = 1, total = 1 } = own.shard ?? {};
   if (index < 1 || index > total) throw damaged(`there is no shard ${index} of ${total}`);
-  return { ...own, startedAt: run.timestamp, durationMs: run.time, seed: run.random_seed, suites };
+  return { ...own, startedAt: run.timestamp, durationMs: run.time, seed: run.random_seed, setUps, suites };
 }
 
 function parse(path: string, name: string): { deathtest?: { formatVersion?: unknown } } | null {

@@ -1,5 +1,6 @@
 import type { Properties, RunResult, TestResult } from '../../../common/protocol/results.js';
 import type { Notice } from '../../config/listener.js';
+import type { Origin } from '../origin.js';
 import { isSkipped, keyOf } from '../text.js';
 
 /** One test, over all the iterations of a run. */
@@ -26,6 +27,8 @@ export interface Suite {
 
 /** What a report file holds, in either format. */
 export interface Report extends Omit<RunResult, 'files'> {
+  /** The first releases did not write it. */
+  origin?: Origin | undefined;
   finished: boolean;
   seed?: number | undefined;
   rerunFlags: string[];

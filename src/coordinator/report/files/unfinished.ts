@@ -10,19 +10,28 @@ const reader = (): typeof import('./read.js') => require('./read.js');
 export function markUnfinished(
   output: ReportOutput,
   message: string,
-  run: Pick<Report, 'startedAt' | 'shard'>,
+  run: Pick<Report, 'startedAt' | 'shard' | 'origin'>,
   keepsCases: boolean,
 ): void {
   try {
     if (isStream(output.path)) return;
     const collector = new SuiteCollector();
-    for (const suite of keepsCases ? reader().readReport(output.path).suites : []) {
+    const earlier = keepsCases ? reader().readReport(output.path) : undefined;
+    for (const suite of earlier?.suites ?? []) {
       collector.addSuiteFacts(suite);
-      for (const kept of suite.cases.values()) if (kept.result.kind !== 'run') collector.addCase(kept);
+      for (const each of suite.cases.values()) if (each.result.kind !== 'run') collector.addCase(each);
     }
     collector.addCase(caseOf(runFailure('Unfinished', 'unfinished run', message)));
     const nothing = { durationMs: 0, iterations: 0, rerunFlags: [], properties: {}, notices: [] };
-    writeReport(output, { ...run, ...nothing, passed: false, finished: false, suites: collector.list() });
+    const kept = { setUps: earlier?.setUps ?? [], origin: earlier?.origin ?? run.origin };
+    writeReport(output, {
+      ...run,
+      ...nothing,
+      ...kept,
+      passed: false,
+      finished: false,
+      suites: collector.list(),
+    });
   } catch {
     // A file that is no report passes for none, and a run reports one that it cannot write when it ends.
   }
