@@ -49,7 +49,7 @@ function run(settings: Settings): Promise<ExitCode> {
     settings,
     ...found,
     files,
-    notices: [...settings.notices, ...found.notices, ...leftOut],
+    notices: [...found.notices, ...leftOut],
     listeners: [...createReporters(settings), ...forWatcher, ...(settings.list ? [] : settings.listeners)],
     timings: timings
       ? (

@@ -71,7 +71,7 @@ export const adviceOnConfigKey = byName({
 
 export const adviceOnGlobal = byName({
   'describe it test suite before after beforeAll afterAll beforeEach afterEach':
-    "Import it from 'deathtest', or give --globals.",
+    "Import it from 'deathtest', or give --globals. For a mocha suite, give --mocha.",
   expect: "Import it from 'deathtest', or jest's from the package 'expect': see docs/recipes.md.",
   'jest vi': "For mocks use 'deathtest/mock', or mock from 'node:test'.",
 });

@@ -117,6 +117,10 @@ export function findTests(settings: Settings): FoundTests & { picks: Map<string,
   );
   const mochaProjects = projects.filter(({ mochaFiles }) => mochaFiles);
   const loadedByMocha = new Map(mochaProjects.map((project) => [project, finder.loadedByMocha(project)]));
-  const notices = [...finder.warnings].map((message) => ({ level: 'warning' as const, message }));
+  const inUse = new Set([...owners.values()].map((project) => relativePath(root, project.root)));
+  const notices = [
+    ...settings.notices.filter(({ file }) => file === undefined || inUse.has(file)),
+    ...[...finder.warnings].map((message) => ({ level: 'warning' as const, message })),
+  ];
   return { files, owners, loadedByMocha, picks, notices };
 }

@@ -1,5 +1,5 @@
 // Warns of tests and settings that a run could be expected to use, and does not.
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { statOf } from '../../common/input/missing-path.js';
 import { excluder } from '../../common/plan/discover.js';
@@ -7,12 +7,14 @@ import { contains, relativePath } from '../../common/plan/glob.js';
 import { findFiles, foldersUpFrom } from '../../common/plan/walk.js';
 import type { Notice } from '../config/listener.js';
 import { CONFIG_NAMES } from '../config/load-config.js';
-import type { Settings } from '../config/settings.js';
+import type { Project, Settings } from '../config/settings.js';
 import type { FoundTests } from '../dispatch/run-context.js';
 import { projectAround } from './find-tests.js';
 
 const MOST_NAMED = 5;
 const RUN_BY_NODE = /(^|\/)(test\/.*|test|test-[^/]*|[^/]*[._-]test)\.[cm]?[jt]s$/;
+/** A package with none of these may well have no tests. */
+const SIGN_OF_TESTS = /^(deathtest\.config\..*|\.mocharc\..*|tests?|spec|__tests__)$/;
 const IMPORT =
   /^(?!\s*(?:\/\/|\/?\*|import type\b)).*?\b(?:from|import|require)\s*\(?\s*['"]([^'"\n]+)['"]/gm;
 
@@ -39,8 +41,10 @@ function listOf(paths: string[], root: string): string {
 function lookAround(settings: Settings): string[] {
   const { root, paths, projects } = settings;
   const excluders = new Map(projects.map((project) => [project, excluder(project.exclude, project.root)]));
-  const starts =
-    paths.length > 0 ? paths.map((path) => resolve(root, path)) : projects.map((project) => project.root);
+  // A config that --config has chosen in a subfolder speaks only for that folder.
+  const homeOf = ({ root, configFile }: Project): string =>
+    configFile && contains(root, configFile) ? dirname(configFile) : root;
+  const starts = paths.length > 0 ? paths.map((path) => resolve(root, path)) : projects.map(homeOf);
   const outermost = starts.filter(
     (start) => !starts.some((other) => other !== start && contains(other, start)),
   );
@@ -56,23 +60,15 @@ function lookAround(settings: Settings): string[] {
   );
 }
 
-function unusedConfigs(
-  { root, projects, configFile }: Settings,
-  seen: string[],
-  testFiles: string[],
-): string[] {
-  const isChosen = configFile !== undefined && !CONFIG_NAMES.some((name) => configFile === join(root, name));
+function unusedConfigs({ root, projects, exclude }: Settings, seen: string[], testFiles: string[]): string[] {
   const aboveTests = [...new Set([...new Set(testFiles.map(dirname))].flatMap(foldersUpFrom))]
     .filter((folder) => contains(root, folder))
     .flatMap((folder) => CONFIG_NAMES.map((name) => join(folder, name)))
     .filter((path) => statOf(path));
-  // --config has chosen a part of the tree, and so the rest is left out on purpose.
-  const configs = [
-    ...aboveTests,
-    ...(isChosen ? [] : seen.filter((path) => CONFIG_NAMES.includes(basename(path)))),
-  ];
+  const configs = [...aboveTests, ...seen.filter((path) => CONFIG_NAMES.includes(basename(path)))];
   const settled = new Set(projects.flatMap((project) => [project.root, dirname(project.configFile ?? '')]));
-  return [...new Set(configs)].filter((path) => !settled.has(dirname(path)));
+  const isExcluded = excluder(exclude, root);
+  return [...new Set(configs)].filter((path) => !settled.has(dirname(path)) && !isExcluded(path));
 }
 
 /** A helper may import node:test too, so a file that another imports is none of them. */
@@ -95,8 +91,13 @@ function idleProjects({ root, projects, keysForOwnFiles }: Settings, { owners }:
   const busy = new Set(owners.values());
   const [own, ...listed] = projects;
   const messages = listed
-    .filter((project) => project.configFile && !busy.has(project))
-    .map((project) => `No test file was found in the project ${relativePath(root, project.root)}.`);
+    .filter(
+      (project) => !busy.has(project) && readdirSync(project.root).some((name) => SIGN_OF_TESTS.test(name)),
+    )
+    .map(
+      (project) =>
+        `No test file was found in the project ${relativePath(root, project.root)}. Set include or mocha in its config, or list it under exclude in the run's.`,
+    );
   if (busy.has(own) || keysForOwnFiles.length === 0) return messages;
   const keys = keysForOwnFiles.join(', ');
   return [

@@ -106,7 +106,9 @@ export async function readListedProjects(
       process.env.PWD = folder;
       const read = await readIn(folder, given, quiet);
       projects.push(read.project);
-      notices.push(...read.notices.map((notice) => ({ ...notice, message: `${name}: ${notice.message}` })));
+      notices.push(
+        ...read.notices.map((notice) => ({ ...notice, file: name, message: `${name}: ${notice.message}` })),
+      );
     } catch (error) {
       throw error instanceof UsageError ? new UsageError(`In the project ${name}: ${error.message}`) : error;
     } finally {

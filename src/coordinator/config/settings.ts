@@ -66,7 +66,7 @@ export interface Settings extends Project, Omit<TestSettings, keyof Project> {
   projects: [Project, ...Project[]];
   /** The keys of a config with `projects` that apply only to the files outside them. */
   keysForOwnFiles: string[];
-  /** What reading the settings had to say. */
+  /** What reading the settings had to say. One about a listed project has its folder as its `file`. */
   notices: Notice[];
   /** Files, folders and globs from the command line. */
   paths: string[];

@@ -1,6 +1,8 @@
 // One run or listing, from its files to its exit code.
 import { rmSync, writeFileSync } from 'node:fs';
+import { resolve } from 'node:path';
 import { UsageError } from '../../common/input/usage-error.js';
+import { contains } from '../../common/plan/glob.js';
 import { now } from '../../common/protocol/clock.js';
 import { findAddon } from '../../system/native/addon.js';
 import { noteOnProcessLimit } from '../supervise/process-limit.js';
@@ -91,7 +93,9 @@ export async function runTests(input: RunInput): Promise<() => number> {
   createMarker(settings.prematureExitFile, 'premature exit file');
   findAddon()?.disableCoreFiles();
   const folder = new RunFolder(settings.tmpRoot);
-  const isStrictFor = (file = ''): boolean => settings.strict || owners.get(file)?.strict === true;
+  const isStrictFor = (file = ''): boolean =>
+    settings.strict ||
+    settings.projects.some(({ strict, root }) => strict && contains(root, resolve(settings.root, file)));
   const events = new Events(
     listeners,
     settings.root,

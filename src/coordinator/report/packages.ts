@@ -7,13 +7,20 @@ import type { Origin } from './origin.js';
 const keyOf = (origin: Origin | undefined): string | undefined =>
   origin && `${origin.folder}\0${origin.package}`;
 
+/** The place in `name (file:line:column)` or `file:line:column`, unless it is absolute. */
+const RELATIVE_FRAME = /(?<=^| \()[^/(][^(]*:\d+:\d+(?=\)?$)/;
+
 function movedInto(report: Report, prefix: string): Report {
   const move = (file: string): string => file && posix.join(prefix, file);
   const withFile = <T extends { file?: string | undefined }>(holder: T): T =>
     holder.file ? { ...holder, file: move(holder.file) } : holder;
   const moveAttempt = <T extends Attempt>(attempt: T): T => ({
     ...attempt,
-    parts: attempt.parts.map((part) => ({ ...part, location: part.location && withFile(part.location) })),
+    parts: attempt.parts.map((part) => ({
+      ...part,
+      location: part.location && withFile(part.location),
+      stack: part.stack?.map((frame) => frame.replace(RELATIVE_FRAME, move)),
+    })),
   });
   const moveResult = (result: TestResult): TestResult => ({
     ...withFile(moveAttempt(result)),
@@ -24,12 +31,15 @@ function movedInto(report: Report, prefix: string): Report {
     ...withFile(suite),
     cases: new Map([...suite.cases].map(([id, each]) => [id, { ...each, result: moveResult(each.result) }])),
   }));
+  const notices = report.notices.map((notice) =>
+    notice.file || prefix === '.' ? withFile(notice) : { ...notice, message: `${prefix}: ${notice.message}` },
+  );
   const shard = report.shard && { ...report.shard, templates: report.shard.templates?.map(withFile) };
   return {
     ...report,
     suites,
     shard,
-    notices: report.notices.map(withFile),
+    notices,
     setUps: report.setUps.map(withFile),
   };
 }

@@ -110,6 +110,23 @@ test("a project's strict and its failed environment fail the run", async () => {
   assert.deepEqual([down.code, down.statuses], [1, ['Environment/packages_a_db.setUp failed']]);
 });
 
+test("a warning about a project's settings comes only when the project runs, and its strict counts it", async () => {
+  const folder = recordedProject(
+    {
+      'packages/a/deathtest.config.cjs': config('mocha: true, strict: true'),
+      'packages/a/.mocharc.json': '{ "check-leaks": true }',
+      'packages/a/test/T.js': "it('t', () => {});",
+      'own.test.cjs': PASSES,
+    },
+    PROJECTS,
+  );
+  assert.match(
+    (await folder.run([])).of('deathtest.Strict').text,
+    /packages\/a: mocha's setting check-leaks/,
+  );
+  assert.deepEqual((await folder.run(['own.test.cjs'])).notices, []);
+});
+
 test('--watch runs what a change in a project affects', async () => {
   const folder = project({
     'deathtest.config.cjs': config(PROJECTS),
@@ -176,7 +193,8 @@ test('settings that reach no test get a warning', async () => {
   const files = {
     'packages/a/package.json': '{}',
     'packages/a/T.test.cjs': PASSES,
-    'packages/b/deathtest.config.cjs': config(''),
+    'packages/b/package.json': '{}',
+    'packages/b/test/for-mocha.js': '',
     'packages/c/package.json': '{}',
   };
   const [idle, keys, ...rest] = warningsOf(await recordedProject(files, `${PROJECTS}, timeout: 5`).run([]));

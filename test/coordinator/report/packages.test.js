@@ -19,6 +19,7 @@ test('reports of different packages merge, each with its own shards', async () =
 
   const { stdout } = await folder.run(['merge', '1.json', '2.json', '3.json', '--output=json:all.json']);
   assert.match(stdout, /^ +packages\/two\/T\.test\.cjs:1\b[\s\S]*^FAILED {2}1 failed, 3 passed/m);
+  assert.doesNotMatch(stdout, /[ (]T\.test\.cjs:/);
   assert.deepEqual(filesIn(folder.read('all.json')), ['packages/one/T.test.cjs', 'packages/two/T.test.cjs']);
   assert.match(
     (await folder.run(['merge', '1.json', '3.json'])).stdout,
