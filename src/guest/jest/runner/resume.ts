@@ -37,11 +37,8 @@ export class Resumption {
   prepare(state: State, entries: Entry[], digest: string): void {
     if (this.crashes.length === 0) return;
     const fail = (message: string): unknown => state.unhandledErrors.push(unpackError(packedFrom(message)));
-    if (this.all('defined')[0]?.digest !== digest) {
-      for (const entry of entries) entry.mode = 'skip';
-      for (const { message } of this.crashes) fail(`${message}\n${OTHER_TESTS}`);
-      return;
-    }
+    if (this.all('defined')[0]?.digest !== digest)
+      throw unpackError(packedFrom([...this.crashes.map(({ message }) => message), OTHER_TESTS].join('\n')));
     for (const fact of this.all('try')) this.addTry(entries[Number(fact.id)] as Entry, fact);
     const finished = new Map(this.all('block').map(({ id, isFinished }) => [id, isFinished]));
     const runsAlone = this.crashes.some(isAmbiguous);

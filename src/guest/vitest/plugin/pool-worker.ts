@@ -160,10 +160,12 @@ export class ResumingWorker extends EventEmitter {
   private giveUp(error: Error): void {
     const { run, stop } = this.requests;
     this.requests.run = undefined;
-    if (!this.hasStarted) this.respond('started', error);
-    else if (run) this.respond('testfileFinished', error);
-    else if (stop) this.respond('stopped', error);
-    else this.options.project.vitest.state.catchError(error, 'Crash');
+    if (!this.hasStarted) return this.respond('started', error);
+    if (run) return this.respond('testfileFinished', error);
+    // vitest does not wait for a worker to stop, and so may have given its verdict already.
+    this.options.project.vitest.logger.errorStream.write(`deathtest: ${error.message}\n`);
+    process.exitCode = 1;
+    if (stop) this.respond('stopped');
   }
 
   private respond(type: string, error?: Error): void {
