@@ -3,7 +3,7 @@ import type { Global } from '../system/node/realm.js';
 import { jest } from './jest/adapter.js';
 import { mocha } from './mocha/adapter.js';
 import { nodeTest } from './node-test/adapter.js';
-import { filesOfPackages, type Place, type Runner } from './runner.js';
+import { describeMissing, filesOfPackages, type Place, type Runner } from './runner.js';
 import { fileOf } from './shared/origins.js';
 import { noteSurroundings } from './shared/surroundings.js';
 import { vitest } from './vitest/adapter.js';
@@ -21,10 +21,20 @@ export function attach(seen: Global): void {
   for (const runner of RUNNERS) runner.attach?.(seen);
 }
 
+/** A fork needs to know none of this, and so still works under a version whose insides have changed. */
+function placeUnder(runner: Runner): Place | undefined {
+  try {
+    return runner.locate();
+  } catch {
+    const whyNoReplay = describeMissing(runner.name, 'record of the running test');
+    return { file: '', path: [], isTest: false, node: {}, whyNoReplay, describeRun() {} };
+  }
+}
+
 /** Undefined under a runner that we do not know, and under none. */
 export function locate(): { runner: Runner; place: Place } | undefined {
   for (const runner of RUNNERS) {
-    const place = runner.locate();
+    const place = placeUnder(runner);
     if (place) return { runner, place };
   }
   return undefined;

@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { readdirSync } from 'node:fs';
 import { isRunning } from '../support/processes.js';
-import { temporaryFolder } from '../support/project.js';
+import { repository, temporaryFolder } from '../support/project.js';
 import { until } from '../support/verdicts.js';
 import { assertFailed, HELPERS, inEachIsolation, isolatedOptions, vitestConfig } from './isolated.js';
 import { guestProject, inEachWay } from './support.js';
@@ -23,6 +23,16 @@ inEachIsolation('the matchers are there, and work in both styles', async (run, r
   assertFailed(result, ['dies passed', 'replayed passed', 'survives failed']);
   assert.match(result.failures.get('survives'), /failed to die/);
   if (runner === 'vitest') assert.equal(result.log.length, hasAddon ? 1 : 2, 'a warm fork can fork in turn');
+});
+
+inEachIsolation('a mocked file system does not reach our journal', async (run) => {
+  const result = await run(
+    `const mockFs = require('${repository}/node_modules/mock-fs');
+    describe('mocked', () => { beforeAll(() => void mockFs({ a: 'text' })); afterAll(() => mockFs.restore());
+      test('reads', async () => { await sleep(300); theirs(fs.readFileSync('a', 'utf8')).toBe('text'); }); test('dies', () => die()); });
+    test('last', () => {});`,
+  );
+  assertFailed(result, ['reads passed', 'dies failed', 'last passed']);
 });
 
 const SEES = `${IMPORTS} import { randomUUID } from 'node:crypto'; import { runInNewContext } from 'node:vm';

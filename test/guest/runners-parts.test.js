@@ -90,6 +90,20 @@ inEachWay("our timeout comes before the runner's, and shows the output", {}, asy
     assert.match(run.failures.get(name), /timed out after \d+ ms.\n.*timeout of 4000 ms[\s\S]*\] stuck/);
 });
 
+inEachWay(
+  "the time that a hook or an earlier test took is not the statement's",
+  { runners: ['node', 'vitest'], addons: [true] },
+  async ({ runner }) => {
+    const dies = '() => expect.death(() => sleep(50).then(() => process.exit(1)))';
+    const source =
+      runner === 'node'
+        ? `beforeEach(() => sleep(1600)); test('dies', { timeout: 1500 }, ${dies});`
+        : `test('times out', () => sleep(300), 10); test('dies', ${dies}, 0);`;
+    const run = await runUnder(runner, source);
+    assert.ok(run.failures.has('dies') && !run.failures.get('dies'), run.output);
+  },
+);
+
 const IN_BROWSER = {
   dies: [
     "document.title = 'here'; await expect.exit(() => { console.error(document.title); process.exit(2); }, exitedWithCode(2), /^here\\n$/);",

@@ -1,7 +1,7 @@
 // The worker's side of the journal.
 import { EXIT_CANNOT_REPORT } from '../../common/protocol/job.js';
 import { JournalWriter } from '../../system/files/journal-writer.js';
-import { fstatSync, openSync, setInterval } from '../../system/node/originals.js';
+import { fstatSync, keepFsFromMocks, openSync, setInterval } from '../../system/node/originals.js';
 import { leave, ownPid } from '../../system/process/fork.js';
 import type { Entry, Offsets, Phase, WorkerFiles, WorkerRecord } from './records.js';
 
@@ -24,6 +24,7 @@ export class Recorder<Fact> {
   private readonly pid = ownPid;
 
   constructor({ journal, stdout, stderr }: WorkerFiles) {
+    keepFsFromMocks();
     this.journal = new JournalWriter(journal, () => leave(EXIT_CANNOT_REPORT));
     this.outputs = [openSync(stdout, 'r'), openSync(stderr, 'r')];
     setInterval(() => this.write({ type: 'beat' }), BEAT_MS).unref();

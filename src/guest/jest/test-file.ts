@@ -29,7 +29,8 @@ export class TestFile {
   private foundRuntime: Runtime | undefined;
   /** The test that has started last, or the block whose beforeAll or afterAll hook has. */
   private latest: Entry;
-  private readonly clocks = new WeakMap<Entry, Clock | undefined>();
+  /** The hook or body that each has started last. */
+  private readonly steps = new WeakMap<Entry, { timeout: number; start: number }>();
   private readonly verdicts = new Map<Entry, (() => unknown)[]>();
 
   constructor(
@@ -59,7 +60,8 @@ export class TestFile {
   }
 
   clockOf(entry: Entry): Clock | undefined {
-    return this.clocks.get(entry);
+    const step = this.steps.get(entry);
+    return step && timerClock(step.timeout, step.start);
   }
 
   hold(verdict: () => unknown): void {
@@ -73,7 +75,8 @@ export class TestFile {
     if (name === 'hook_start' && hook?.type.endsWith('All')) this.latest = hook.parent;
     if (name === 'test_start' && test) this.latest = test;
     const starting = name === 'hook_start' ? this.current() : name === 'test_fn_start' && test;
-    if (starting) this.clocks.set(starting, timerClock((hook ?? test)?.timeout || state.testTimeout, now()));
+    if (starting)
+      this.steps.set(starting, { timeout: (hook ?? test)?.timeout || state.testTimeout, start: now() });
     return name === 'test_done' && test && this.verdicts.has(test) ? this.awaitVerdicts(test) : undefined;
   };
 

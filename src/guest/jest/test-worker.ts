@@ -1,4 +1,5 @@
 // jest's own code for running one file in a worker, which a replay and our runner both start.
+import { createRequire } from 'node:module';
 import type { Runtime } from './circus.js';
 
 export interface TestWorker {
@@ -6,7 +7,12 @@ export interface TestWorker {
   worker(job: object): Promise<unknown>;
 }
 
-export const loadTestWorker = (workerFile: string): TestWorker => require(workerFile);
+export function loadTestWorker(workerFile: string): TestWorker {
+  const load = createRequire(workerFile);
+  // Its own workers start with this. Otherwise it would be needed in the middle of a test, which may have mocked the disk.
+  load('jest-worker');
+  return load(workerFile);
+}
 
 /** Calls `listener` each time that jest is ready for a file's tests, and before it loads them. */
 export function whenFileStarts(runtimeFile: string, listener: (runtime: Runtime) => unknown): void {

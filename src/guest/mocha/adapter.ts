@@ -13,7 +13,7 @@ const LOADING = {};
 
 let mochaFile: string | undefined;
 let running: { mocha: Mocha; runner: MochaRunner; known: Survey | undefined } | undefined;
-/** When the test or hook that is running began. */
+/** When a test or hook last began or ended. */
 let stepStart = 0;
 
 /** mocha loads all files before it runs any, so one that imports deathtest at its top comes in time for this. */
@@ -25,7 +25,7 @@ function hearOfRuns(prototype: Mocha): void {
     running = { mocha: this, runner, known };
     // Global set-up runs in between, and its variables are meant for the tests.
     runner.once('start', noteSurroundings);
-    for (const event of ['test', 'hook', 'hook end'])
+    for (const event of ['test', 'hook', 'hook end', 'test end'])
       runner.on(event, () => {
         stepStart = now();
       });
@@ -41,6 +41,8 @@ function clockOf(step: Runnable, start: number): Clock | undefined {
     timeout,
     left: () => end - now(),
     restart() {
+      // An assertion that is not awaited outlives its test, whose timer this would set again.
+      if (stepStart !== start) return;
       end = now() + timeout;
       // At the end, mocha compares the whole duration with this.
       step.timeout(end - start);

@@ -1,18 +1,20 @@
 import { now } from '../../common/protocol/clock.js';
-import { findTimer } from '../../system/node/timers.js';
+import { findTimers, timeUntil } from '../../system/node/timers.js';
 import type { Clock } from '../runner.js';
 
-/** For a runner that has set a timer of `timeout` milliseconds at `start`, and keeps the time in no other way. */
+/**
+ * For a runner that has set a timer of `timeout` milliseconds since `start`, and keeps the time in no other way. A timer of
+ * the test's own that is just as long cannot be told from that, and is put off with it.
+ */
 export function timerClock(timeout: number, start: number): Clock | undefined {
-  if (!(timeout > 0 && Number.isFinite(timeout))) return undefined;
-  let since = start;
-  let timer: NodeJS.Timeout | undefined;
+  const timers = timeout > 0 && Number.isFinite(timeout) ? findTimers(timeout, now() - start) : [];
+  const [oldest] = timers;
+  if (!oldest) return undefined;
   return {
     timeout,
-    left: () => since + timeout - now(),
+    left: () => timeUntil(oldest),
     restart() {
-      timer ??= findTimer(timeout, now() - start);
-      if (timer?.refresh()) since = now();
+      for (const timer of timers) timer.refresh();
     },
   };
 }

@@ -73,7 +73,8 @@ class GuestHost implements StatementHost {
 
   async chooseStyle(wanted: Style = 'auto', takesInput = false): Promise<'fast' | 'threadsafe'> {
     this.wanted = wanted;
-    this.relay = await this.found?.runner.openRelay?.(scratchIn(this.folder));
+    // Most forks have no need of it.
+    this.relay = await this.found?.runner.openRelay?.(scratchIn(this.folder)).catch(() => undefined);
     const style = await chooseStyle({
       wanted,
       takesInput,
@@ -170,7 +171,9 @@ class GuestHost implements StatementHost {
   }
 
   private findClock(): Clock | undefined {
-    this.clock ??= this.found?.place.clock?.();
+    const clock = this.clock ?? this.found?.place.clock?.();
+    // One that has run out already is left over from an earlier test.
+    if (!this.clock && clock && clock.left() > 0) this.clock = clock;
     return this.clock;
   }
 

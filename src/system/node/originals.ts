@@ -2,7 +2,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { unfaked } from '../../common/protocol/clock.js';
-import { internalBinding } from './internals.js';
+import { builtinList, internalBinding } from './internals.js';
 import { nodeGlobal } from './realm.js';
 
 export const clearImmediate = unfaked(nodeGlobal, 'clearImmediate');
@@ -97,6 +97,11 @@ export function rememberFsBinding(): void {
   fsBinding = internalBinding('fs');
   originalFsBinding = { ...fsBinding };
   remember(fsBinding);
+}
+
+/** For a process of another runner, in which our own files have to stay within reach while mock-fs or its like is on. */
+export function keepFsFromMocks(): void {
+  if (members.length === 0 && builtinList()) rememberFsBinding();
 }
 
 /** Runs `action` with the originals back in place. For slow paths that call libraries. */

@@ -1,5 +1,5 @@
 // The timers and immediates that are waiting to fire, which Node does not list.
-import { internalModule } from './internals.js';
+import { builtinList, internalModule } from './internals.js';
 import { append, clearImmediate, clearTimeout, lastTurn, setTimeout } from './originals.js';
 
 type Timer = NodeJS.Timeout & {
@@ -56,11 +56,17 @@ export function timersDueWithin(ms: number): NodeJS.Timeout[] {
   );
 }
 
-/** The oldest pending timer of that `duration` among those that were set in the last `age` milliseconds. */
-export function findTimer(duration: number, age: number): NodeJS.Timeout | undefined {
+/** The pending timers of that `duration` that were set in the last `age` milliseconds. */
+export function findTimers(duration: number, age: number): NodeJS.Timeout[] {
+  if (!builtinList()) return [];
   // Their clock is read in whole milliseconds, and may be a coarse one.
   const earliest = timersClock() - age - CLOCK_SLACK_MS;
-  return (pendingTimers() as Timer[]).find(
+  return (pendingTimers() as Timer[]).filter(
     (timer) => timer._idleTimeout === duration && timer._idleStart >= earliest,
   );
+}
+
+export function timeUntil(timer: NodeJS.Timeout): number {
+  const { _idleStart, _idleTimeout } = timer as Timer;
+  return _idleStart + _idleTimeout - timersClock();
 }

@@ -23,10 +23,11 @@ const NO_PROJECT =
 const launchers = new WeakMap<Vitest, Launcher>();
 let hasFoundProject = false;
 
+/** vitest forgets what it has to close when its config changes, and then calls the plug-in again. */
 function launcherOf(vitest: Vitest): Launcher {
   const launcher = launchers.get(vitest) ?? new Launcher(vitest);
-  if (!launchers.has(vitest)) vitest.onClose(() => launcher.close());
   launchers.set(vitest, launcher);
+  vitest.onClose(() => launcher.close());
   return launcher;
 }
 
@@ -39,8 +40,8 @@ function takeOver({ config, name }: Project, vitest: Vitest, { warm = true }: Pl
       `deathtest() gives each file a process, and so cannot honour the setting pool: '${config.pool}'${where}. Remove one of the two.`,
     );
   }
-  const createPoolWorker = (options: PoolOptions): object =>
-    new ResumingWorker(options, launcherOf(vitest), warm);
+  const launcher = launcherOf(vitest);
+  const createPoolWorker = (options: PoolOptions): object => new ResumingWorker(options, launcher, warm);
   config.pool = POOL_NAME;
   config.poolRunner = { name: POOL_NAME, createPoolWorker };
   config.setupFiles = [join(__dirname, 'vitest-setup.mjs').replaceAll('\\', '/'), ...config.setupFiles];

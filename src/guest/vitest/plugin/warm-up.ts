@@ -3,6 +3,7 @@ import { readdirSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { keepFsFromMocks } from '../../../system/node/originals.js';
 import type { Role } from './main-process.js';
 
 /** vitest imports these only as a file starts. */
@@ -34,6 +35,7 @@ export async function warmUp({
   rehearses,
 }: Extract<Role, { kind: 'template' }>): Promise<void> {
   const load = (path: string): Promise<never> => import(pathToFileURL(path).href) as Promise<never>;
+  keepFsFromMocks();
   try {
     const chunks = readdirSync(join(home, 'chunks')).filter((name) => LATE_CHUNK.test(name));
     await Promise.all(chunks.map((name) => load(join(home, 'chunks', name))));
