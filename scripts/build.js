@@ -165,7 +165,7 @@ function writeProcessEntries() {
   for (const [name, code] of Object.entries(entries)) writeFileSync(join(dist, name), `${code}\n`);
 }
 
-/** What `deathtest/vitest` and `deathtest/jest` lead to, the starts of their workers, and the files that add the matchers. */
+/** What `deathtest/vitest` and `deathtest/jest` lead to, the starts of their workers, and the file that adds the matchers to jest. */
 function writePluginEntries() {
   const pluginTypes = (extension) =>
     `import './expect.${extension}';\nexport * from './types/entry/vitest-plugin.js';`;
@@ -174,7 +174,6 @@ function writePluginEntries() {
     'vitest.d.mts': pluginTypes('mjs'),
     'vitest-plugin.d.cts': pluginTypes('cjs'),
     'vitest-worker.cjs': "require('./runtime.cjs').workForVitest(process.argv[2]);",
-    'vitest-setup.mjs': `${loadApi('expect', REQUIRE_IN_ESM)}globalThis.__vitest_index__.expect.extend(api.deathMatchers);`,
     'jest.cjs': "module.exports = require('./jest-runner.cjs').default;",
     'jest.d.cts':
       "import './expect.cjs';\nimport Runner from './types/entry/jest-runner.js';\nexport = Runner;",

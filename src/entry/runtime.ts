@@ -76,6 +76,8 @@ export function replayAsGuest(instructionsFile: string): void {
 
 /** The start of a process of the plug-in for vitest. `role` is JSON. */
 export function workForVitest(role: string): Promise<void> {
+  // Each file needs these, so a template loads them for all its forks.
+  entryPoint('expect', version);
   type Worker = typeof import('../guest/vitest/plugin/worker-process.js');
   return (require('../guest/vitest/plugin/worker-process.js') as Worker).start(JSON.parse(role));
 }

@@ -7,12 +7,14 @@ import type { Replay } from '../runner.js';
 import { withSlashes } from '../shared/origins.js';
 import { Progress } from '../shared/progress.js';
 import { surroundings } from '../shared/surroundings.js';
+import { addMatchersToEachFile } from './add-matchers.js';
 import { connectToRelay } from './relay.js';
-import { before, TASKS, type Task, type TestRunnerClass, type Worker } from './worker.js';
+import { before, POOL_NAME, TASKS, type Task, type TestRunnerClass, type Worker } from './worker.js';
 
 export interface Run {
   /** vitest's dist folder. */
   home: string;
+  hasPlugin: boolean;
   start: object;
   run: { workerId: number };
 }
@@ -46,6 +48,7 @@ export function describeRun(worker: Worker): Run {
   const files = ctx.files.filter((file) => file.filepath === filepath);
   return {
     home: findHome(worker),
+    hasPlugin: ctx.pool === POOL_NAME,
     start: { environment: ctx.environment, config: fresh, pool: 'forks' },
     run: { files, providedContext, workerId: ctx.workerId } as Run['run'],
   };
@@ -72,11 +75,13 @@ function steer(Runner: TestRunnerClass, progress: Progress<Task>): void {
 }
 
 export async function replay(plan: Replay<Run>, relayAddress = ''): Promise<void> {
-  const { home, start, run } = plan.run;
+  const { home, hasPlugin, start, run } = plan.run;
   const load = (name: string): Promise<unknown> => import(pathToFileURL(join(home, name)).href);
   const { init, runBaseTests, setupEnvironment } = (await load('worker.js')) as WorkerModule;
   const progress = new Progress(TASKS, plan);
-  steer(((await load('index.js')) as { TestRunner: TestRunnerClass }).TestRunner, progress);
+  const { TestRunner } = (await load('index.js')) as { TestRunner: TestRunnerClass };
+  steer(TestRunner, progress);
+  if (hasPlugin) addMatchersToEachFile(TestRunner);
   const call = connectToRelay(relayAddress);
   const toWorker = new EventEmitter();
   const tell = (message: object): boolean => toWorker.emit('message', message);

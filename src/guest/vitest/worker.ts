@@ -3,6 +3,9 @@ import type { Global } from '../../system/node/realm.js';
 import type { SnapshotState } from '../crashes/snapshots.js';
 import type { Tree } from '../shared/paths.js';
 
+/** The pool of our plug-in. */
+export const POOL_NAME = 'deathtest';
+
 export interface Result {
   state: string;
   errors?: unknown[];
@@ -45,7 +48,13 @@ export interface Worker {
   providedContext: unknown;
   environment: { name: string; viteEnvironment?: string };
   moduleExecutionInfo: Map<string, { startOffset?: number }>;
-  ctx: { environment: unknown; workerId: number; projectName: string; files: { filepath: string }[] };
+  ctx: {
+    pool: string;
+    environment: unknown;
+    workerId: number;
+    projectName: string;
+    files: { filepath: string }[];
+  };
 }
 
 export interface TestRunner {

@@ -2,8 +2,6 @@
 import type { ExitStatus } from '../../../common/protocol/journal.js';
 import type { Past, WorkerFiles } from '../../crashes/records.js';
 
-export const POOL_NAME = 'deathtest';
-
 type Stream = { write(text: string): unknown };
 
 export interface Vitest {
@@ -23,7 +21,6 @@ export interface Project {
     pool: string;
     poolRunner?: object;
     runner?: string;
-    setupFiles: string[];
     browser?: { enabled?: boolean };
   };
 }

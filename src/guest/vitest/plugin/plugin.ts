@@ -1,9 +1,9 @@
 // `deathtest/vitest`: gives each project a pool of our own, and changes nothing else.
-import { join } from 'node:path';
 import { BOOLEAN, checkOptions } from '../../../common/input/shapes.js';
 import { spinLimit } from '../../crashes/spin-limit.js';
+import { POOL_NAME } from '../worker.js';
 import { Launcher } from './launcher.js';
-import { POOL_NAME, type PoolOptions, type Project, type Vitest } from './main-process.js';
+import type { PoolOptions, Project, Vitest } from './main-process.js';
 import { ResumingWorker } from './pool-worker.js';
 
 export interface PluginOptions {
@@ -44,7 +44,6 @@ function takeOver({ config, name }: Project, vitest: Vitest, { warm = true }: Pl
   const createPoolWorker = (options: PoolOptions): object => new ResumingWorker(options, launcher, warm);
   config.pool = POOL_NAME;
   config.poolRunner = { name: POOL_NAME, createPoolWorker };
-  config.setupFiles = [join(__dirname, 'vitest-setup.mjs').replaceAll('\\', '/'), ...config.setupFiles];
 }
 
 function checkVersion({ version }: Vitest): void {

@@ -6,8 +6,9 @@ import type { Crash } from '../../crashes/records.js';
 import { describeLostCoverage, Restarts } from '../../crashes/restarts.js';
 import { WorkerWatch } from '../../crashes/watch.js';
 import type { Started } from '../../crashes/workplace.js';
+import { POOL_NAME } from '../worker.js';
 import type { Launcher } from './launcher.js';
-import { type Briefing, type Message, POOL_NAME, type PoolOptions } from './main-process.js';
+import type { Briefing, Message, PoolOptions } from './main-process.js';
 import { Repeats } from './repeats.js';
 
 /** As long as vitest's own pool waits after SIGTERM. */

@@ -6,6 +6,7 @@ import { poseAs } from '../../../system/node/process-object.js';
 import { leave } from '../../../system/process/fork.js';
 import { MessageSocket } from '../../../system/process/message-socket.js';
 import { Recorder } from '../../crashes/recorder.js';
+import { addMatchersToEachFile } from '../add-matchers.js';
 import type { TestRunnerClass } from '../worker.js';
 import { follow } from './follow.js';
 import type { Assignment, Briefing, Role } from './main-process.js';
@@ -18,7 +19,9 @@ async function loadVitest(home: string): Promise<TestRunnerClass> {
   poseAs([process.execPath, program]);
   offerChannel((message) => socket?.send(message));
   await import(pathToFileURL(program).href);
-  return (await import(pathToFileURL(join(home, 'index.js')).href)).TestRunner;
+  const { TestRunner } = await import(pathToFileURL(join(home, 'index.js')).href);
+  addMatchersToEachFile(TestRunner);
+  return TestRunner;
 }
 
 function work(Runner: TestRunnerClass, { address, files }: Assignment): void {
