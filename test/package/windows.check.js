@@ -1,8 +1,9 @@
 // Node for Windows, under Wine.
 import assert from 'node:assert/strict';
 import { closeSync, openSync, symlinkSync } from 'node:fs';
+import { join } from 'node:path';
 import { after, before, test } from 'node:test';
-import { start, temporaryFolder } from '../support/project.js';
+import { repository, start, temporaryFolder } from '../support/project.js';
 import { casesIn, projectWithTarball, tool } from '../support/tools.js';
 
 const env = { WINEPREFIX: temporaryFolder(), WINEDEBUG: '-all', NODE_SKIP_PLATFORM_CHECK: '1' };
@@ -97,7 +98,15 @@ test('a passing run exits with 0', async () => {
 const IN_GUEST = `test('dies', () => assert.exit(() => { console.error('bad'); process.exit(2); }, exitedWithCode(2), /bad/));
   test('survives', () => assert.death(() => {}));`;
 const REQUIRES = "const { assert, exitedWithCode } = require('deathtest');";
-const runnerIn = (path) => tool(`windows-runners/node_modules/${path}`);
+/** jest 30 has an addon written in Rust, which does not load under this Wine. */
+const runnerIn = (path) => join(repository, 'test/guest/packages/previous/node_modules', path);
+const VITEST = join(repository, 'test/guest/packages/wine/node_modules/vitest/vitest.mjs');
+
+symlinkSync(
+  join(repository, 'test/guest/packages/wine/node_modules/vitest'),
+  folder.path('node_modules/vitest'),
+);
+folder.write('package.json', '{}');
 
 /** Name → [file, its first line, arguments, what the runner says]. None may use a pipe, so each stays in one process. */
 const GUESTS = {
@@ -122,19 +131,39 @@ const GUESTS = {
   vitest: [
     'vitest.spec.mjs',
     "import { test } from 'vitest'; import { assert, exitedWithCode } from 'deathtest';",
-    [runnerIn('vitest/vitest.mjs'), 'run', '--pool=threads', '--no-color'],
+    [VITEST, 'run', '--pool=threads', '--no-color', '--testTimeout=60000'],
     /1 failed \| 1 passed/,
   ],
 };
 
 for (const [name, [file, firstLine, args, summary]] of Object.entries(GUESTS)) {
   test(`one function statement passes and one fails under ${name}`, async () => {
-    if (name === 'vitest') symlinkSync(runnerIn('vitest'), folder.path('node_modules/vitest'));
-    folder.write('package.json', '{}');
     folder.write(file, `${firstLine}\n${IN_GUEST}`);
     const { code, output } = await wine(tool('windows/node.exe'), ...args, file);
     assert.equal(code, 1, output);
     assert.match(output, summary);
     assert.match(output, /Death test: \(\) => \{\}\s+Result: failed to die/);
+  });
+}
+
+const CRASHES = "test('crashes', () => process.abort()); test('goes on', () => {});";
+const ISOLATED = {
+  'our runner for jest': ['crash.spec.js', [...GUESTS.jest[2], '--runner=deathtest/jest']],
+  'the plug-in for vitest': [
+    'crash.spec.mjs',
+    [VITEST, 'run', '--globals', '--no-color', '--config=plugin.mjs'],
+  ],
+};
+
+for (const [name, [file, args]] of Object.entries(ISOLATED)) {
+  test(`a crash fails one test under ${name}`, async () => {
+    folder.write(
+      'plugin.mjs',
+      "import { deathtest } from 'deathtest/vitest'; export default { plugins: [deathtest()] };",
+    );
+    folder.write(file, CRASHES);
+    const { code, output } = await wine(tool('windows/node.exe'), ...args, file);
+    assert.equal(code, 1, output);
+    assert.match(output, /exited with code 134 during the test body[\s\S]*1 failed(,| \|) 1 passed/);
   });
 }
