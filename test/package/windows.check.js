@@ -151,7 +151,7 @@ const ISOLATED = {
   'our runner for jest': ['crash.spec.js', [...GUESTS.jest[2], '--runner=deathtest/jest']],
   'the plug-in for vitest': [
     'crash.spec.mjs',
-    [VITEST, 'run', '--globals', '--no-color', '--config=plugin.mjs'],
+    [VITEST, 'run', '--globals', '--no-color', '--configLoader=native', '--config=plugin.mjs'],
   ],
 };
 
