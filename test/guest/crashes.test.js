@@ -1,12 +1,13 @@
 // Under the plug-in for vitest and our runner for jest, a crash fails one named test, and the rest run once each.
 import assert from 'node:assert/strict';
 import { assertFailed, inEachIsolation, vitestConfig } from './isolated.js';
+import { RELEASES } from './support.js';
 
 /** Title → [body, its failure]. */
 const ENDS = {
   segfault: [
     "console.log('logged'); fs.writeSync(2, 'written\\n'); die();",
-    /killed by SIGSEGV during the test body.\nIts last output:\n.* logged\n(.*\n)*.* written/,
+    /killed by SIGSEGV during the test body.\nIts last output:\n(.*console\.log\n)?.* logged\n(.*\n)*.* written/,
   ],
   abort: ['process.abort();', /killed by SIGABRT during the test body/],
   killed: ["await sleep(1); die('SIGKILL');", /killed by SIGKILL during the test body\.(?!\nIts last)/],
@@ -166,7 +167,9 @@ inEachIsolation(
     const entries = [...second.folder.read(path).matchAll(/exports\[`(.*)`\] = `"(.*)"`/g)].map(
       ([, key, value]) => `${key} ${value}`,
     );
-    assert.deepEqual(entries, ['after 1 new', 'before 1 new', 'before 2 new', 'crashes 1 old'], runner);
+    // vitest 4 keeps every obsolete snapshot of a file in which it has skipped a test.
+    const obsolete = runner === 'vitest' && RELEASES === 'previous' ? ['obsolete 1 old'] : [];
+    assert.deepEqual(entries, ['after 1 new', 'before 1 new', 'before 2 new', 'crashes 1 old', ...obsolete]);
     assert.match(second.folder.read(second.file), /toMatchInlineSnapshot\(`"new"`\)/);
   },
 );

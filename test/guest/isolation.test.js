@@ -135,7 +135,7 @@ inEachIsolation(
 );
 
 inEachIsolation(
-  'a process that dies outside any file fails the run',
+  'a process that dies outside any file fails the run, and a slow teardown does not',
   async (run) => {
     const environment = (body) => ({
       ...withConfig("{ environment: './env.mjs' }", '', {
@@ -149,6 +149,12 @@ inEachIsolation(
       environment('return { teardown() { process.abort(); } };'),
     );
     assert.deepEqual([atEnd.code, /killed by SIGABRT/.test(atEnd.output)], [1, true], atEnd.output);
+    const slow = await run(
+      "test('a', () => {});",
+      environment(`return { async teardown() { await new Promise((done) => setTimeout(done, 500));
+        process.getBuiltinModule('node:fs').writeFileSync('torn-down', 'yes'); } };`),
+    );
+    assert.deepEqual([slow.code, slow.folder.read('torn-down')], [0, 'yes'], slow.output);
   },
   onlyVitest,
 );

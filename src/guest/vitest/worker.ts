@@ -58,6 +58,7 @@ export interface Worker {
 }
 
 export interface TestRunner {
+  workerState: Worker;
   snapshotClient: { getSnapshotState(filepath: string): SnapshotState };
   trace(name: string, attributes: unknown, run: unknown): unknown;
   importFile(...args: unknown[]): unknown;
@@ -99,11 +100,23 @@ export const tasksBelow = ({ tasks = [] }: Task): Task[] =>
 /** `step` runs before the runner's own method, and takes its place if it gives a promise. */
 export function before(
   { prototype }: TestRunnerClass,
-  name: Extract<keyof TestRunner, `on${string}`>,
+  name: Extract<keyof TestRunner, `on${string}` | 'importFile'>,
   step: (task: Task, runner: TestRunner) => unknown,
 ): void {
   const original = prototype[name];
-  prototype[name] = function (task, ...rest: []) {
+  prototype[name] = function (task: Task, ...rest: []) {
     return step(task, this) ?? original.call(this, task, ...rest);
   };
+}
+
+/** `step` runs once for each file, before any of the user's code. vitest 4 does not wait for `onCollectStart`. */
+export function beforeEachLoad(Runner: TestRunnerClass, step: (runner: TestRunner) => void): void {
+  const loading = new WeakMap<TestRunner, string>();
+  const stepOnce = (_: unknown, runner: TestRunner): void => {
+    if (loading.get(runner) === runner.workerState.filepath) return;
+    loading.set(runner, runner.workerState.filepath);
+    step(runner);
+  };
+  before(Runner, 'onCollectStart', stepOnce);
+  before(Runner, 'importFile', stepOnce);
 }

@@ -1,10 +1,19 @@
 // In a worker: writes vitest's way through each file to the journal.
+import { relative } from 'node:path';
 import { tapConsole } from '../../../system/node/stdio.js';
 import { type Recorder, unpackFacts } from '../../crashes/recorder.js';
 import type { Phase } from '../../crashes/records.js';
 import { applySnapshotChanges, followSnapshots, type SnapshotChange } from '../../crashes/snapshots.js';
 import { spinLimit } from '../../crashes/spin-limit.js';
-import { before, TASKS, type Task, type TestRunner, type TestRunnerClass, tasksBelow } from '../worker.js';
+import {
+  before,
+  beforeEachLoad,
+  TASKS,
+  type Task,
+  type TestRunner,
+  type TestRunnerClass,
+  tasksBelow,
+} from '../worker.js';
 import type { Briefing } from './main-process.js';
 import { digestOf, type Fact, Resumption } from './resume.js';
 
@@ -27,9 +36,9 @@ class Follower {
     private readonly resumption: Resumption,
   ) {}
 
-  beginFile(file: Task, runner: TestRunner): void {
-    const { filepath = '', name } = file;
-    this.recorder.begin({ id: filepath, kind: 'file', name }, 'load');
+  beginFile(runner: TestRunner): void {
+    const { filepath, config } = runner.workerState;
+    this.recorder.begin({ id: filepath, kind: 'file', name: relative(config.root, filepath) }, 'load');
     this.recorder.allow(spinLimit());
     this.tasks.clear();
     if (this.followed.has(runner)) return;
@@ -139,16 +148,15 @@ class Follower {
 export function follow(Runner: TestRunnerClass, recorder: Recorder<Fact>, briefing: Briefing): void {
   const resumption = new Resumption(Runner, unpackFacts<Fact>(briefing.facts), briefing.crashes);
   const follower = new Follower(recorder, resumption);
-  const { onBeforeRunSuite, importFile } = Runner.prototype;
-  let loadError: Error | undefined;
-  before(Runner, 'onCollectStart', (file, runner) => {
-    follower.beginFile(file, runner);
-    loadError = resumption.loadError(file.filepath ?? '');
+  const { onBeforeRunSuite } = Runner.prototype;
+  before(Runner, 'importFile', (_, runner) => {
+    const error = resumption.loadError(runner.workerState.filepath);
+    return error && Promise.reject(error);
+  });
+  beforeEachLoad(Runner, (runner) => {
+    follower.beginFile(runner);
     if (briefing.isCancelled) runner.cancel('test-failure');
   });
-  Runner.prototype.importFile = function (...args) {
-    return loadError ? Promise.reject(loadError) : importFile.apply(this, args);
-  };
   Runner.prototype.onBeforeRunSuite = async function (suite) {
     if (suite === suite.file) follower.noteTasks(suite);
     await onBeforeRunSuite.call(this, suite);

@@ -14,7 +14,7 @@ import { Repeats } from './repeats.js';
 /** As long as vitest's own pool waits after SIGTERM. */
 const STOP_GRACE_MS = 500;
 const FOREIGN_RUNNER =
-  "deathtest() cannot honour the setting runner, since that class does not extend vitest's TestRunner, or leaves out its onCollectStart.";
+  "deathtest() cannot honour the setting runner, since that class does not extend vitest's TestRunner, or leaves out both its onCollectStart and its importFile.";
 
 type Socket = MessageSocket<Message, Message | Briefing>;
 

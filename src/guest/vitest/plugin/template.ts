@@ -9,6 +9,7 @@ import type { Assignment, FromTemplate, ToTemplate } from './main-process.js';
 interface Fork {
   pid?: number;
   answer(started: Started | string): void;
+  ended?: Promise<ExitStatus>;
   end?(status: ExitStatus): void;
 }
 
@@ -42,9 +43,11 @@ export class Template {
     return await new Promise((answer) => this.forks.set(id, { answer }));
   }
 
-  close(): Promise<void> {
+  /** vitest 4 closes its plug-ins while its last workers are still tearing down, and those would die with the template. */
+  async close(): Promise<void> {
+    await Promise.all([...this.forks.values()].map(({ ended }) => ended));
     this.process?.signal('SIGKILL');
-    return this.running;
+    await this.running;
   }
 
   private async run(start: (address: string, outputs: number[]) => Started): Promise<void> {
@@ -87,11 +90,11 @@ export class Template {
     if (message.type === 'started') {
       fork.pid = message.pid;
       this.workplace.guardian.add(message.pid);
-      const ended = new Promise<ExitStatus>((resolve) => {
+      fork.ended = new Promise<ExitStatus>((resolve) => {
         fork.end = resolve;
       });
       // Only the parent knows whether that id is still the fork's.
-      return fork.answer({ ended, signal: (signal) => this.socket?.send({ id, signal }) });
+      return fork.answer({ ended: fork.ended, signal: (signal) => this.socket?.send({ id, signal }) });
     }
     this.forks.delete(id);
     if (message.type === 'refused') return fork.answer(message.obstacle);
