@@ -16,6 +16,7 @@ const { version } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'))
 const BUNDLES = {
   boot: 'src/entry/boot.ts',
   rehearsal: 'src/entry/rehearsal.ts',
+  script: 'src/entry/script.ts',
   sweep: 'src/entry/sweep.ts',
   runtime: 'src/entry/runtime.ts',
   cli: 'src/entry/cli.ts',

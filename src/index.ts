@@ -21,7 +21,7 @@ export type { Environment } from './common/protocol/settings.js';
 export { type Config, defineConfig } from './coordinator/config/define-config.js';
 export type { FilePlan, Listener, Notice, RunningTest } from './coordinator/config/listener.js';
 export * from './library/assert/public.js';
-export { type Command, command, type Statement } from './library/death/command.js';
+export { type Command, command, type Statement, script } from './library/death/command.js';
 export { exitedWithCode, killedBySignal } from './library/death/predicates.js';
 export type * from './library/death/types.js';
 export type { Context } from './runner/compat/mocha/context.js';

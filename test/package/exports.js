@@ -3,7 +3,7 @@ export const EXPORTS = {
   deathtest: `addFailure addPrinter after afterAll afterEach assert before beforeAll beforeEach bools combine
     command currentTest defineConfig describe environment exitedWithCode expect fail fixture
     hasFailure hasFatalFailure hasNonFatalFailure it killedBySignal paramSuite printToString range
-    recordProperty skip staticAssertTypeEq succeed suite test throwOnFailure trace typedSuite`,
+    recordProperty script skip staticAssertTypeEq succeed suite test throwOnFailure trace typedSuite`,
   'deathtest/matchers': `_ a allArgs allOf allOfArray anyOf anyOfArray args conditional containerEq contains
     containsRegex defineMatcher describeMatcher doubleEq doubleNear each elementsAre
     elementsAreArray endsWith eq explainMatchResult field floatEq floatNear ge gt hasSubstr isEmpty

@@ -15,7 +15,7 @@ export const MODES = WAYS.flatMap((way) => ['test', 'file'].map((level) => [...w
 
 export const PRELUDE =
   `const { suite, test, beforeAll, afterAll, beforeEach, afterEach, expect, assert, skip, currentTest, environment,
-  command, exitedWithCode, killedBySignal, fixture, paramSuite, typedSuite, range, bools, combine, recordProperty, trace,
+  command, script, exitedWithCode, killedBySignal, fixture, paramSuite, typedSuite, range, bools, combine, recordProperty, trace,
 } = require('deathtest'); const fs = require('node:fs'); const sleep = (ms) => new Promise((resolve) => setTimeout(resolve, ms));
 const log = (line) => fs.appendFileSync(__dirname + '/log', line + '\\n');`.replaceAll('\n', ' ');
 

@@ -101,6 +101,10 @@ function readRequest(call: Call, scope: Scope | undefined): Request {
   if (rest.length > 0) warnOfUndefinedPattern(rest[0], label, scope);
   const own = statement instanceof Command ? statement.options : undefined;
   const options = own ? { ...own, ...given, env: { ...own.env, ...given.env } } : given;
+  if (options.tty && options.pipe)
+    throw new TypeError(
+      `${label} was given both tty and pipe, but the output can go to only one. Leave one out.`,
+    );
   if (options.tty && options.stderr !== undefined) {
     throw new TypeError(
       `With tty: true both streams arrive as stdout, so ${label} cannot match stderr. Match stdout.`,

@@ -7,6 +7,8 @@ import { FileTail, readRange } from '../../system/files/file-tail.js';
 import { findAddon } from '../../system/native/addon.js';
 import { append, unlinkSync } from '../../system/node/originals.js';
 import type { StatementRecord } from './ending.js';
+import { OutputPipe } from './pipes.js';
+import { copyInto } from './start-mark.js';
 
 const FLOOD_SAMPLE_BYTES = 64 * 1024;
 
@@ -26,6 +28,8 @@ export class Capture {
   readonly stderr: FileTail;
   /** Set for a function statement. */
   readonly journal: FileTail | undefined;
+  /** Under `pipe: true`, what the child writes to in place of the files. */
+  readonly pipes: { stdout?: OutputPipe; stderr?: OutputPipe } = {};
   private readonly heard: StatementRecord[] = [];
 
   constructor(base: string, withJournal: boolean) {
@@ -33,6 +37,21 @@ export class Capture {
     this.stdout = openUnnamed(`${base}.stdout`);
     this.stderr = openUnnamed(`${base}.stderr`);
     this.journal = withJournal ? new FileTail(journalPathOf(base)) : undefined;
+  }
+
+  openPipes(base: string, isReplay: boolean): void {
+    this.pipes.stdout = new OutputPipe(`${base}.pipe`, copyInto(this.stdout.fd, isReplay));
+    this.pipes.stderr = new OutputPipe(`${base}.pipe`, copyInto(this.stderr.fd, isReplay));
+  }
+
+  withEachPipe(step: 'startReading' | 'drain' | 'close'): void {
+    this.pipes.stdout?.[step]();
+    this.pipes.stderr?.[step]();
+  }
+
+  /** The descriptor that the child gets for the stream. */
+  childEnd(stream: 'stdout' | 'stderr'): number {
+    return this.pipes[stream]?.writeEnd ?? this[stream].fd;
   }
 
   get flooded(): boolean {
@@ -70,6 +89,7 @@ export class Capture {
   }
 
   close(): void {
+    this.withEachPipe('close');
     this.stdout.close();
     this.stderr.close();
     this.journal?.remove();

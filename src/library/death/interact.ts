@@ -86,6 +86,13 @@ export function createInteractiveChild(
     },
     write: (text) => prompt(() => child.input?.write(text)),
     end: () => prompt(() => child.input?.end()),
+    closeOutput(stream = 'stdout') {
+      if (stream !== 'stdout' && stream !== 'stderr')
+        throw new TypeError(`closeOutput takes 'stdout' or 'stderr', not ${printToString(stream)}.`);
+      const pipe = capture.pipes[stream];
+      if (!pipe) throw new TypeError('closeOutput needs a pipe to close. Give the assertion pipe: true.');
+      prompt(() => pipe.close());
+    },
     kill(signal = 'SIGTERM') {
       const number = toSignalNumber(signal, 'kill');
       prompt(() => signalProcess(child.pid, number));

@@ -14,6 +14,10 @@ type Fault = { result: string; wrong?: 'status' | 'stdout' | 'stderr' };
 const NO_SIGNALS =
   '\n            Windows has no signals: an abort exits with 134, and a process that is killed with 1.';
 
+const RETURNING_IS_NO_EXIT =
+  '\n            A function that just returns has not exited. To test a whole program, write script(file, args).' +
+  '\n            Otherwise end the function with process.exit(0), or set process.exitCode = 0 in it.';
+
 /** The same answer every time: `g` and `y` keep a position between calls. */
 export function withoutPosition(pattern: RegExp): RegExp {
   return new RegExp(pattern.source, pattern.flags.replace(/[gy]/g, ''));
@@ -62,7 +66,7 @@ function judgeStatus(predicate: ExitPredicate, { code, signal }: ExitStatus): Fa
 }
 
 /** Why the status says nothing of a death, if it does not. */
-function whyNoDeath(ending: Ending): string | undefined {
+function whyNoDeath(ending: Ending, predicate: ExitPredicate): string | undefined {
   if (ending.problem) return ending.problem;
   for (const record of ending.records) {
     if (record.type === 'stopped') return record.problem;
@@ -73,7 +77,8 @@ function whyNoDeath(ending: Ending): string | undefined {
     }
     // Its teardown may still have crashed.
     const endedWell = record.type === 'drained' && !record.hasExitCode && ending.code === 0;
-    if (endedWell && !ending.prompted) return 'failed to die.';
+    if (endedWell && !ending.prompted)
+      return `failed to die.${describePredicate(predicate) === describePredicate(exitedWithCode(0)) ? RETURNING_IS_NO_EXIT : ''}`;
   }
   return undefined;
 }
@@ -84,7 +89,7 @@ export function findFault(
   predicate: ExitPredicate,
   options: DeathOptions,
 ): Fault | undefined {
-  const noDeath = whyNoDeath(ending);
+  const noDeath = whyNoDeath(ending, predicate);
   const wrongEnd = noDeath === undefined ? judgeStatus(predicate, ending) : { result: noDeath };
   if (wrongEnd) return wrongEnd;
   for (const stream of ['stderr', 'stdout'] as const) {

@@ -30,6 +30,7 @@ const SHAPES: Record<keyof DeathOptions, Shape<unknown>> = {
   cwd: shape('a path', (value) => typeof value === 'string' || value instanceof URL),
   stdin: shape('a string or bytes', (value) => typeof value === 'string' || types.isUint8Array(value)),
   tty: BOOLEAN,
+  pipe: BOOLEAN,
   uncaught: BOOLEAN,
   interact: FUNCTION,
   message: STRING,

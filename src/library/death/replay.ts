@@ -9,15 +9,14 @@ import {
   nextTurn,
   OriginalPromise,
   setImmediate,
-  writeSync,
 } from '../../system/node/originals.js';
 import { nodeGlobal } from '../../system/node/realm.js';
 import { leave } from '../../system/process/fork.js';
 import { awaitIdlePool } from '../../system/process/thread-pool.js';
 import type { Ending } from './ending.js';
 import { type Encounter, type Recorded, type ScopeHistory, signatureOf } from './history.js';
+import { markStart } from './start-mark.js';
 import { openStatementJournal, runStatement } from './statement.js';
-import { START_MARK } from './terminal.js';
 
 const WAIT_FOR_REQUESTS_MS = 1000;
 const ALL_BYTES = Number.MAX_SAFE_INTEGER;
@@ -98,8 +97,10 @@ async function arrive(encounter: Encounter, scratch: string): Promise<never> {
   // As before a fork: the callbacks of older requests belong to the test.
   await nextTurn();
   await awaitIdlePool(WAIT_FOR_REQUESTS_MS);
-  if (options.tty) writeSync(1, START_MARK);
-  const earlier = options.tty ? undefined : { stdout: discardOutput(1), stderr: discardOutput(2) };
+  const hasFiles = !options.tty && !options.pipe;
+  if (!hasFiles) await markStart('stdout');
+  if (options.pipe) await markStart('stderr');
+  const earlier = hasFiles ? { stdout: discardOutput(1), stderr: discardOutput(2) } : undefined;
   return await runStatement(encounter, scratch, (journal) => {
     if (earlier) journal.write({ type: 'earlierOutput', bytes: earlier });
   });

@@ -25,6 +25,7 @@ async function runInChild(encounter: Encounter, finishedBefore: number): Promise
     let program = statement instanceof Command ? programOf(statement, options) : undefined;
     const style = program ? undefined : await host.chooseStyle(options.style, takesInput(options));
     capture = new Capture(base, style !== undefined);
+    if (options.pipe) capture.openPipes(base, style === 'threadsafe');
     if (style === 'threadsafe') {
       const signature = signatureOf(encounter);
       const earlier = describeHistory(encounter, finishedBefore);
@@ -40,6 +41,7 @@ async function runInChild(encounter: Encounter, finishedBefore: number): Promise
     if ('takeStdio' in child) return await runStatement(encounter, base, child.takeStdio);
     pid = child.pid;
     if (pid) host.track(pid, !program);
+    capture.withEachPipe('startReading');
     return await supervise({
       child,
       capture,

@@ -20,6 +20,7 @@ import { canBeWoken, ownDescriptors } from '../../system/process/hazards.js';
 import { toExitStatus } from '../../system/process/signals.js';
 import type { Capture } from './capture.js';
 import type { Child, Input } from './child.js';
+import { closeInheritedPipes } from './pipes.js';
 import { takesInput } from './start-program.js';
 import { openTerminal } from './terminal.js';
 import type { DeathOptions, ExitStatus } from './types.js';
@@ -98,12 +99,13 @@ function fileStdio(capture: Capture, withInput: boolean, hasFiles: boolean): Std
   }
   return {
     adopt() {
-      addon().redirect(capture.stdout.fd, 1);
-      addon().redirect(capture.stderr.fd, 2);
+      addon().redirect(capture.childEnd('stdout'), 1);
+      addon().redirect(capture.childEnd('stderr'), 2);
       if (ends) addon().redirect(ends[0], 0);
       // Another runner's stdin may be a terminal, and its streams are made for pipes.
       else if (!hasFiles) emptyStdin();
-      if (ends || !hasFiles) renew(hasFiles ? 'stdin' : 'all');
+      if (!hasFiles || capture.pipes.stdout) renew('all');
+      else if (ends) renew('stdin');
       close();
     },
     open() {
@@ -120,7 +122,14 @@ function fileStdio(capture: Capture, withInput: boolean, hasFiles: boolean): Std
 
 /** A statement's own timeout counts from when it is reached, which only a parent that is awake can see. */
 function parkIfIdle(options: DeathOptions, { stdout, stderr }: Capture, ms: number): Parked | undefined {
-  if (options.tty || options.timeout || takesInput(options) || activeResources().length > 0 || canBeWoken())
+  if (
+    options.tty ||
+    options.pipe ||
+    options.timeout ||
+    takesInput(options) ||
+    activeResources().length > 0 ||
+    canBeWoken()
+  )
     return undefined;
   return {
     expected: 1,
@@ -148,11 +157,15 @@ export function startFork(
   }
   if (pid === 0) {
     if (parentDuties.size > 0) withOriginals(() => parentDuties.forEach((stop) => void stop()));
-    return { takeStdio: stdio.adopt };
+    const takeStdio = (): void => {
+      stdio.adopt();
+      closeInheritedPipes();
+    };
+    return { takeStdio };
   }
   const input = stdio.open();
   // Most statements die at once. With nothing else to do, that is far cheaper to wait for without the event loop.
-  if (!input && activeResources().length === 0)
+  if (!input && !options.pipe && activeResources().length === 0)
     addon().awaitExit(pid, min(options.timeout || BLOCK_MS, BLOCK_MS));
   const reaped = input ? undefined : addon().reap(pid, 0);
   if (reaped) return { pid, input, ended: toExitStatus(reaped[1]) };

@@ -8,6 +8,7 @@ import { AssertionFailure } from '../../common/record/failure.js';
 import { provideScopes, type Scope, type StatementWatch } from '../../common/record/scope.js';
 import { withoutContext } from '../../common/record/trace-context.js';
 import { JournalWriter } from '../../system/files/journal-writer.js';
+import { keepCoverageOnAbort } from '../../system/node/coverage.js';
 import {
   beforeSuddenEnd,
   exitThroughWrappers,
@@ -86,6 +87,7 @@ function watchTheEnd(
   let hasHadLastTurn = false;
   let hasExitCode = false;
   keepWatchingLifecycle();
+  keepCoverageOnAbort();
   if (watch?.ending) beforeSuddenEnd(watch.ending);
   setLifecycle({
     uncaught: watch?.uncaught,

@@ -115,6 +115,7 @@ export async function supervise(supervision: Supervision): Promise<Ending> {
     } finally {
       conversation.over = true;
       killLeftovers(child.pid);
+      capture.withEachPipe('drain');
     }
     await talking;
     // While this process was parked, the limits were kept on its behalf.

@@ -8,17 +8,15 @@ import {
   openSync,
   readSync,
   withOriginals,
-  writeSync,
 } from '../../system/node/originals.js';
 import { signalName } from '../../system/process/signals.js';
 import { withVariablesCarried } from '../../system/process/through-shell.js';
 import type { Capture } from './capture.js';
 import type { Child, Input } from './child.js';
 import { findExecutable } from './executable.js';
+import { copyInto } from './start-mark.js';
 import type { ExitStatus } from './types.js';
 
-/** A replay prints this at the statement, since a terminal cannot be emptied as a file can. */
-export const START_MARK = '\x1b]deathtest;start\x07';
 const SIZE = { cols: 80, rows: 24, encoding: null };
 const END_OF_FILE = '\x04';
 
@@ -61,27 +59,12 @@ function holdOpen(terminal: Terminal): number {
   return openSync(terminal.ptsName, constants.O_RDWR | constants.O_NOCTTY);
 }
 
-function copyInto(capture: Capture, afterMark: boolean): (data: Buffer) => void {
-  let before = afterMark ? Buffer.alloc(0) : undefined;
-  return (data) => {
-    let wanted = data;
-    if (before) {
-      before = Buffer.concat([before.subarray(-START_MARK.length), data]);
-      const mark = before.indexOf(START_MARK);
-      if (mark < 0) return;
-      wanted = before.subarray(mark + START_MARK.length);
-      before = undefined;
-    }
-    writeSync(capture.stdout.fd, wanted);
-  };
-}
-
 export function spawnInTerminal(program: Program, capture: Capture, afterMark: boolean): Child {
   return withOriginals(() => {
     const { env, cwd, args } = withVariablesCarried(program);
     const terminal = loadPty().spawn(findExecutable(program), args, { ...SIZE, env, cwd });
     const held = process.platform === 'win32' ? undefined : holdOpen(terminal);
-    terminal.onData(copyInto(capture, afterMark));
+    terminal.onData(copyInto(capture.stdout.fd, afterMark));
     const ended = new OriginalPromise<ExitStatus>((resolve, reject) =>
       terminal.onExit(({ exitCode, signal }) => {
         if (held !== undefined) closeSync(held);
@@ -114,7 +97,7 @@ export function openTerminal(capture: Capture): OpenTerminal {
   return withOriginals(() => {
     const terminal = loadPty().open(SIZE);
     const fd = holdOpen(terminal);
-    const copy = copyInto(capture, false);
+    const copy = copyInto(capture.stdout.fd, false);
     // node-pty reads the child's end too, and would take its input.
     terminal._slave?.destroy();
     closeOtherEnds(terminal, fd);

@@ -21,6 +21,8 @@ export interface InteractiveChild {
   write(text: string | Uint8Array): void;
   /** Closes the child's standard input. That also happens when `interact` returns. */
   end(): void;
+  /** With `pipe: true`, stops reading that stream, as `| head` does. The child's next write to it fails with EPIPE. */
+  closeOutput(stream?: 'stdout' | 'stderr'): void;
   kill(signal?: string | number): void;
 }
 
@@ -33,6 +35,8 @@ export interface ProgramOptions {
   timeout?: number;
   /** Gives the child a pseudo-terminal. Both streams then arrive as `stdout`. */
   tty?: boolean;
+  /** Makes the child's stdout and stderr real pipes, as a shell's `|` does. Otherwise they are files. */
+  pipe?: boolean;
 }
 
 export interface DeathOptions extends ProgramOptions {

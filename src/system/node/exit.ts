@@ -76,9 +76,9 @@ export function keepWatchingLifecycle(): void {
 }
 
 /** Calls `listener` just before JavaScript takes a step that may end the process without an `exit` event. */
-export function beforeSuddenEnd(listener: () => void): void {
+export function beforeSuddenEnd(listener: () => void, names = ['abort', '_kill', 'reallyExit']): void {
   const steps = process as unknown as Record<string, () => unknown>;
-  for (const name of ['abort', '_kill', 'reallyExit']) {
+  for (const name of names) {
     const original = steps[name] as () => unknown;
     steps[name] = (...args): unknown => {
       listener();

@@ -30,7 +30,12 @@ type OwnProgram = Pick<Program, 'file' | 'args' | 'isOwn'>;
 
 /** Node with those arguments. It leaves no core file, though where there is an addon, that has to switch them off. */
 export function nodeWith(args: string[]): OwnProgram {
-  if (findAddon() || process.platform === 'win32') return { file: execPath, args, isOwn: true };
+  return findAddon() ? { file: execPath, args, isOwn: true } : nodeThroughShell(args);
+}
+
+/** The same for a process that will not load the addon. */
+export function nodeThroughShell(args: string[]): OwnProgram {
+  if (process.platform === 'win32') return { file: execPath, args, isOwn: true };
   return { file: SHELL, args: ['-c', 'ulimit -c 0; exec "$@"', 'sh', execPath, ...args], isOwn: true };
 }
 
