@@ -7,14 +7,22 @@ import {
   exitedWithCode,
   expect,
   killedBySignal,
+  script,
   suite,
   test,
 } from 'deathtest';
+import { matchesSnapshot } from 'deathtest/matchers';
 import { loadCatalogue, main, parsePort } from '../src/cli.js';
+
+const stock = (...args: string[]) => script(new URL('../src/bin.ts', import.meta.url), args);
 
 suite('CliDeathTest', () => {
   test('rejects an unknown flag', async () => {
     await expect.exit(() => main(['--bad']), exitedWithCode(2), /usage/);
+  });
+
+  test('prints its usage, also into a pipe', async () => {
+    await expect.exit(stock(), exitedWithCode(2), { pipe: true, stderr: matchesSnapshot() });
   });
 
   test('rejects bad ports', async () => {

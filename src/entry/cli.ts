@@ -30,8 +30,9 @@ function run(settings: Settings): Promise<ExitCode> {
   if (watcher && !watcher.isWatched()) return watcher.watch(settings);
   const forks = settings.projects.some(({ style }) => style !== 'threadsafe');
   if (forks) buildAddonIfNoneFits();
-  // Environments may change the variables that workers start with.
-  if (forks && !settings.inspectBrk && settings.projects.length === 1 && settings.environments.length === 0)
+  // Environments and coverage change the variables that workers start with.
+  const keepsVariables = settings.environments.length === 0 && !settings.coverage;
+  if (forks && !settings.inspectBrk && settings.projects.length === 1 && keepsVariables)
     startFirstWorker(settings.testEnv, settings.nodeArgs);
   const { picks, ...found } = settings.lastFailed
     ? lastFailed().findLastFailed(settings)

@@ -7,8 +7,7 @@ import { countsOf, filesIn, MANUAL, read } from './pages.js';
 const COUNTS = {
   'docs/assertions.md': '5 passed',
   'docs/configuration.md': '1 passed',
-  'docs/coverage.md': '1 passed',
-  'docs/death-tests.md': '3 passed',
+  'docs/death-tests.md': '5 passed',
   'docs/like-node.md': '1 passed',
   'docs/matchers.md': '3 passed',
   'docs/mock-reference.md': '1 passed',

@@ -20,7 +20,7 @@ function buildAddon(_, folder) {
 /** How many tests each has, and what provides the things that it takes for granted. */
 const RECIPES = {
   'Graceful shutdown': [1],
-  'A CLI with prompts': [1],
+  'A CLI with prompts': [2],
   'A native addon that segfaults': [2, buildAddon],
   'A fresh PGlite database for every test': [2],
   'A Postgres pool': [2, startPostgres],

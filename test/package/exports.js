@@ -7,7 +7,7 @@ export const EXPORTS = {
   'deathtest/matchers': `_ a allArgs allOf allOfArray anyOf anyOfArray args conditional containerEq contains
     containsRegex defineMatcher describeMatcher doubleEq doubleNear each elementsAre
     elementsAreArray endsWith eq explainMatchResult field floatEq floatNear ge gt hasSubstr isEmpty
-    isFalse isNan isNull isSubsetOf isSupersetOf isTrue key le lt matches matchesRegex
+    isFalse isNan isNull isSubsetOf isSupersetOf isTrue key le lt matches matchesRegex matchesSnapshot
     nanSensitiveDoubleEq nanSensitiveDoubleNear nanSensitiveFloatEq nanSensitiveFloatNear ne not
     notNull optional pair pointwise property ref resultOf sizeIs startsWith strCaseEq strCaseNe
     truly unorderedElementsAre unorderedElementsAreArray unorderedPointwise whenSorted whenSortedBy`,

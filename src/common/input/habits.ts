@@ -10,11 +10,11 @@ function byName(grouped: Advice): (name: string) => string | undefined {
   };
 }
 
-const COVERAGE = 'For coverage, run deathtest under c8: see docs/coverage.md.';
+const COVERAGE = "Use the flag --coverage, which takes c8's settings: see docs/coverage.md.";
 
 export const adviceOnFlag = byName({
   '--bail -b --test-bail': 'Use --fail-fast.',
-  '--coverage --collectCoverage --experimental-test-coverage': COVERAGE,
+  '--collectCoverage --experimental-test-coverage': COVERAGE,
   '-t --testNamePattern --test-name-pattern --fgrep -f': 'Use --grep.',
   '-i --runInBand --no-file-parallelism --serial': 'Use --jobs=1.',
   '--maxWorkers --test-concurrency --concurrency --parallel -p':
@@ -40,7 +40,7 @@ export const adviceOnFlag = byName({
   '--inspect': 'Use --inspect-brk.',
   '--expose-gc --conditions --max-old-space-size --enable-source-maps --node-option':
     "Give Node's own flags as --node-arg=FLAG.",
-  '-u --update --updateSnapshot --test-update-snapshots': 'deathtest writes no snapshots.',
+  '--update --updateSnapshot': 'Use --update-snapshots, or -u.',
 });
 
 export const adviceOnTestOption = byName({

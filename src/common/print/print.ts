@@ -53,6 +53,34 @@ export function printToString(value: unknown): string {
   return printWith(value, FOR_MESSAGES);
 }
 
+/** All of a value, one item to a line. It throws if a printer does. */
+export function printWhole(value: unknown): string {
+  const unlimited = {
+    depth: Infinity,
+    maxArrayLength: Infinity,
+    maxStringLength: Infinity,
+    breakLength: Infinity,
+  };
+  const layout = {
+    compact: false,
+    sorted: true,
+    getters: true,
+    colors: false,
+    showHidden: false,
+    customInspect: true,
+    numericSeparator: false,
+  };
+  // A Buffer has a limit of its own, which no option lifts.
+  const buffers = require('node:buffer') as { INSPECT_MAX_BYTES: number };
+  const limit = buffers.INSPECT_MAX_BYTES;
+  buffers.INSPECT_MAX_BYTES = Infinity;
+  try {
+    return withPrinters(() => inspect(value, { ...unlimited, ...layout }));
+  } finally {
+    buffers.INSPECT_MAX_BYTES = limit;
+  }
+}
+
 /** Indents every line but the first, for text that goes after a label. */
 export function hang(text: string, columns: number): string {
   return text.replaceAll('\n', `\n${' '.repeat(columns)}`);

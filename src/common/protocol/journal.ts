@@ -1,6 +1,6 @@
 import type { Hazard } from './hazard.js';
 import type { PlannedTest } from './job.js';
-import type { Location, Part, Subtest, SuiteTemplate } from './results.js';
+import type { Location, Part, SnapshotUse, Subtest, SuiteTemplate } from './results.js';
 
 /** How a process ended: exactly one of the two is null. */
 export interface ExitStatus {
@@ -58,6 +58,7 @@ export type ActivityRecord =
   | { type: 'property'; name: string; value: string }
   | { type: 'retries'; count: number }
   | { type: 'slow' }
+  | { type: 'snapshot'; snapshot: SnapshotUse }
   /** The test's skip stands for a todo. */
   | { type: 'todo'; hasFailed: boolean }
   | { type: 'subtest'; index: number; hasEnded: boolean; subtest: Subtest }

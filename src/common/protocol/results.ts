@@ -19,6 +19,14 @@ export function isFailure(part: Part): boolean {
   return part.type === 'fatalFailure' || part.type === 'nonFatalFailure';
 }
 
+/** A test has asked for a snapshot. Under --update-snapshots, `text` is what to store. */
+export interface SnapshotUse {
+  key: string;
+  text?: string;
+  /** For one of node:test's, the absolute path of its file. */
+  nodeFile?: string;
+}
+
 export type Properties = Record<string, string>;
 
 export interface TestInfo {

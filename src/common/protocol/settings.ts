@@ -46,6 +46,9 @@ export interface TestSettings {
   forbidOnly: boolean;
   /** node:test's flag of the same name. */
   testOnly: boolean;
+  updateSnapshots: boolean;
+  /** The flags that a command needs to run one test again as in this run, the seed aside. Unquoted. */
+  rerunFlags: string[];
   isolation: Isolation;
   style: Style;
   /** The style of death statements alone, from `--gtest_death_test_style`. */

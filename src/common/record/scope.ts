@@ -1,4 +1,4 @@
-import type { Part } from '../protocol/results.js';
+import type { Part, SnapshotUse, TestInfo } from '../protocol/results.js';
 import type { Style, TestSettings } from '../protocol/settings.js';
 import type { Program } from '../protocol/tasks.js';
 
@@ -94,6 +94,9 @@ export interface Scope {
   readonly environmentFiles: Record<string, string>;
   /** Absent where no death statement can run. */
   readonly statements?: StatementHost;
+  /** Set for a `test`. */
+  readonly test?: { info: TestInfo } | undefined;
+  note?(record: { type: 'snapshot'; snapshot: SnapshotUse }): void;
   record(part: Part): void;
   warn(message: string): void;
   /** Goes to the test, else the suite, else the run. */

@@ -23,6 +23,8 @@ export async function readCommand(argv: string[], env: NodeJS.ProcessEnv, cwd: s
   if (flags.options.version) return { kind: 'print', text: `${version}\n` };
   if (positionals.includes(''))
     throw new UsageError('An argument is empty. Is a variable in the command not set?');
+  if (flags.options.coverage)
+    (require('../report/coverage/c8.js') as typeof import('../report/coverage/c8.js')).findC8(cwd);
   const [first, ...rest] = positionals;
   if (first === 'merge') return readMerge(rest, flags, env, cwd);
   if (first !== 'doctor') return { kind: 'run', settings: await readSettings(positionals, flags, env, cwd) };
@@ -40,7 +42,7 @@ function readMerge(
   const stray = used.find(({ flag }) => !flag.merge);
   if (stray) {
     throw new UsageError(
-      `deathtest merge does not take ${stray.argument}. Its flags are --output, --strict, --brief, --slowest, --reporter and --color.`,
+      `deathtest merge does not take ${stray.argument}. Its flags are --output, --coverage, --strict, --brief, --slowest, --reporter and --color.`,
     );
   }
   const { reporters = [] } = options;
@@ -57,6 +59,7 @@ function readMerge(
     reports,
     outputs,
     color: chooseColor(options.color, env),
+    coverage: options.coverage ?? false,
     brief: options.brief ?? false,
     strict: options.strict ?? false,
     slowest: options.slowest ?? 0,

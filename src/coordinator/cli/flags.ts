@@ -55,6 +55,8 @@ export const FLAG_GROUPS: FlagGroup[] = [
     flag('require', preload, 'The same as --preload', { short: 'r', rerun: true }),
     flag('node-arg', adds('nodeArgs', 'FLAG', parseNodeArg), 'Give Node a flag in test processes, such as --expose-gc; may repeat', rerun),
     flag('config', sets('config', 'FILE', values.parsePath), 'Use this instead of deathtest.config.*', { short: 'c', rerun: true }),
+    flag('update-snapshots', toggles('updateSnapshots'), 'Write the snapshots of the tests that pass, and remove obsolete ones', { short: 'u' }),
+    flag('test-update-snapshots', toggles('updateSnapshots'), 'The same as --update-snapshots'),
     flag('watch', toggles('watch'), 'Run the files that a change affects again, failures first', { short: 'w' }),
   ] },
   { title: 'Sharding', flags: [
@@ -75,6 +77,7 @@ export const FLAG_GROUPS: FlagGroup[] = [
   { title: 'Reporting', flags: [
     flag('reporter', adds('reporters', 'NAME', values.parseReporter), 'pretty (default), gtest, tap or github; may repeat', merge),
     flag('output', adds('outputs', 'FORMAT[:PATH]', values.parseOutput), 'Write an xml, junit or json report to a file or a folder/; may repeat', merge),
+    flag('coverage', toggles('coverage'), "Report coverage through c8, with c8's settings and thresholds", merge),
     flag('brief', toggles('brief'), 'Print only failures and the summary', merge),
     flag('slowest', sets('slowest', 'N', values.parseSlowest), 'List the N slowest tests and files', merge),
     flag('color', color, 'always (if bare), never (or --no-color) or auto (default)', merge),

@@ -61,6 +61,8 @@ export async function readSettings(
     list,
     filter: options.filter,
     alsoRunDisabled: options.alsoRunDisabled ?? false,
+    updateSnapshots: options.updateSnapshots ?? false,
+    coverage: options.coverage ?? false,
     testOnly: options.testOnly ?? false,
     ...emptyRunRules(layers, options, speaksGtest),
     failIfNoTestSelected: options.failIfNoTestSelected ?? false,

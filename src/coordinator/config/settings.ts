@@ -115,6 +115,5 @@ export interface Settings extends Project, Omit<TestSettings, keyof Project> {
   prematureExitFile?: string;
   /** Warnings are appended to it. */
   warningsFile?: string;
-  /** The flags that a command needs to run one test again as in this run, the seed aside. Unquoted. */
-  rerunFlags: string[];
+  coverage: boolean;
 }

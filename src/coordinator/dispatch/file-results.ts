@@ -30,6 +30,7 @@ export interface ResultContext {
   /** Takes over from `events` for what fails outside any test. */
   onFailedCase?(result: TestResult): void;
   onPlan?(file: string, plan: Plan): void;
+  onOutcome?(file: string, outcome: Outcome): void;
   onFailure?(result: TestResult): void;
 }
 
@@ -97,7 +98,8 @@ export class FileResults {
   /** `ids` are the tests that the job was started for, unless it is the file's first. */
   takeOutcome(outcome: Outcome, ids: string[] | undefined): void {
     const { subject, parts } = outcome;
-    const { events } = this.context;
+    const { events, onOutcome } = this.context;
+    onOutcome?.(this.task.file, outcome);
     if (subject.kind === 'test') {
       this.testsMs += outcome.durationMs;
       if (outcome.uncertain) this.suspects.set(subject.id, outcome);

@@ -166,7 +166,7 @@ export class Iterations {
   }
 
   private runFile(task: FileTask): Promise<void> {
-    const { settings, totals } = this.input;
+    const { settings, totals, snapshots } = this.input;
     let runnable: TestInfo[] = [];
     const onFailure = (test: TestResult): void => {
       this.stopIfAsked();
@@ -179,6 +179,7 @@ export class Iterations {
     };
     const onPlan: FileContext['onPlan'] = (file, plan) => {
       totals.add(file, plan);
+      snapshots.notePlan(file, plan);
       if (settings.diagnose)
         runnable = plan.tests.filter(({ mode }) => mode === 'run').map(({ info }) => info);
     };
@@ -186,6 +187,7 @@ export class Iterations {
       {
         ...this.context(task.file),
         onPlan,
+        onOutcome: (file, outcome) => snapshots.noteOutcome(file, outcome),
         onFailure,
         onFailedCase: (result) => this.reportFailedCase(result),
       },
@@ -195,8 +197,9 @@ export class Iterations {
 
   /** What can be said only once every file has been seen. The environments are still up. */
   private async conclude(): Promise<void> {
-    const { resources, events, totals } = this.input;
+    const { resources, events, totals, snapshots } = this.input;
     if (resources.interruptedBy || resources.setUpHasFailed) return;
+    for (const notice of await snapshots.conclude()) events.notice(notice);
     for (const failure of totals.uninstantiated())
       events.reportFailedCase({ ...failure, iteration: this.count - 1 });
     for (const notice of totals.notices()) events.notice(notice);

@@ -5,6 +5,7 @@ import type { Timings } from '../report/timings.js';
 import type { Events } from './events.js';
 import type { PlanTotals } from './plan-totals.js';
 import type { RunResources } from './run-resources.js';
+import type { SnapshotBook } from './snapshots/book.js';
 
 export interface FoundTests {
   /** Those of all the shards. */
@@ -20,7 +21,7 @@ export interface RunInput extends FoundTests {
   settings: Settings;
   listeners: Listener[];
   timings: Timings | undefined;
-  /** Prints what tests print, under --no-capture. */
+  /** Prints what tests print under --no-capture, and the table of coverage. */
   printOutput(text: string): void;
   printListing(tests: TestInfo[]): void;
 }
@@ -30,4 +31,5 @@ export interface RunContext extends RunInput {
   resources: RunResources;
   events: Events;
   totals: PlanTotals;
+  snapshots: SnapshotBook;
 }

@@ -17,6 +17,7 @@ import type { RunContext, RunInput } from './run-context.js';
 import { RunResources } from './run-resources.js';
 import { select } from './selection.js';
 import { shareOfFiles, shareOfTests, usableShards } from './shards.js';
+import { SnapshotBook } from './snapshots/book.js';
 import { surveyMochaProjects } from './survey-mocha.js';
 
 function createMarker(path: string | undefined, what: string): void {
@@ -56,10 +57,25 @@ async function list(context: RunContext): Promise<void> {
   for (const notice of [...ofMocha, ...totals.notices()]) if (notice.level === 'error') events.notice(notice);
 }
 
-async function run(context: RunContext): Promise<void> {
+const coverage = (): typeof import('../report/coverage/index.js') => require('../report/coverage/index.js');
+
+async function reportCoverage(
+  { settings, resources, events, printOutput }: RunContext,
+  runFolder: string,
+  startedAt: number,
+): Promise<void> {
+  // A worker writes the counts of the preload modules as it ends.
+  await resources.closeRunners();
+  const { text, notices } = coverage().reportRun(settings, runFolder, startedAt);
+  if (text) printOutput(`\n${text}`);
+  for (const notice of notices) events.notice(notice);
+}
+
+async function run(context: RunContext, runFolder: string): Promise<void> {
   const { settings, notices, resources, events, totals } = context;
   const start = now();
   const startedAt = Date.now();
+  if (settings.coverage) coverage().startCounting(settings, runFolder);
   const commit =
     settings.shard && settings.outputs.length > 0 ? findCommit(settings.root, process.env) : undefined;
   const ofMocha = await surveyMochaProjects(context);
@@ -70,6 +86,7 @@ async function run(context: RunContext): Promise<void> {
   events.emit('onTestProgramStart', info);
   for (const notice of [...notices, ...ofMocha]) events.notice(notice);
   await iterations.run();
+  if (settings.coverage && !resources.interruptedBy) await reportCoverage(context, runFolder, startedAt);
   const limitNote = events.failed && noteOnProcessLimit();
   if (limitNote) events.notice({ level: 'note', message: limitNote });
   const { identity } = iterations.selection;
@@ -108,6 +125,7 @@ export async function runTests(input: RunInput): Promise<() => number> {
     ...input,
     resources,
     events,
+    snapshots: new SnapshotBook(settings),
     totals: new PlanTotals(settings, files.length, (file) => resources.of(file).isSetUpFile(file)),
   };
   let outputError: NodeJS.ErrnoException | undefined;
@@ -128,7 +146,7 @@ export async function runTests(input: RunInput): Promise<() => number> {
   // After the first worker, whose start the run is waiting for.
   const guardianStart = setImmediate(() => folder.startGuardian());
   try {
-    await (settings.list ? list(context) : run(context));
+    await (settings.list ? list(context) : run(context, folder.path));
   } catch (error) {
     resources.interrupt('SIGTERM');
     await resources.tearDown(0);

@@ -1,6 +1,6 @@
+import { inertLine } from '../../common/print/inert.js';
 import type { TestInfo } from '../../common/protocol/results.js';
 import type { Settings } from '../config/settings.js';
-import { inertLine } from './console/inert.js';
 import { flush, print } from './console/output.js';
 import { jsonListing } from './files/json.js';
 import type { ListedSuite } from './files/schema.js';

@@ -3,6 +3,7 @@ import { countOf } from '../../common/print/print.js';
 import type { TestResult } from '../../common/protocol/results.js';
 import type { Settings } from '../config/settings.js';
 import { printMerged } from './console/merged.js';
+import { print } from './console/output.js';
 import { appendJobSummary } from './files/job-summary.js';
 import { readReport } from './files/read.js';
 import { caseOf, casesOf, type Report, type Suite, SuiteCollector } from './files/report.js';
@@ -15,7 +16,10 @@ import { type Source, shardProblems } from './shard-problems.js';
 import { Blemishes } from './strict.js';
 
 export interface MergeOptions
-  extends Pick<Settings, 'root' | 'outputs' | 'color' | 'brief' | 'strict' | 'slowest' | 'jobSummaryFile'> {
+  extends Pick<
+    Settings,
+    'root' | 'outputs' | 'color' | 'brief' | 'strict' | 'slowest' | 'jobSummaryFile' | 'coverage'
+  > {
   /** At least one. As written, to be resolved from `root`. */
   reports: string[];
 }
@@ -67,7 +71,21 @@ function strictFailure(sources: Source[], suites: Suite[]): TestResult | undefin
   return blemishes.failure();
 }
 
-function readAll({ root, reports: paths, strict }: MergeOptions): Report {
+/** Prints the table. Gives a failed case if a threshold is missed, or the counts are not all there. */
+function mergeCoverage(sources: Source[], { root, color }: MergeOptions): TestResult[] {
+  const { reportMerged } = require('./coverage/index.js') as typeof import('./coverage/index.js');
+  const runs = sources.map(({ name, prefix, startedAt }) => ({
+    report: resolve(root, name),
+    root: resolve(root, prefix),
+    startedAt,
+  }));
+  const { text, problem } = reportMerged(runs, root, color);
+  if (text) print(`${text}\n`);
+  return problem ? [runFailure('Coverage', 'coverage', problem)] : [];
+}
+
+function readAll(options: MergeOptions): Report {
+  const { root, reports: paths, strict } = options;
   const collector = new SuiteCollector();
   const sources: Source[] = [];
   const overlaps: string[] = [];
@@ -95,6 +113,7 @@ function readAll({ root, reports: paths, strict }: MergeOptions): Report {
   if (problems.length === 0) {
     problems.push(...overlaps.map((message) => runFailure('DoubledTests', 'doubled tests', message)));
   }
+  if (options.coverage) problems.push(...mergeCoverage(sources, options));
   const blemished = strict && strictFailure(sources, collector.list());
   if (blemished) problems.push(blemished);
   for (const problem of problems) collector.addCase(caseOf(problem));

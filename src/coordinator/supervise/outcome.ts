@@ -3,6 +3,7 @@ import {
   isFailure,
   type Location,
   type Part,
+  type SnapshotUse,
   type Subtest,
   type TestResult,
 } from '../../common/protocol/results.js';
@@ -31,6 +32,7 @@ export interface Outcome extends Pick<TestResult, Recorded> {
   /** As `this.retries` set it. */
   retries?: number;
   isTodo?: boolean;
+  snapshots?: SnapshotUse[];
   /** The last that it was given. */
   deadline?: Deadline;
   /** Its process ended while it ran beside other tests, any of which may have been the cause. */

@@ -36,6 +36,8 @@ function mismatch(pattern: OutputPattern | undefined, text: string): string | un
     return withoutPosition(pattern).test(text) ? undefined : `contains regular expression ${pattern}`;
   if (whileSearching(text, () => pattern.matches(text))) return undefined;
   const explanation = whileSearching(text, () => pattern.explain(text));
+  // A bracket after a last line such as a command would be copied with it.
+  if (explanation.includes('\n')) return `${pattern.describe()}, but got output ${explanation}`;
   return pattern.describe() + (explanation && ` (got output ${explanation})`);
 }
 

@@ -30,6 +30,7 @@ export function withoutMapArguments<Args extends unknown[]>(args: Args): Args {
 
 /** Any three of their arguments may look like those of `map` by chance. */
 const TAKE_A_LIST = /^(allOf|anyOf|elementsAre|unorderedElementsAre)$/;
+const MAY_TAKE_NOTHING = /^matchesSnapshot$/;
 const TAKE_NOTHING = /^(isNull|notNull|isTrue|isFalse|isNan|isEmpty)$/;
 
 /** Marks `factory`, so that it is refused where a matcher is wanted. */
@@ -41,9 +42,10 @@ export function markFactory<F extends Factory>(name: string, factory: F): F {
 function checked(name: string, make: Factory): Factory {
   const takesList = TAKE_A_LIST.test(name);
   const isCounted = make.length > 0 || TAKE_NOTHING.test(name);
+  const least = MAY_TAKE_NOTHING.test(name) ? 0 : make.length;
   return markFactory(name, (...given: unknown[]): unknown => {
     const args = takesList ? given : withoutMapArguments(given);
-    if (isCounted) requireCount(name, args, make.length);
+    if (isCounted) requireCount(name, args, least, make.length);
     return apply(make, undefined, args);
   });
 }

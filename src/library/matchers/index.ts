@@ -6,6 +6,7 @@ import * as members from './members.js';
 import * as quantifiers from './quantifiers.js';
 import * as sequences from './sequences.js';
 import * as sizes from './sizes.js';
+import * as snapshot from './snapshot.js';
 import * as strings from './strings.js';
 import * as tuples from './tuples.js';
 import * as unordered from './unordered.js';
@@ -44,5 +45,6 @@ export const {
   containerEq,
 } = asFactories(unordered);
 export const { isEmpty, sizeIs } = asFactories(sizes);
+export const { matchesSnapshot } = asFactories(snapshot);
 export const { truly } = asFactories(custom);
 export { defineMatcher, describeMatcher, explainMatchResult, matches } from './custom.js';

@@ -55,7 +55,7 @@ export function startUp(job: Job): NodeJS.ProcessEnv {
   watchLifecycle();
   prepareForForks(execArgv);
   watchWhatIsOpened(() => logDependency(EVERYTHING));
-  interceptNodeTest(ADOPTION, settings.testOnly);
+  interceptNodeTest(ADOPTION, settings);
   // Files can be loaded, and find a runner to define their tests with.
   const onResolved: OnResolved = (request, importer, file) => {
     lendGlobalsToMocha(request, importer, file);

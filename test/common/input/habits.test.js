@@ -9,7 +9,7 @@ test('flags', async () => {
   for (const [flag, pointer] of Object.entries({
     '--bail': /Use --fail-fast/,
     '--bail=1': /Use --fail-fast/,
-    '--coverage': /under c8/,
+    '--collectCoverage': /Use the flag --coverage/,
     '-t': /Use --grep/,
     '--runInBand': /Use --jobs=1/,
     '--expose-gc': /--node-arg/,

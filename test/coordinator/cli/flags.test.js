@@ -17,6 +17,7 @@ test('the flags are these: a released one has to stay', () => {
     filter grep/g list also-run-disabled allow-only test-only pass-with-no-tests isolation style borrow jobs/j timeout fail-fast
     strict globals preload require/r node-arg config/c watch/w shard shard-by timings repeat parallel-repeats shuffle seed retries
     diagnose capture inspect-brk reporter output brief color help/h version/v last-failed mocha slowest
+    update-snapshots/u test-update-snapshots coverage
     gtest_list_tests gtest_filter gtest_also_run_disabled_tests gtest_fail_if_no_test_selected
     gtest_fail_if_no_test_linked gtest_fail_fast gtest_repeat gtest_recreate_environments_when_repeating
     gtest_shuffle gtest_random_seed gtest_shard_index gtest_total_shards gtest_output gtest_brief gtest_color

@@ -32,7 +32,7 @@ const SOURCES = {
 };
 
 for (const style of ['fast', 'threadsafe']) {
-  test(`c8 counts the lines of tests and of death children that exit, in the ${style} style`, async () => {
+  test(`c8 counts the lines of tests and of death children that exit or abort, in the ${style} style`, async () => {
     const folder = project();
     const sources = Object.entries(SOURCES).slice(style === 'fast' ? 0 : 3);
     for (const [source, testFile] of sources) {
@@ -54,7 +54,7 @@ for (const style of ['fast', 'threadsafe']) {
     for (const [source] of sources) {
       const { s: counts } = report[folder.path(source)];
       const hits = Object.fromEntries(Object.entries(LINES).map(([name, line]) => [name, counts[line - 1]]));
-      assert.deepEqual(hits, { inTest: 1, inDeath: 1, never: 0, inKilled: 0 }, source);
+      assert.deepEqual(hits, { inTest: 1, inDeath: 1, never: 0, inKilled: 1 }, source);
     }
   });
 }

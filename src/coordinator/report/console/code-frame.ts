@@ -1,9 +1,9 @@
 // The lines of source round a failure.
 import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
+import { inertLine } from '../../../common/print/inert.js';
 import { startOfCallName } from '../../../common/print/scan-call.js';
 import type { Location } from '../../../common/protocol/results.js';
-import { inertLine } from './inert.js';
 import type { Paint } from './paint.js';
 
 const CONTEXT = 2;

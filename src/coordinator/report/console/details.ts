@@ -1,4 +1,6 @@
 // How the pretty reporter and `merge` show one result.
+
+import { inertLine, inertLines } from '../../../common/print/inert.js';
 import {
   type Attempt,
   isFailure,
@@ -8,7 +10,6 @@ import {
 } from '../../../common/protocol/results.js';
 import { failuresOf, placeOf, skipOf, stackLines, withRelativeFrames } from '../text.js';
 import { codeFrame } from './code-frame.js';
-import { inertLine, inertLines } from './inert.js';
 import { noticeLines } from './notices.js';
 import type { Paint } from './paint.js';
 import { outcomeOf } from './tally.js';

@@ -1,11 +1,11 @@
 import { isAbsolute, relative, resolve, sep } from 'node:path';
+import { inert } from '../../../common/print/inert.js';
 import { isFailure, type Location, type Part, type TestResult } from '../../../common/protocol/results.js';
 import type { Listener } from '../../config/listener.js';
 import type { Settings } from '../../config/settings.js';
 import { unreportedFailure } from '../run-failure.js';
 import { failuresOf, keyOf, messageWithStack, sourceOf, withRelativeFrames } from '../text.js';
 import { titleOf } from './details.js';
-import { inert } from './inert.js';
 import { flush, printLines } from './output.js';
 
 type Level = 'error' | 'warning' | 'notice';

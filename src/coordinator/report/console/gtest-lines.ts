@@ -1,5 +1,6 @@
 // GoogleTest's console wording.
 
+import { inertLine, inertLines } from '../../../common/print/inert.js';
 import { countOf } from '../../../common/print/print.js';
 import {
   type IterationInfo,
@@ -11,7 +12,6 @@ import {
 } from '../../../common/protocol/results.js';
 import type { Settings } from '../../config/settings.js';
 import { failuresOf, messageWithStack, placeOf, skipOf, withRelativeFrames } from '../text.js';
-import { inertLine, inertLines } from './inert.js';
 import { painter } from './paint.js';
 
 export const TAGS = {

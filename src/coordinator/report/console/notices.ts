@@ -1,7 +1,7 @@
+import { inertLines } from '../../../common/print/inert.js';
 import type { Listener, Notice } from '../../config/listener.js';
 import type { Settings } from '../../config/settings.js';
 import { noticeText } from '../text.js';
-import { inertLines } from './inert.js';
 import { type Paint, painter } from './paint.js';
 
 const LABELS = {

@@ -1,6 +1,6 @@
+import { inertLine } from '../../../common/print/inert.js';
 import type { Settings } from '../../config/settings.js';
 import { formatDuration, titleOf } from './details.js';
-import { inertLine } from './inert.js';
 import { flush, setFooter } from './output.js';
 import type { Paint } from './paint.js';
 import type { RunningTests } from './running.js';

@@ -1,10 +1,10 @@
+import { inertLine } from '../../../common/print/inert.js';
 import type { Listener } from '../../config/listener.js';
 import type { Settings } from '../../config/settings.js';
 import { reportListener } from '../files/listener.js';
 import type { Report } from '../files/report.js';
 import { slowestOf } from '../slowest.js';
 import { formatDuration, fullTitleOf } from './details.js';
-import { inertLine } from './inert.js';
 import { printLines } from './output.js';
 import { type Paint, painter } from './paint.js';
 

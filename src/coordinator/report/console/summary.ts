@@ -1,7 +1,7 @@
+import { inertLine } from '../../../common/print/inert.js';
+import { rerunCommand } from '../../../common/print/rerun.js';
 import { formatDuration, fullTitleOf, OUTCOMES } from './details.js';
-import { inertLine } from './inert.js';
 import type { Paint } from './paint.js';
-import { rerunCommand } from './rerun.js';
 import type { Counts, Trouble } from './tally.js';
 
 export interface Summary {

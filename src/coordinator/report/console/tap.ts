@@ -1,9 +1,9 @@
+import { inertLine, inertLines } from '../../../common/print/inert.js';
 import type { Subtest, TestResult } from '../../../common/protocol/results.js';
 import type { Listener, Notice } from '../../config/listener.js';
 import type { Settings } from '../../config/settings.js';
 import { unreportedFailure } from '../run-failure.js';
 import { failuresOf, messageWithStack, placeOf, skipOf, withRelativeFrames } from '../text.js';
-import { inertLine, inertLines } from './inert.js';
 import { noticeLines } from './notices.js';
 import { flush, printLines } from './output.js';
 import { Tally } from './tally.js';

@@ -1,12 +1,12 @@
 // The Markdown that GitHub Actions shows on the page of a run.
 import { appendFileSync } from 'node:fs';
 import { describeFileError } from '../../../common/input/file-error.js';
+import { inert, inertLine } from '../../../common/print/inert.js';
 import { truncate } from '../../../common/print/print.js';
 import { isFailure, type Part, type TestResult } from '../../../common/protocol/results.js';
 import type { Listener } from '../../config/listener.js';
 import type { Settings } from '../../config/settings.js';
 import { formatDuration, fullTitleOf } from '../console/details.js';
-import { inert, inertLine } from '../console/inert.js';
 import { painter } from '../console/paint.js';
 import { formatCounts } from '../console/summary.js';
 import { noCounts, outcomeOf } from '../console/tally.js';

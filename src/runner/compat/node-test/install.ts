@@ -2,7 +2,7 @@
 // subtests, so verdicts are those of this very version of Node. We take over only when and where a test runs, and how
 // it is reported.
 
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 import { callerLocation } from '../../../common/record/stack.js';
 import { never } from '../../../system/node/originals.js';
 import { TEST_CLASSES } from '../../../system/node/probes/for-verdicts.js';
@@ -53,5 +53,8 @@ export const ADOPTION: Interceptor = {
   mayFinish: () => !inDeathChild(),
   endSubtest,
   print: printDiagnostic,
+  takeSnapshot(path, key, text) {
+    currentActivity()?.note({ type: 'snapshot', snapshot: { key, text, nodeFile: resolve(path) } });
+  },
   replaceExports,
 };

@@ -1,7 +1,10 @@
 // Steps in between node:test's own classes, where they define, schedule, run and report tests.
+
+import type { TestSettings } from '../../../common/protocol/settings.js';
 import { afterBuiltinLoads, type Builtin } from '../internals.js';
 import { apply } from '../originals.js';
 import type { HookName, NodeTest, TestClasses } from './shapes.js';
+import { divertSnapshots, type TakeSnapshot } from './snapshots.js';
 
 type Callback = (...args: unknown[]) => unknown;
 
@@ -21,20 +24,21 @@ export interface Interceptor {
   /** A subtest has its verdict, and the next has not started. */
   endSubtest(subtest: NodeTest): void;
   print(test: NodeTest, message: unknown): void;
+  takeSnapshot: TakeSnapshot;
   /** node:test has loaded, and nothing has its exports yet. */
   replaceExports(original: unknown): unknown;
 }
 
+type Flags = Pick<TestSettings, 'testOnly' | 'updateSnapshots'>;
 type Utilities = { parseCommandLine?(): { reporters: unknown[]; destinations: unknown[] } };
 
 /** Node reads its flags once and keeps the result, so this is as if `node --test` had been started with these. */
-function setOptions({ exports }: Builtin<Utilities>, testOnly: boolean): void {
+function setOptions({ exports }: Builtin<Utilities>, { testOnly, updateSnapshots }: Flags): void {
   const options = exports.parseCommandLine?.();
   if (!options) return;
   options.reporters.length = 0;
   options.destinations.length = 0;
-  // A process that has run one test would write a file of snapshots without the others'.
-  Object.assign(options, { isolation: 'process', coverage: false, forceExit: false, updateSnapshots: false });
+  Object.assign(options, { isolation: 'process', coverage: false, forceExit: false, updateSnapshots });
   if (testOnly) Object.assign(options, { only: true, testOnlyFlag: true });
 }
 
@@ -76,8 +80,9 @@ function patchClasses({ Test, Suite }: TestClasses, ours: Interceptor): void {
 }
 
 /** Nothing happens until something loads node:test. */
-export function interceptNodeTest(ours: Interceptor, testOnly: boolean): void {
-  afterBuiltinLoads<Utilities>('internal/test_runner/utils', (module) => setOptions(module, testOnly));
+export function interceptNodeTest(ours: Interceptor, flags: Flags): void {
+  if (flags.updateSnapshots) divertSnapshots(ours.takeSnapshot);
+  afterBuiltinLoads<Utilities>('internal/test_runner/utils', (module) => setOptions(module, flags));
   afterBuiltinLoads<TestClasses>(
     'internal/test_runner/test',
     ({ exports }) => ours.isFit() && patchClasses(exports, ours),

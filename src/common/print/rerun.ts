@@ -1,4 +1,4 @@
-import type { TestResult } from '../../../common/protocol/results.js';
+import type { TestResult } from '../protocol/results.js';
 import { hexEscape } from './inert.js';
 
 /** Quotes a word for a POSIX shell, on one line. */
@@ -15,7 +15,11 @@ function asArgument(file: string): string {
 }
 
 /** Undefined for a failure that belongs to no file. */
-export function rerunCommand(result: TestResult, flags: string[], seed?: number): string | undefined {
+export function rerunCommand(
+  result: Pick<TestResult, 'kind' | 'id' | 'file'>,
+  flags: string[],
+  seed?: number,
+): string | undefined {
   if (result.file === '' || result.kind === 'environment' || result.kind === 'run') return undefined;
   const words = [
     asArgument(result.file),
