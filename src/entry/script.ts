@@ -6,7 +6,11 @@ import { hideInternalModules } from '../system/node/hide-flags.js';
 import { unpackVariables } from '../system/process/through-shell.js';
 
 unpackVariables();
-hideInternalModules([]);
+try {
+  hideInternalModules([]);
+} catch {
+  // It only hides our flag, and an error from here would pass for the script's death.
+}
 keepCoverageOnAbort();
 // The working folder is often a temporary one, far from the project and its cache.
 installLoader(dirname(process.argv[1] ?? '.'));

@@ -43,6 +43,6 @@ test('the examples pass on the fast style', async () => {
   const run = await start(process.execPath, [bin, '--config=examples/deathtest.config.ts', '--style=fast'], {
     cwd: repository,
   }).ended;
-  assert.match(run.output, /PASSED {2}7 passed/);
+  assert.match(run.output, /PASSED {2}8 passed/);
   assert.doesNotMatch(run.output, /Warning/);
 });

@@ -16,6 +16,7 @@ import { OutputFile } from './job-output.js';
 import type { JobProcess, JobProcesses } from './job-processes.js';
 import {
   addPart,
+  addSnapshot,
   addSubtest,
   addWarning,
   emptyOutcome,
@@ -122,8 +123,7 @@ export class JobLedger {
     else if (record.type === 'property')
       Object.defineProperty(activity.properties, record.name, { ...ORDINARY, value: record.value });
     else if (record.type === 'retries') activity.retries = record.count;
-    else if (record.type === 'snapshot')
-      activity.snapshots = [...(activity.snapshots ?? []), record.snapshot];
+    else if (record.type === 'snapshot') addSnapshot(activity, record.snapshot);
     else if (record.type === 'slow') activity.slow = true;
     else if (record.type === 'todo')
       Object.assign(activity, { isTodo: true, failedAsTodo: record.hasFailed });

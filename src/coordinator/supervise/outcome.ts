@@ -91,6 +91,11 @@ export function addWarning({ warnings }: Outcome, message: string): void {
     warnings.push(`Warnings after the first ${MAX_WARNINGS} are left out.`);
 }
 
+export function addSnapshot(outcome: Outcome, snapshot: SnapshotUse): void {
+  outcome.snapshots ??= [];
+  outcome.snapshots.push(snapshot);
+}
+
 export function addSubtest(activity: OpenActivity, index: number, subtest: Subtest, hasEnded: boolean): void {
   activity.subtests ??= [];
   activity.subtests[index] = subtest;

@@ -1,7 +1,7 @@
 // `pipe: true`: the child writes to real pipes, and the test copies what arrives into the capture's files.
 import { constants } from 'node:fs';
 import type { Socket } from 'node:net';
-import { findAddon } from '../../system/native/addon.js';
+import { addon, findAddon } from '../../system/native/addon.js';
 import { closeSync, openSync, readSync, unlinkSync, withOriginals } from '../../system/node/originals.js';
 import { ownDescriptors } from '../../system/process/hazards.js';
 
@@ -88,7 +88,32 @@ export class OutputPipe {
   }
 }
 
-/** In a fork. While it holds a reading end, its own or another statement's, no write to that pipe fails. */
-export function closeInheritedPipes(): void {
-  if (openPipes.size > 0) withOriginals(() => openPipes.forEach((pipe) => void pipe.close()));
+export interface Handover {
+  closeInChild(): void;
+  /** In the parent, also if the fork has failed. */
+  awaitChild(): void;
+}
+
+/**
+ * Call it before a fork, which inherits every reading end, its own statement's and any other's. While it holds one, no write
+ * to that pipe fails. So it closes them, and its parent waits for that.
+ */
+export function handOverPipes(): Handover | undefined {
+  if (openPipes.size === 0) return undefined;
+  const [heard, said] = addon().pipe();
+  return {
+    closeInChild() {
+      withOriginals(() => openPipes.forEach((pipe) => void pipe.close()));
+      closeSync(heard);
+      closeSync(said);
+    },
+    awaitChild() {
+      closeSync(said);
+      try {
+        withOriginals(() => readSync(heard, Buffer.alloc(1)));
+      } finally {
+        closeSync(heard);
+      }
+    },
+  };
 }

@@ -20,7 +20,7 @@ import { canBeWoken, ownDescriptors } from '../../system/process/hazards.js';
 import { toExitStatus } from '../../system/process/signals.js';
 import type { Capture } from './capture.js';
 import type { Child, Input } from './child.js';
-import { closeInheritedPipes } from './pipes.js';
+import { handOverPipes } from './pipes.js';
 import { takesInput } from './start-program.js';
 import { openTerminal } from './terminal.js';
 import type { DeathOptions, ExitStatus } from './types.js';
@@ -148,10 +148,12 @@ export function startFork(
   const stdio = options.tty
     ? terminalStdio(capture)
     : fileStdio(capture, takesInput(options), host.hasFilesForStdio);
+  const handover = handOverPipes();
   let pid: number;
   try {
     pid = fork({ flags: STOP_POLLING | (options.tty ? NEW_SESSION : 0), parked });
   } catch (error) {
+    handover?.awaitChild();
     stdio.close();
     throw error;
   }
@@ -159,10 +161,11 @@ export function startFork(
     if (parentDuties.size > 0) withOriginals(() => parentDuties.forEach((stop) => void stop()));
     const takeStdio = (): void => {
       stdio.adopt();
-      closeInheritedPipes();
+      handover?.closeInChild();
     };
     return { takeStdio };
   }
+  handover?.awaitChild();
   const input = stdio.open();
   // Most statements die at once. With nothing else to do, that is far cheaper to wait for without the event loop.
   if (!input && !options.pipe && activeResources().length === 0)

@@ -169,6 +169,7 @@ test('merge and doctor are commands, which no variable of a run reaches', async 
       reports: ['old.json'],
       outputs: [{ format: 'xml', path: path('test_detail.xml') }],
       color: true,
+      coverage: false,
       brief: true,
       strict: false,
       slowest: 0,

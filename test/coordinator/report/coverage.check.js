@@ -100,6 +100,27 @@ test("shards' coverage merges in another folder, and only the merge checks thres
   assert.match((await merger.run(['--coverage', '--shard=1/3'])).output, /A shard checks no threshold/);
 });
 
+test('shards merge though their folders have names of different lengths', async () => {
+  const files = {
+    'src/cli.ts': 'if (process.argv[2] as string) {\n  console.log(1);\n} else {\n  console.log(2);\n}\n',
+    'T.test.cjs': testFile(
+      `for (const args of [[], ['x']]) test('t' + args, () => expect.exit(script('src/cli.ts', args), exitedWithCode(0)));`,
+    ),
+    '.c8rc.json': '{ "reporter": "json" }',
+  };
+  const merger = project(files);
+  for (const [index, name] of ['a', 'a-much-longer-name'].entries()) {
+    const shard = project(
+      Object.fromEntries(Object.entries(files).map(([file, text]) => [`${name}/${file}`, text])),
+    );
+    const report = `--output=json:${merger.path(`${index}.json`)}`;
+    await shard.run(['--coverage', `--shard=${index + 1}/2`, report], { cwd: shard.path(name) });
+  }
+  const run = await merger.run(['merge', '--coverage', '0.json', '1.json']);
+  assert.equal(run.code, 0, run.output);
+  assert.deepEqual(missedLines(merger, 'src/cli.ts'), []);
+});
+
 test('merge reads format 1', async () => {
   const source = 'function f() {\n}\nf;\n';
   const folder = project({ ...FILES, 'a.js': source, '.c8rc.json': '{ "reporter": "json" }' });

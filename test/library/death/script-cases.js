@@ -83,6 +83,6 @@ export const FUNCTIONS = {
     assert.eq(stdout.length, 2 ** 20);`,
   ],
   brokenPipesSideBySide: [
-    `await Promise.all([1, 2].map(() => assert.exit(() => { ${WRITES_TWICE} }, exitedWithCode(7), { stderr: 'EPIPE', ${HEAD} })));`,
+    `await Promise.all([1, 2, 3, 4].map(() => assert.exit(() => { ${WRITES_TWICE} }, exitedWithCode(7), { stderr: 'EPIPE', ${HEAD} })));`,
   ],
 };

@@ -3,8 +3,10 @@ import { existsSync } from 'node:fs';
 import { test } from 'node:test';
 import { start } from '../../support/project.js';
 import { recordedProject, STYLES, testFile } from '../../support/verdicts.js';
+import { removing } from '../../system/node/removals.js';
 
 const FILE = 'T.test.cjs.snap.txt';
+const WITHOUT_NODES = process.version.startsWith('v20.') && 'node:test has no snapshots on Node 20';
 const HEADER = '# deathtest snapshots, format 1\n';
 
 const suite = (source, files) =>
@@ -152,7 +154,7 @@ for (const style of STYLES) {
   });
 
   test(`-u writes node:test's snapshots as Node does (${style})`, {
-    skip: process.version.startsWith('v20.') && 'Node 20 has none',
+    skip: WITHOUT_NODES,
   }, async () => {
     const source = String.raw`const { test } = require('node:test'); const { V = 'old' } = process.env;
       test('a', (t) => { t.assert.snapshot(V); t.assert.snapshot('\\ \x60 \x24{x}'); });
@@ -249,6 +251,20 @@ test('a file is read as editors and git leave it, and a damaged one is never ove
     assert.match(run.of('T.value').text, message);
     assert.deepEqual([run.code, folder.read(FILE)], [1, text]);
   }
+});
+
+test("-u names the part of Node that it lacks for node:test's snapshots", {
+  skip: WITHOUT_NODES,
+}, async () => {
+  const folder = recordedProject({
+    'n.test.cjs': "require('node:test').test('a', (t) => t.assert.snapshot(1));",
+    'remove.cjs': removing({
+      code: "internal('test_runner/snapshot').SnapshotManager.prototype.resolveSnapshotFile = () => ({});",
+    }),
+  });
+  const run = await folder.run(['-u'], { nodeArgs: ['--require=./remove.cjs'] });
+  assert.equal(run.code, 1);
+  assert.match(run.output, /lacks SnapshotFile\.setSnapshot/);
 });
 
 test('another runner is told to use its own snapshots', async () => {

@@ -36,15 +36,33 @@ function withSources(map: SourceMapEntry, convert: (source: string) => string): 
   };
 }
 
+/**
+ * Code that was compiled as it loaded ends with a line that holds its map, and in that its absolute path. Counts add up only
+ * if their ranges are equal, so these have to end before that line, whose length depends on the shard's folder.
+ */
+function withoutMapLine(
+  { url, functions }: Profiler.ScriptCoverage,
+  map: SourceMapEntry | undefined,
+): Profiler.FunctionCoverage[] {
+  if (!map?.lineLengths || map.data?.sources[0] !== url) return functions;
+  const codeLines = map.lineLengths.slice(0, map.lineLengths.findLastIndex(Boolean));
+  const end = codeLines.reduce((sum, length) => sum + length + 1, 0);
+  return functions.map((each) => ({
+    ...each,
+    ranges: each.ranges.map((range) => ({ ...range, endOffset: Math.min(range.endOffset, end) })),
+  }));
+}
+
 export function saveCounts(counts: Counts, report: string, root: string, startedAt: number): void {
   const toFile = (url: string): string =>
     url.startsWith('file:') ? relativePath(root, fileURLToPath(url)) : url;
-  const scripts = counts.result.map(({ url, functions }): SavedScript => {
+  const scripts = counts.result.map((script): SavedScript => {
+    const { url } = script;
     const map = counts['source-map-cache']?.[url];
     return {
       file: toFile(url),
       sha256: digestOf(fileURLToPath(url)),
-      functions,
+      functions: withoutMapLine(script, map),
       sourceMap: map && withSources(map, toFile),
     };
   });
