@@ -3,6 +3,7 @@ import {
   isFailure,
   type Location,
   type Part,
+  type SnapshotUse,
   type Subtest,
   type TestResult,
 } from '../../common/protocol/results.js';
@@ -31,6 +32,7 @@ export interface Outcome extends Pick<TestResult, Recorded> {
   /** As `this.retries` set it. */
   retries?: number;
   isTodo?: boolean;
+  snapshots?: SnapshotUse[];
   /** The last that it was given. */
   deadline?: Deadline;
   /** Its process ended while it ran beside other tests, any of which may have been the cause. */
@@ -87,6 +89,11 @@ export function addWarning({ warnings }: Outcome, message: string): void {
   if (warnings.length < MAX_WARNINGS) warnings.push(message);
   else if (warnings.length === MAX_WARNINGS)
     warnings.push(`Warnings after the first ${MAX_WARNINGS} are left out.`);
+}
+
+export function addSnapshot(outcome: Outcome, snapshot: SnapshotUse): void {
+  outcome.snapshots ??= [];
+  outcome.snapshots.push(snapshot);
 }
 
 export function addSubtest(activity: OpenActivity, index: number, subtest: Subtest, hasEnded: boolean): void {
