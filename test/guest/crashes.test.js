@@ -43,7 +43,7 @@ inEachIsolation('each way to die', async (run, runner) => {
   assert.deepEqual(result.log, ['fails', ...titles.flatMap((title) => [title, `after ${title}`])]);
   for (const [title, [, failure]] of Object.entries(ENDS)) {
     assert.match(result.failures.get(title), failure);
-    assert.doesNotMatch(result.failures.get(title), /between/);
+    assert.doesNotMatch(result.failures.get(title), /between|\] +logged[\s\S]*\] +logged/);
   }
   assert.match(result.failures.get('fails'), /[eE]xpected:? (1 to be )?2[\s\S]*T\.test\.\w+:3:/);
   assert.equal(result.output.match(/^ *between$/gm).length, 2 * titles.length, 'no output is lost');

@@ -48,13 +48,16 @@ export class Follower {
     recorder.allow(this.limit);
   }
 
-  /** jest keeps a file's logs until it ends, unless it is verbose. */
+  /** jest keeps a file's logs until it ends. If it is verbose it prints them at once, and jest 30 keeps them too. */
   private followConsole(): void {
-    const logs = (this.seen.console as { _buffer?: { message: string }[] })._buffer;
+    const { _buffer: logs, _formatBuffer: printsAtOnce } = this.seen.console as {
+      _buffer?: { message: string }[];
+      _formatBuffer?: unknown;
+    };
     if (!logs) return;
     logs.push(...(this.resumption.all('log').map(({ entry }) => entry) as typeof logs));
     const push = (entry: { message: string }): number => {
-      this.recorder.noteConsole(`${entry.message}\n`);
+      if (!printsAtOnce) this.recorder.noteConsole(`${entry.message}\n`);
       this.recorder.remember({ kind: 'log', entry });
       return Array.prototype.push.call(logs, entry);
     };
