@@ -49,6 +49,15 @@ export interface MochaSurvey {
   hasGlobalFixtures: boolean;
 }
 
+export interface NativeFrame {
+  library: string;
+  /** Empty unless the library exports the function. */
+  symbol: string;
+  offset: number;
+  /** It is in an addon, or in a library that one has brought. */
+  isUsers?: true;
+}
+
 /** What an activity says of itself. */
 export type ActivityRecord =
   | ({ type: 'begin'; subject: Subject; offset: number } & Deadline)
@@ -75,6 +84,9 @@ export type JournalRecord =
   | { type: 'reaped'; pid: number; status: ExitStatus; leftProcesses: boolean; offset?: number }
   /** `pid` could not get its memory back from `borrower`, and has ended. `status` is a code, or minus a signal. */
   | { type: 'spoilt'; pid: number; borrower: number; status: number }
+  /** Where a process was when a signal came that is about to kill it. Either may be missing. */
+  | { type: 'nativeStack'; pid: number; frames: NativeFrame[] }
+  | ({ type: 'stack'; pid: number } & Pick<Part, 'location' | 'stack'>)
   /** A group that its parent has dealt with. */
   | { type: 'released'; pid: number }
   /** `idleLines` were picked, and are in no test or suite. */
@@ -106,9 +118,6 @@ export function describePhase(phase: Phase): string {
   return phase === 'preload' ? 'the load of the preload modules' : `the ${phase} hook`;
 }
 
-export function describeTimeout(phase: Phase, timeout: number, idled = false): string {
-  const hint = idled
-    ? '\nThe event loop ran out of work: a promise never settled, or done() was never called.'
-    : '';
-  return `It timed out after ${timeout} ms, during ${describePhase(phase)}.${hint}`;
+export function describeTimeout(phase: Phase, timeout: number): string {
+  return `It timed out after ${timeout} ms, during ${describePhase(phase)}.`;
 }

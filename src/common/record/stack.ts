@@ -30,6 +30,31 @@ export function callSites(limit: number, above: AnyFunction = callSites): NodeJS
   }
 }
 
+export type SavedStack = { stack?: unknown };
+
+/** Much cheaper than `callSites`, for a stack that will hardly ever be read: V8 works out the lines only then. */
+export function saveStack(limit: number, above: AnyFunction): SavedStack {
+  const { stackTraceLimit } = OriginalError;
+  const saved = {};
+  OriginalError.stackTraceLimit = limit;
+  try {
+    captureStackTrace(saved, above);
+    return saved;
+  } finally {
+    OriginalError.stackTraceLimit = stackTraceLimit;
+  }
+}
+
+export function sitesOf(saved: SavedStack): NodeJS.CallSite[] {
+  const { prepareStackTrace } = OriginalError;
+  OriginalError.prepareStackTrace = keepCallSites;
+  try {
+    return typeof saved.stack === 'object' ? (saved.stack as NodeJS.CallSite[]) : [];
+  } finally {
+    OriginalError.prepareStackTrace = prepareStackTrace;
+  }
+}
+
 const paths: Record<string, string> = Object.create(null);
 
 function toPath(name: string): string {

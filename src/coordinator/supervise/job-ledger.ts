@@ -11,9 +11,10 @@ import {
   type Phase,
 } from '../../common/protocol/journal.js';
 import { isFailure, type Part } from '../../common/protocol/results.js';
-import { killChild } from '../../system/process/signals.js';
+import { announceDeadline, killChild } from '../../system/process/signals.js';
 import { OutputFile } from './job-output.js';
 import type { JobProcess, JobProcesses } from './job-processes.js';
+import { describeNativeFrames } from './native-frames.js';
 import {
   addPart,
   addSubtest,
@@ -30,6 +31,8 @@ import { removeTree } from './run-folder.js';
 
 /** A process that still responds notices the deadline itself, and goes on to its tear-down. */
 const DEADLINE_SLACK_MS = 200;
+/** How long a process that has passed its deadline gets to say where it is. A stopped one never does. */
+const LAST_WORDS_MS = 1000;
 const LEFT_PROCESSES = 'Leak: a child process was still running at the end, so its process group was killed.';
 const IN_TEARDOWN =
   " as it was shutting down, when its tests had finished. Addons' clean-up hooks, finalizers and exit handlers run then, and so does a sanitizer's check for leaks.";
@@ -60,11 +63,18 @@ const endedWell = ({ done, promisedCode }: JobProcess, status: ExitStatus | unde
 const describeSecondRun = (id: string): string =>
   `${id} has run twice, since borrowed memory could not be put back after its first run. --no-borrow avoids this.`;
 
+/** Adds where the process was when a signal ended it, as far as it has said. */
+function withLastStack(part: Part, { lastStack, nativeFrames = [] }: JobProcess): Part {
+  const { location = part.location, stack = [] } = wellFormed({ ...part, ...lastStack });
+  const frames = [...describeNativeFrames(nativeFrames), ...stack];
+  return frames.length > 0 ? { ...part, location, stack: frames } : part;
+}
+
 /** `what` begins the sentence. */
-function crashPart({ exitCall }: JobProcess, what: string, phase: Phase | undefined): Part {
+function crashPart(target: JobProcess, what: string, phase: Phase | undefined): Part {
   const message = `${what} ${phase ? `during ${describePhase(phase)}` : 'between tests'}.`;
-  const { location, stack } = exitCall ?? {};
-  if (!location) return fatal(message);
+  const { location, stack } = target.exitCall ?? {};
+  if (!location) return target.killedFor ? fatal(message) : withLastStack(fatal(message), target);
   return {
     ...fatal(`${message}\nprocess.exit was called at ${location.file}:${location.line}.`, location),
     stack,
@@ -134,13 +144,23 @@ export class JobLedger {
     for (const activity of target.open.values()) {
       const { phase, at, timeout, location } = activity.deadline;
       if (timeout > 0 && time > at + timeout + DEADLINE_SLACK_MS) {
-        addPart(activity, fatal(describeTimeout(phase, timeout), location));
+        const part = fatal(describeTimeout(phase, timeout), location);
+        addPart(activity, part);
+        if (announceDeadline(target.pid)) target.overdue = { part, killAt: time + LAST_WORDS_MS };
       } else if (this.outputOf(activity).size() - activity.offset > OUTPUT_LIMIT_BYTES) {
         addPart(activity, fatal(describeFlood(activity)));
       } else continue;
       target.killedFor = activity;
-      return killChild(target.pid);
+      if (!target.overdue) killChild(target.pid);
+      return;
     }
+  }
+
+  noteStack(record: Record<'stack' | 'nativeStack'>): void {
+    const target = this.processes.find(record.pid);
+    if (!target) return;
+    if (record.type === 'nativeStack') target.nativeFrames = record.frames;
+    else target.lastStack = { location: record.location, stack: record.stack };
   }
 
   /** Reports a failure that belongs to no running test or hook as a failure of the file. */
@@ -156,11 +176,14 @@ export class JobLedger {
   close(
     target: JobProcess,
     what: string | undefined,
-    { status, leftProcesses = false, offset }: End,
+    { status, leftProcesses: hasLeftProcesses = false, offset }: End,
   ): boolean {
     this.processes.remove(target.pid);
     const open = this.interrupted ? [] : [...target.open.values()];
-    const { held, killedFor } = target;
+    const { held, killedFor, overdue } = target;
+    // What was cut short had no chance to stop its children.
+    const leftProcesses = hasLeftProcesses && !overdue;
+    if (overdue) Object.assign(overdue.part, withLastStack(overdue.part, target));
     const unexplained =
       what !== undefined &&
       open.length === 0 &&
@@ -168,7 +191,9 @@ export class JobLedger {
       !killedFor &&
       !this.interrupted;
     if (unexplained) {
-      const part = target.done ? fatal(what + IN_TEARDOWN) : crashPart(target, what, held?.deadline.phase);
+      const part = target.done
+        ? withLastStack(fatal(what + IN_TEARDOWN), target)
+        : crashPart(target, what, held?.deadline.phase);
       if (held) addPart(held, part);
       else this.reportStray(part);
       // It may have printed more on its way out.
@@ -177,6 +202,8 @@ export class JobLedger {
     // The verdict of a test that finished goes before that of a hook that did not.
     this.release(target, leftProcesses);
     const exitCaller = target.open.get(target.exitCall?.key ?? -1);
+    // The signal of a deadline is the runner's own affair, and would only puzzle the reader.
+    const cause = overdue ? 'The process was killed' : (what ?? 'The process ended');
     for (const activity of open) {
       // The neighbours of a known culprit get no outcome, and so run again.
       if (exitCaller && activity !== exitCaller && activity.parts.length === 0) continue;
@@ -185,8 +212,7 @@ export class JobLedger {
         open.length > 1 &&
         activity !== exitCaller &&
         activity.parts.length === (activity === killedFor ? 1 : 0);
-      if (activity !== killedFor)
-        addPart(activity, crashPart(target, what ?? 'The process ended', activity.deadline.phase));
+      if (activity !== killedFor) addPart(activity, crashPart(target, cause, activity.deadline.phase));
       this.end(target, activity, now(), this.endOfOutput(activity, offset));
     }
     this.release(target, leftProcesses);

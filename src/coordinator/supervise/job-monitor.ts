@@ -5,7 +5,7 @@ import { type Job, journalPath, outputPath, resumePath, tmpPath } from '../../co
 import type { ExitStatus, JournalRecord } from '../../common/protocol/journal.js';
 import type { ForkOutcome } from '../../common/protocol/tasks.js';
 import { FileTail } from '../../system/files/file-tail.js';
-import { killGroup, toExitStatus } from '../../system/process/signals.js';
+import { killChild, killGroup, toExitStatus } from '../../system/process/signals.js';
 import { describeEnd, JobLedger } from './job-ledger.js';
 import { OutputFile } from './job-output.js';
 import { JobProcesses } from './job-processes.js';
@@ -58,6 +58,7 @@ export class JobMonitor {
     // Taken first, so that a slow listener cannot make a finished test look late.
     const time = now();
     this.readJournal();
+    for (const { pid, overdue } of this.processes.all()) if (overdue && time > overdue.killAt) killChild(pid);
     const watched = this.processes.all().filter(({ open, killedFor }) => open.size > 0 && !killedFor);
     for (const target of watched) this.ledger.enforceLimits(target, time);
     if (watched.length > 0 || this.delegated) this.lastHeard = time;
@@ -158,6 +159,10 @@ export class JobMonitor {
         break;
       case 'exitCalled':
         processes.get(record.pid).exitCall = record;
+        break;
+      case 'stack':
+      case 'nativeStack':
+        ledger.noteStack(record);
         break;
       case 'begin':
         ledger.begin(record);

@@ -1,5 +1,6 @@
 // The processes of one job, as its journal shows them.
 
+import type { NativeFrame } from '../../common/protocol/journal.js';
 import type { Part } from '../../common/protocol/results.js';
 import { killGroup } from '../../system/process/signals.js';
 import type { OpenActivity } from './outcome.js';
@@ -18,6 +19,11 @@ export interface JobProcess {
   exitCall?: Pick<Part, 'location' | 'stack'> & { key: number };
   /** Set when the coordinator killed it, to the activity that was at fault. */
   killedFor?: OpenActivity;
+  /** The failure of a process that has been told that its time is up, and when it is to be killed if it has not ended. */
+  overdue?: { part: Part; killAt: number };
+  /** Where it was when a fatal signal came. */
+  lastStack?: Pick<Part, 'location' | 'stack'>;
+  nativeFrames?: NativeFrame[];
 }
 
 export class JobProcesses {

@@ -3,7 +3,7 @@
 
 import { now } from '../../common/protocol/clock.js';
 import type { Phase } from '../../common/protocol/journal.js';
-import { findAddon } from '../../system/native/addon.js';
+import type { Scope } from '../../common/record/scope.js';
 import { append, nextTurn, sleep, withOriginals } from '../../system/node/originals.js';
 import { firesOnce, pendingTimers, timersDueWithin } from '../../system/node/timers.js';
 import {
@@ -18,6 +18,7 @@ import type { Activity } from './activity.js';
 import { type ExitListener, runNewBeforeExitListeners } from './exit-listeners.js';
 import { stopKeepingAlive } from './guards.js';
 import { imitatedRunner } from './imitated-runner.js';
+import { activeResources, addedSince, describeKinds, describeOpeners, POOL_WORK } from './open-work.js';
 import { awaitPoolWork, mayHavePoolWork } from './pending-work.js';
 
 /** How long a timer, a socket or the like is waited for. Time that the thread pool takes does not count. */
@@ -32,51 +33,7 @@ const MOST_BEFORE_EXITS = 100;
 const MIN_TURNS = 2;
 /** Added to the deadline, so that this wait cannot time a test out. */
 const DEADLINE_MS = POOL_LIMIT_MS + 1000;
-/** Our own names, for what Node does not list. */
-const POOL_WORK = 'ThreadPoolWork';
-const NATIVE_WAIT = 'NativeWait';
-
-const KINDS: Record<string, string> = {
-  Timeout: 'timer',
-  Immediate: 'immediate',
-  TCPServerWrap: 'server',
-  TCPSocketWrap: 'socket',
-  UDPWrap: 'UDP socket',
-  PipeWrap: 'pipe or Unix socket',
-  ProcessWrap: 'child process',
-  FSEventWrap: 'file watcher',
-  StatWatcher: 'file watcher',
-  MessagePort: 'message port or Worker',
-  [POOL_WORK]: 'task in the thread pool',
-  [NATIVE_WAIT]: 'DNS query, or wait of a native addon',
-};
-
 const isConnection = (kind: string): boolean => kind === 'TCPSocketWrap' || kind === 'PipeWrap';
-
-const listedResources: () => string[] = process.getActiveResourcesInfo;
-
-export function activeResources(): string[] {
-  const resources = listedResources();
-  // What native code waits for, such as a DNS query or an addon's thread.
-  let unlisted = findAddon()?.nativeWaits() ?? 0;
-  // A message port is a wait that Node does list.
-  for (let index = 0; unlisted > 0 && index < resources.length; index++)
-    if (resources[index] === 'MessagePort') unlisted--;
-  for (; unlisted > 0; unlisted--) append(resources, NATIVE_WAIT);
-  return resources;
-}
-
-function addedSince(before: readonly string[]): string[] {
-  const added = activeResources();
-  if (added.length === 0) return added;
-  return withOriginals(() => {
-    for (const kind of before) {
-      const index = added.indexOf(kind);
-      if (index >= 0) added.splice(index, 1);
-    }
-    return added;
-  });
-}
 
 function isWorthWaiting(added: string[], waited: number, outwaitsTimers: boolean): boolean {
   if (outwaitsTimers && added.includes('Timeout') && timersDueWithin(LONG_GRACE_MS - waited).some(firesOnce))
@@ -98,14 +55,6 @@ export async function awaitNewTimers(older: readonly object[]): Promise<void> {
   const isPending = (): boolean =>
     withOriginals(() => pendingTimers().some((timer) => newer.includes(timer)));
   for (const start = now(); newer.length > 0 && isPending() && now() - start < GRACE_MS; ) await sleep(1);
-}
-
-function describe(added: string[]): string {
-  return [...new Set(added)]
-    .map(
-      (kind) => `${added.filter((other) => other === kind).length} × ${KINDS[kind] ?? 'request'} (${kind})`,
-    )
-    .join(', ');
 }
 
 /** Waits briefly for what was opened since `before`, and gives what stayed open. `isOver` can end the wait. */
@@ -221,9 +170,13 @@ export async function awaitLeftovers(
   if (endsFile) await liveOutFile(activity, before);
   const open = await awaitOpenWork(activity, before);
   const added = open.length > 0 && activity.test ? withOriginals(() => leaksOfTest(activity, open)) : open;
-  if (added.length > 0)
-    activity.warn(
-      `Leak: ${endsFile ? 'the file' : culprit} left open ${withOriginals(() => describe(added))}. Nothing waited for what that would still do.`,
-    );
+  if (added.length === 0) return added;
+  const isToBlame = (scope?: Scope): boolean =>
+    activity.test ? scope === activity : endsFile || scope?.kind !== 'test';
+  const kinds = withOriginals(() => describeKinds(added));
+  const openers = withOriginals(() => describeOpeners(added, isToBlame));
+  activity.warn(
+    `Leak: ${endsFile ? 'the file' : culprit} left open ${kinds}. Nothing waited for what that would still do.${openers}`,
+  );
   return added;
 }

@@ -9,7 +9,8 @@ import type { Activity } from './activity.js';
 import { warnOfExitCode } from './exit-code.js';
 import { runNewExitListeners, whoListens } from './exit-listeners.js';
 import { catchStrayErrors } from './guards.js';
-import { activeResources, awaitLeftovers, awaitNewTimers, awaitOpenWork, runOutOfWork } from './leaks.js';
+import { awaitLeftovers, awaitNewTimers, awaitOpenWork, runOutOfWork } from './leaks.js';
+import { activeResources } from './open-work.js';
 import { runStep } from './step.js';
 
 export function runHook(activity: Activity, phase: HookType, hook: Hook, suite: Suite): Promise<void> {

@@ -21,6 +21,7 @@ import { nodeProgram } from '../../system/process/spawn.js';
 import { inherited } from '../define/tree.js';
 import type { Activity } from './activity.js';
 import { releaseStrayErrors } from './guards.js';
+import { unwatchFatalSignals } from './last-words.js';
 
 /** What a new process needs to run up to a death statement. */
 export interface ReplayInstructions {
@@ -120,6 +121,7 @@ export function createStatementHost(activity: Activity): StatementHost {
       if (ownPid !== parent) journal.write({ type: 'spawned', pid: ownPid, parent });
       context.isStatement = true;
       releaseStrayErrors();
+      unwatchFatalSignals();
       return undefined;
     },
     release: (pid) => pid && journal.write({ type: 'released', pid }),

@@ -9,7 +9,8 @@ import { apply, never, OriginalPromise } from '../../system/node/originals.js';
 import type { Callback } from '../define/tree.js';
 import type { Activity } from './activity.js';
 import { currentActivity } from './current-activity.js';
-import { crashWith, hasIdled } from './guards.js';
+import { crashWith } from './guards.js';
+import { describeWait } from './open-work.js';
 
 const { isGeneratorObject } = types;
 
@@ -98,7 +99,8 @@ export async function runStep(activity: Activity, step: Step): Promise<void> {
   // The coordinator looks at the clock only now and then. This makes the verdict exact.
   if (alarmRang || (activity.timeout > 0 && now() - activity.phaseStart > activity.timeout)) {
     activity.context.hasRunaway ||= alarmRang;
-    const message = describeTimeout(activity.phase as Phase, activity.timeout, alarmRang && hasIdled());
+    const message =
+      describeTimeout(activity.phase as Phase, activity.timeout) + (alarmRang ? describeWait(activity) : '');
     activity.record({ type: 'fatalFailure', message, location: activity.location ?? step.location });
   }
   activity.endPhase();

@@ -15,6 +15,7 @@ import { fork, ownPid, waitForAny, whyForkIsUnavailable } from '../../system/pro
 import { findHazard } from '../../system/process/hazards.js';
 import { guardProcess, releaseStrayErrors } from '../execute/guards.js';
 import { crash, type JobContext, openJournal } from '../execute/job-context.js';
+import { unwatchFatalSignals, watchFatalSignals } from '../execute/last-words.js';
 import { ProcessOutput } from '../execute/process-output.js';
 import { expectTestFile } from '../warm/compiled-ahead.js';
 import { readyFiles } from '../warm/fill-cache.js';
@@ -47,7 +48,9 @@ function setUpWorker(job: Job): Worker {
 
 async function preload(context: JobContext): Promise<boolean> {
   guardProcess(context);
+  watchFatalSignals(context);
   const loaded = await loadPreloads(context);
+  unwatchFatalSignals();
   releaseStrayErrors();
   setLifecycle({});
   // This process outlives the job, so the coordinator must not kill it with the job's other processes.
@@ -78,6 +81,7 @@ async function forkHost(worker: Worker, context: JobContext): Promise<ForkOutcom
   if (host === 0) {
     closeSync(TASK_CHANNEL);
     guardProcess(context);
+    watchFatalSignals(context);
     return runFile(context).catch(crash);
   }
   return { kind: 'ended', ...waitForAny((pid) => pid === host) };

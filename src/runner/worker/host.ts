@@ -9,7 +9,7 @@ import { findHazard, isListening } from '../../system/process/hazards.js';
 import type { SelectedTest } from '../define/describe-tests.js';
 import { isWithin, type Suite } from '../define/tree.js';
 import type { JobContext } from '../execute/job-context.js';
-import { activeResources } from '../execute/leaks.js';
+import { activeResources } from '../execute/open-work.js';
 import { runTest } from '../execute/run-test.js';
 import { startTest } from '../execute/start-activity.js';
 import { SuiteStack } from '../execute/suite-stack.js';

@@ -15,7 +15,8 @@ import { selectTests } from '../define/select.js';
 import type { Test } from '../define/tree.js';
 import { guardProcess } from '../execute/guards.js';
 import { crash, type JobContext, openJournal } from '../execute/job-context.js';
-import { activeResources } from '../execute/leaks.js';
+import { watchFatalSignals } from '../execute/last-words.js';
+import { activeResources } from '../execute/open-work.js';
 import { ProcessOutput } from '../execute/process-output.js';
 import { isWorthCompilingEagerly } from '../warm/warm-up.js';
 import { finishProcess, leaveAsDone } from './finish-process.js';
@@ -107,6 +108,7 @@ export async function start(): Promise<void> {
   }
   const context = { job, journal, output: new ProcessOutput(outputPath(job.base)), initialEnv: startUp(job) };
   guardProcess(context);
+  watchFatalSignals(context);
   try {
     if (await loadPreloads(context)) await runFile(context);
     await leaveAsDone(context, 0);

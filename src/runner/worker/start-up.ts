@@ -17,6 +17,7 @@ import { interceptNodeTest } from '../../system/node/test-runner/intercept.js';
 import { compileEagerly } from '../../system/node/v8-flags.js';
 import { prepareForForks } from '../../system/process/fork.js';
 import { watchWhatIsOpened } from '../../system/process/opened.js';
+import { watchWhatIsMade } from '../../system/process/origins.js';
 import { applyMochaSettings, defineGlobals } from '../compat/mocha/globals.js';
 import { lendGlobalsToMocha } from '../compat/mocha/package-exports.js';
 import { ADOPTION } from '../compat/node-test/install.js';
@@ -55,6 +56,7 @@ export function startUp(job: Job): NodeJS.ProcessEnv {
   watchLifecycle();
   prepareForForks(execArgv);
   watchWhatIsOpened(() => logDependency(EVERYTHING));
+  ifNodeAllows(watchWhatIsMade);
   interceptNodeTest(ADOPTION, settings.testOnly);
   // Files can be loaded, and find a runner to define their tests with.
   const onResolved: OnResolved = (request, importer, file) => {

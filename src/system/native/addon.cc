@@ -236,6 +236,19 @@ napi_value ReportSpoiltTo(napi_env env, napi_callback_info info) {
   return nullptr;
 }
 
+napi_value WatchSignals(napi_env env, napi_callback_info info) {
+  size_t count = 2;
+  napi_value given[2];
+  napi_get_cb_info(env, info, &count, given, nullptr, nullptr);
+  WatchFatalSignals(env, given[0], given[1]);
+  return nullptr;
+}
+
+napi_value UnwatchSignals(napi_env, napi_callback_info) {
+  UnwatchFatalSignals();
+  return nullptr;
+}
+
 napi_value EndTwin(napi_env, napi_callback_info) {
   DismissTwin();
   return nullptr;
@@ -326,7 +339,9 @@ NAPI_MODULE_INIT() {
       {"takeTerminal", TakeTerminal},
       {"threadCount", ThreadCount},
       {"unsafeDescriptors", UnsafeDescriptors},
+      {"unwatchFatalSignals", UnwatchSignals},
       {"useHugePages", UseHugePages},
+      {"watchFatalSignals", WatchSignals},
   };
   for (const auto& [name, call] : functions) {
     napi_value function;

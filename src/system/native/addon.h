@@ -7,6 +7,7 @@
 #include <sys/wait.h>
 #include <uv.h>
 
+#include <csignal>
 #include <functional>
 #include <vector>
 
@@ -37,7 +38,26 @@ void LeaveAfterCleanUp(int code);
 
 // libraries.cc
 bool HoldsForeignCode();
+bool IsForeignCode(uintptr_t address);
 void RunForeignDestructors();
+
+// last-words.cc
+void WatchFatalSignals(napi_env env, napi_value journal, napi_value describe_javascript);
+void UnwatchFatalSignals();
+// Node's handler for these only tidies up a terminal, and then lets the signal kill the process.
+inline bool IsNodesFarewell(int signal, const struct sigaction& action) {
+  return (signal == SIGINT || signal == SIGTERM) && action.sa_flags & SA_RESETHAND;
+}
+bool SaysLastWords(const struct sigaction& action);
+
+// native-stack.cc: for a signal handler. The stack ends with the last frame in the user's libraries, and may be empty.
+struct NativeStack {
+  static constexpr int kMost = 32;
+  uintptr_t addresses[kMost];
+  int size;
+};
+void ReadNativeStack(NativeStack& stack);
+void AppendNativeStack(const NativeStack& stack, const char* journal);
 
 // platform.cc: Node's and V8's side of a fork.
 void PreparePlatformForFork(uv_loop_t* loop);

@@ -74,6 +74,9 @@ export interface Addon {
   pid(): number;
   /** Copies Node's code onto huge pages, where the system allows it. */
   useHugePages(): void;
+  /** Before a signal kills the process, its native frames go to the journal, and `describe` is called on top of its stack. */
+  watchFatalSignals(journal: string, describe: () => void): void;
+  unwatchFatalSignals(): void;
 }
 
 export interface NoAddon {

@@ -46,6 +46,17 @@ bool HoldsForeignCode() {
   return found;
 }
 
+bool IsForeignCode(uintptr_t address) {
+  bool found = false;
+  EachForeignLibrary([&](const dl_phdr_info& library) {
+    for (int index = 0; index < library.dlpi_phnum; index++) {
+      const auto& segment = library.dlpi_phdr[index];
+      found |= segment.p_type == PT_LOAD && address - (library.dlpi_addr + segment.p_vaddr) < segment.p_memsz;
+    }
+  });
+  return found;
+}
+
 // As the loader does at exit. A library's destructors also run the exit handlers that it has added, and write gcov's counts.
 void RunForeignDestructors() {
   using Destructor = void (*)();

@@ -64,9 +64,11 @@ export function afterBuiltinLoads<Exports>(id: string, amend: (module: Builtin<E
     amend(module);
     getBuiltinModule('node:module').syncBuiltinESMExports();
   } else if (module) {
+    // That may be an earlier caller's function, which then has its turn first.
+    const load = module.compileForInternalLoader.bind(module);
     module.compileForInternalLoader = () => {
       Reflect.deleteProperty(module, 'compileForInternalLoader');
-      module.compileForInternalLoader();
+      load();
       amend(module);
       return module.exports;
     };

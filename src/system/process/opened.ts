@@ -5,6 +5,7 @@ import type { Worker } from 'node:worker_threads';
 import { now } from '../../common/protocol/clock.js';
 import type { Location } from '../../common/protocol/results.js';
 import { formatLocation } from '../../common/record/failure.js';
+import { currentScope, type Scope } from '../../common/record/scope.js';
 import { callSites, firstUserLocation } from '../../common/record/stack.js';
 import { awaitsAnswer, isIdleKeepAlive, onChildProcess, onConnect, onWorker } from '../node/openings.js';
 import { append } from '../node/originals.js';
@@ -19,6 +20,14 @@ interface Opened<Kind extends keyof Kinds> {
   object: Kinds[Kind];
   sites: NodeJS.CallSite[];
   at: number;
+  scope: Scope | undefined;
+}
+
+/** `kind` is the name that `process.getActiveResourcesInfo` has for what was opened, or `Worker`. */
+export interface Opening {
+  kind: string;
+  scope: Scope | undefined;
+  sites: NodeJS.CallSite[];
 }
 
 const FRAMES = 30;
@@ -48,7 +57,7 @@ function stillOpen<Kind extends keyof Kinds>(kind: Kind): Opened<Kind>[] {
 function note<Kind extends keyof Kinds>(kind: Kind, object: Kinds[Kind]): void {
   const all: Opened<Kind>[] = opened[kind];
   if (all.length > 2 * lengthsAfterPruning[kind]) stillOpen(kind);
-  append(all, { object, sites: callSites(FRAMES), at: now() });
+  append(all, { object, sites: callSites(FRAMES), at: now(), scope: currentScope() });
 }
 
 /** `programStarted` hears of each Worker and child process. */
@@ -73,21 +82,36 @@ export const hasWorkerYoungerThan = (ms: number): boolean =>
 export const isAnswerAwaited = (): boolean =>
   stillOpen('connection').some(({ object }) => awaitsAnswer(object));
 
-/** Such as ", opened by pg from db.test.js:12". Empty if that is not known. */
-export function whoOpened(kind: keyof Kinds): string {
-  const placesOf = ({ sites }: Opened<keyof Kinds>): Location[] =>
-    sites.flatMap((site) => firstUserLocation([site]) ?? []);
-  const places =
-    stillOpen(kind)
-      .map(placesOf)
-      .find((found) => found.length > 0) ?? [];
+/** `alive` holds what keeps the event loop alive. Workers are never in it. */
+export function openConnectionsAndPrograms(alive: object[]): Opening[] {
+  const isAlive = ({ object }: { object: object }): boolean => alive.includes(object);
+  const isTcp = (socket: Socket): boolean => socket.connecting || socket.remotePort !== undefined;
+  return [
+    ...stillOpen('connection')
+      .filter(isAlive)
+      .map((entry) => ({ ...entry, kind: isTcp(entry.object) ? 'TCPSocketWrap' : 'PipeWrap' })),
+    ...stillOpen('child')
+      .filter(isAlive)
+      .map((entry) => ({ ...entry, kind: 'ProcessWrap' })),
+    ...stillOpen('worker').map((entry) => ({ ...entry, kind: 'Worker' })),
+  ];
+}
+
+/** Such as "by pg from db.test.js:12", or "at db.test.js:12". Empty if that is not known. */
+export function describeOpener({ sites }: Pick<Opening, 'sites'>): string {
+  const places: Location[] = sites.flatMap((site) => firstUserLocation([site]) ?? []);
   const ownIndex = places.findIndex(({ file }) => !PACKAGE.test(file));
   const own = places[ownIndex];
   // The package that the user's code called says more than the one that made the call to Node.
   const called = PACKAGE.exec(places[ownIndex < 0 ? 0 : ownIndex - 1]?.file ?? '')?.[1];
-  const verb = kind === 'connection' ? 'opened' : 'started';
-  if (!own) return called ? `, ${verb} by ${called}` : '';
-  return `, ${verb} ${called ? `by ${called} from` : 'at'} ${formatLocation(own)}`;
+  if (!own) return called ? `by ${called}` : '';
+  return `${called ? `by ${called} from` : 'at'} ${formatLocation(own)}`;
+}
+
+/** Such as ", opened by pg from db.test.js:12". Empty if that is not known. */
+export function whoOpened(kind: keyof Kinds): string {
+  const opener = stillOpen(kind).map(describeOpener).find(Boolean);
+  return opener ? `, ${kind === 'connection' ? 'opened' : 'started'} ${opener}` : '';
 }
 
 /** fetch and node:http keep connections for later requests, and open new ones when those have gone. */

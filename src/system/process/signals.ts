@@ -2,6 +2,8 @@ import type { ExitStatus } from '../../common/protocol/journal.js';
 import { sendSignal } from '../node/handles.js';
 
 const SIGKILL = 9;
+/** A real-time signal, which JavaScript cannot listen for. It kills, but the addon first says where the process was. */
+const TIME_IS_UP = 50;
 
 export function signalNumbers(): Record<string, number> {
   return (require('node:os') as typeof import('node:os')).constants.signals;
@@ -41,4 +43,9 @@ export function killLeftovers(pid: number): boolean {
 export function killChild(pid: number): void {
   signalProcess(pid, SIGKILL);
   killGroup(pid);
+}
+
+/** Gives whether the process may have last words to say. It still has to be killed if it does not end by itself. */
+export function announceDeadline(pid: number): boolean {
+  return process.platform === 'linux' && signalProcess(pid, TIME_IS_UP);
 }

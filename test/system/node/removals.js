@@ -92,6 +92,10 @@ export const REMOVALS = {
     code: "hideFromUs(internal('child_process'), 'spawnSync');",
     result: 'unchanged',
   },
+  'the constructors of timers, servers and watchers': {
+    code: "hideFromUs(internal('timers'), 'Timeout');",
+    result: 'unchanged',
+  },
   'the excerpt of a syntax error': {
     code: "hideFromUs(internal('util'), 'decorateErrorStack');",
     result: 'unchanged',

@@ -60,7 +60,7 @@ class SignalsHeldBack {
       struct sigaction& action = actions_[signal];
       const bool has_handler = sigaction(signal, nullptr, &action) == 0 && action.sa_handler != SIG_DFL &&
                                action.sa_handler != SIG_IGN;
-      is_last_words_[signal] = has_handler && (signal == SIGINT || signal == SIGTERM) && action.sa_flags & SA_RESETHAND;
+      is_last_words_[signal] = has_handler && (SaysLastWords(action) || IsNodesFarewell(signal, action));
       if (has_handler && !is_last_words_[signal]) sigaddset(&held_, signal);
     }
   }
@@ -68,7 +68,7 @@ class SignalsHeldBack {
   // Only once the borrower has inherited the handlers.
   void LetFatalOnesIn() {
     struct sigaction by_default = {};
-    for (int signal : {SIGINT, SIGTERM})
+    for (int signal = 1; signal < NSIG; signal++)
       if (is_last_words_[signal]) sigaction(signal, &by_default, nullptr);
     sigprocmask(SIG_SETMASK, &held_, nullptr);
   }
@@ -77,7 +77,7 @@ class SignalsHeldBack {
     sigset_t all;
     sigfillset(&all);
     sigprocmask(SIG_SETMASK, &all, nullptr);
-    for (int signal : {SIGINT, SIGTERM})
+    for (int signal = 1; signal < NSIG; signal++)
       if (is_last_words_[signal]) sigaction(signal, actions_ + signal, nullptr);
   }
 

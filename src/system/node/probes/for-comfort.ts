@@ -4,8 +4,10 @@ import { once } from 'node:events';
 import { existsSync } from 'node:fs';
 import Module from 'node:module';
 import type { AddressInfo, Socket } from 'node:net';
+import { saveStack, sitesOf } from '../../../common/record/stack.js';
 import { watchAssertionLibraries } from '../assertion-use.js';
 import { evaluate } from '../commonjs.js';
+import { onConstruction } from '../constructions.js';
 import { callAndPause } from '../debugger.js';
 import { addExcerptToStack } from '../esm-loader.js';
 import { handleOf, sendSignal } from '../handles.js';
@@ -108,6 +110,22 @@ export const FOR_COMFORT: Part<boolean | Promise<boolean>>[] = [
       const before = heard;
       spawnSync(process.execPath, ['--version']);
       return heard === before + 1;
+    },
+  },
+  {
+    name: 'the constructors of timers, servers and watchers',
+    otherwise: 'a leak may not name its line',
+    probe() {
+      const { watch, watchFile, unwatchFile } = getBuiltinModule('node:fs');
+      const kinds = new Set<string>();
+      onConstruction((_, kind) => kinds.add(kind));
+      clearTimeout(setTimeout(() => {}));
+      getBuiltinModule('node:net').createServer();
+      getBuiltinModule('node:dgram').createSocket('udp4').close();
+      watch(__filename).close();
+      watchFile(__filename, () => {});
+      unwatchFile(__filename);
+      return kinds.size === 5 && sitesOf(saveStack(1, saveStack)).length === 1;
     },
   },
   {
