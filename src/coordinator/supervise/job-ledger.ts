@@ -31,8 +31,6 @@ import { removeTree } from './run-folder.js';
 
 /** A process that still responds notices the deadline itself, and goes on to its tear-down. */
 const DEADLINE_SLACK_MS = 200;
-/** How long a process that has passed its deadline gets to say where it is. A stopped one never does. */
-const LAST_WORDS_MS = 1000;
 const LEFT_PROCESSES = 'Leak: a child process was still running at the end, so its process group was killed.';
 const IN_TEARDOWN =
   " as it was shutting down, when its tests had finished. Addons' clean-up hooks, finalizers and exit handlers run then, and so does a sanitizer's check for leaks.";
@@ -146,7 +144,7 @@ export class JobLedger {
       if (timeout > 0 && time > at + timeout + DEADLINE_SLACK_MS) {
         const part = fatal(describeTimeout(phase, timeout), location);
         addPart(activity, part);
-        if (announceDeadline(target.pid)) target.overdue = { part, killAt: time + LAST_WORDS_MS };
+        if (announceDeadline(target.pid)) target.overdue = { part, since: time };
       } else if (this.outputOf(activity).size() - activity.offset > OUTPUT_LIMIT_BYTES) {
         addPart(activity, fatal(describeFlood(activity)));
       } else continue;
@@ -179,8 +177,10 @@ export class JobLedger {
     { status, leftProcesses: hasLeftProcesses = false, offset }: End,
   ): boolean {
     this.processes.remove(target.pid);
-    const open = this.interrupted ? [] : [...target.open.values()];
     const { held, killedFor, overdue } = target;
+    // What began when the process was already being ended gets no outcome, and so runs again.
+    const isInTime = ({ began }: OpenActivity): boolean => !overdue || began <= overdue.since;
+    const open = this.interrupted ? [] : [...target.open.values()].filter(isInTime);
     // What was cut short had no chance to stop its children.
     const leftProcesses = hasLeftProcesses && !overdue;
     if (overdue) Object.assign(overdue.part, withLastStack(overdue.part, target));

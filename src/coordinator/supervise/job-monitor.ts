@@ -14,6 +14,8 @@ import { removeTree } from './run-folder.js';
 
 /** A job with nothing under a deadline is starting, forking or leaving, and gets at least this long. */
 const MIN_SILENCE_MS = 10_000;
+/** How long a process that has passed its deadline gets to say where it is. A stopped one never does. */
+const LAST_WORDS_MS = 1000;
 const DAMAGED =
   "A result was damaged. Either the disk is full, or a test wrote to one of the runner's descriptors.";
 
@@ -58,7 +60,8 @@ export class JobMonitor {
     // Taken first, so that a slow listener cannot make a finished test look late.
     const time = now();
     this.readJournal();
-    for (const { pid, overdue } of this.processes.all()) if (overdue && time > overdue.killAt) killChild(pid);
+    for (const { pid, overdue } of this.processes.all())
+      if (overdue && time > overdue.since + LAST_WORDS_MS) killChild(pid);
     const watched = this.processes.all().filter(({ open, killedFor }) => open.size > 0 && !killedFor);
     for (const target of watched) this.ledger.enforceLimits(target, time);
     if (watched.length > 0 || this.delegated) this.lastHeard = time;

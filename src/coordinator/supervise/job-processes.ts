@@ -19,8 +19,8 @@ export interface JobProcess {
   exitCall?: Pick<Part, 'location' | 'stack'> & { key: number };
   /** Set when the coordinator killed it, to the activity that was at fault. */
   killedFor?: OpenActivity;
-  /** The failure of a process that has been told that its time is up, and when it is to be killed if it has not ended. */
-  overdue?: { part: Part; killAt: number };
+  /** The failure of a process that has been told that its time is up, and when it was told. */
+  overdue?: { part: Part; since: number };
   /** Where it was when a fatal signal came. */
   lastStack?: Pick<Part, 'location' | 'stack'>;
   nativeFrames?: NativeFrame[];

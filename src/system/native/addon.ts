@@ -74,8 +74,11 @@ export interface Addon {
   pid(): number;
   /** Copies Node's code onto huge pages, where the system allows it. */
   useHugePages(): void;
-  /** Before a signal kills the process, its native frames go to the journal, and `describe` is called on top of its stack. */
-  watchFatalSignals(journal: string, describe: () => void): void;
+  /**
+   * Before a signal kills the process, its native frames go to the journal, and `describe` is called on top of its stack.
+   * That gives whether any JavaScript was running. At a deadline it may be called again if none was.
+   */
+  watchFatalSignals(journal: string, describe: () => boolean): void;
   unwatchFatalSignals(): void;
 }
 

@@ -22,6 +22,7 @@ constexpr int kSignals[] = {SIGSEGV, SIGBUS, SIGILL, SIGFPE, SIGABRT, SIGTRAP, S
 constexpr int kSignalCount = sizeof kSignals / sizeof *kSignals;
 // How long V8 gets to stop the JavaScript at a safe point. It cannot while that waits in a native function.
 constexpr int kInterruptMs = 200;
+constexpr int kMostStops = 20;
 constexpr int kLastWordsMs = 1000;
 
 const auto current_isolate = Required<void* (*)()>("_ZN2v87Isolate10GetCurrentEv");
@@ -38,7 +39,7 @@ napi_env env = nullptr;
 // Null while nothing is watched.
 napi_ref describe_javascript = nullptr;
 void* isolate = nullptr;
-bool is_out_of_time = false;
+volatile sig_atomic_t has_asked_v8 = false;
 
 // The thread that has begun the last words, and the signal that it will die of.
 std::atomic<pid_t> speaker{0};
@@ -83,15 +84,19 @@ NativeStack ReadNativeStackSafely() {
   return stack;
 }
 
-// To V8, this looks like a call from the native function that was running.
-void CallJavaScript() {
+// To V8, this looks like a call from the native function that was running. Gives whether JavaScript was running.
+bool CallJavaScript() {
   // V8 may find itself in no state for that, and its complaint would pass for the test's own output.
   dup2(open("/dev/null", O_WRONLY), STDERR_FILENO);
   napi_handle_scope scope;
-  napi_value function;
+  napi_value function, result = nullptr;
+  bool has_frames = false;
   napi_open_handle_scope(env, &scope);
   if (napi_get_reference_value(env, describe_javascript, &function) == napi_ok)
-    napi_call_function(env, function, function, 0, nullptr, nullptr);
+    napi_call_function(env, function, function, 0, nullptr, &result);
+  if (result != nullptr) napi_get_value_bool(env, result, &has_frames);
+  napi_close_handle_scope(env, scope);
+  return has_frames;
 }
 
 // Only one thread gets past this, and only once.
@@ -108,22 +113,25 @@ void BeginLastWords(int signal) {
   SetAlarm(kLastWordsMs, [](int) { DieOf(fatal_signal); });
 }
 
-[[noreturn]] void EndLastWords() {
-  if (IsMainThread()) CallJavaScript();
-  DieOf(fatal_signal);
+void WhenStopped(void*, void*) {
+  static int tries = 0;
+  // If the alarm came first, the JavaScript that V8 has stopped is that of the last words.
+  if (speaker != 0) return;
+  BeginLastWords(kTimeIsUp);
+  if (CallJavaScript() || ++tries == kMostStops) DieOf(kTimeIsUp);
+  // A loop of promises is often stopped between two of its turns, where it has no frames.
+  speaker = 0;
+  SetAlarm(1, [](int) {
+    has_asked_v8 = false;
+    SignalMainThread(kTimeIsUp);
+  });
 }
 
 // JavaScript that is running has no stack to read until V8 has stopped it.
 void AskV8ToStop() {
-  is_out_of_time = true;
+  has_asked_v8 = true;
   SetAlarm(kInterruptMs, [](int) { speaker == 0 ? SignalMainThread(kTimeIsUp) : void(); });
-  const auto when_stopped = [](void*, void*) {
-    // If the alarm came first, the JavaScript that V8 has stopped is that of the last words.
-    if (speaker != 0) return;
-    BeginLastWords(kTimeIsUp);
-    EndLastWords();
-  };
-  request_interrupt(isolate, when_stopped, nullptr);
+  request_interrupt(isolate, WhenStopped, nullptr);
 }
 
 void OnSignal(int signal, siginfo_t* info, void* context) {
@@ -132,14 +140,15 @@ void OnSignal(int signal, siginfo_t* info, void* context) {
   if (describe_javascript == nullptr) DieOf(signal);
   const bool is_deadline = signal == kTimeIsUp && speaker == 0;
   if (is_deadline && !IsMainThread()) return SignalMainThread(signal);
-  BeginLastWords(is_out_of_time ? kTimeIsUp : signal);
+  BeginLastWords(signal);
   const NativeStack stack = ReadNativeStackSafely();
-  if (is_deadline && !is_out_of_time && stack.size == 0 && request_interrupt != nullptr) {
+  if (is_deadline && !has_asked_v8 && stack.size == 0 && request_interrupt != nullptr) {
     speaker = 0;
     return AskV8ToStop();
   }
   if (stack.size > 0) AppendNativeStack(stack, journal);
-  EndLastWords();
+  if (IsMainThread()) CallJavaScript();
+  DieOf(fatal_signal);
 }
 
 // A handler of the user's stays. Node's for SIGSEGV is there for WebAssembly, which ours sees to as well.
