@@ -2,7 +2,6 @@
 import type { Scope } from '../../common/record/scope.js';
 import { findAddon } from '../../system/native/addon.js';
 import { append, withOriginals } from '../../system/node/originals.js';
-import { describeOpener } from '../../system/process/opened.js';
 import { tracedOpenings } from '../../system/process/origins.js';
 import { countPoolWork } from '../../system/process/thread-pool.js';
 import type { Activity } from './activity.js';
@@ -65,16 +64,10 @@ const isAmong = (kinds: string[], kind: string): boolean =>
 
 /** A line for each place at which something of those kinds was opened. Each starts with a line break. */
 export function describeOpeners(kinds: string[], isToBlame: (scope?: Scope) => boolean): string {
-  const lines = new Set<string>();
-  try {
-    for (const opening of tracedOpenings()) {
-      const opener = isAmong(kinds, opening.kind) && isToBlame(opening.scope) && describeOpener(opening);
-      if (opener) lines.add(`\nA ${KINDS[opening.kind] ?? opening.kind} was opened ${opener}.`);
-    }
-  } catch {
-    // No stack can be read once a test has locked `Error`. The kinds still say something.
-  }
-  return [...lines].slice(0, MOST_PLACES).join('');
+  const lines = tracedOpenings()
+    .filter(({ kind, scope, opener }) => opener && isAmong(kinds, kind) && isToBlame(scope))
+    .map(({ kind, opener }) => `\nA ${KINDS[kind] ?? kind} was opened ${opener}.`);
+  return [...new Set(lines)].slice(0, MOST_PLACES).join('');
 }
 
 /** What may have kept an activity waiting until its time was up. It starts with a line break, unless it is empty. */

@@ -27,7 +27,8 @@ interface Opened<Kind extends keyof Kinds> {
 export interface Opening {
   kind: string;
   scope: Scope | undefined;
-  sites: NodeJS.CallSite[];
+  /** As `describeOpener` gives it. */
+  opener: string;
 }
 
 const FRAMES = 30;
@@ -94,11 +95,11 @@ export function openConnectionsAndPrograms(alive: object[]): Opening[] {
       .filter(isAlive)
       .map((entry) => ({ ...entry, kind: 'ProcessWrap' })),
     ...stillOpen('worker').map((entry) => ({ ...entry, kind: 'Worker' })),
-  ];
+  ].map((entry) => ({ kind: entry.kind, scope: entry.scope, opener: describeOpener(entry) }));
 }
 
 /** Such as "by pg from db.test.js:12", or "at db.test.js:12". Empty if that is not known. */
-export function describeOpener({ sites }: Pick<Opening, 'sites'>): string {
+export function describeOpener({ sites }: { sites: NodeJS.CallSite[] }): string {
   const places: Location[] = sites.flatMap((site) => firstUserLocation([site]) ?? []);
   const ownIndex = places.findIndex(({ file }) => !PACKAGE.test(file));
   const own = places[ownIndex];

@@ -5,15 +5,17 @@ import { currentScope, type Scope } from '../../common/record/scope.js';
 import { type SavedStack, saveStack, sitesOf } from '../../common/record/stack.js';
 import { onConstruction } from '../node/constructions.js';
 import { activeHandles } from '../node/handles.js';
-import { apply } from '../node/originals.js';
+import { apply, withOriginals } from '../node/originals.js';
 import { pendingTimers } from '../node/timers.js';
-import { type Opening, openConnectionsAndPrograms } from './opened.js';
+import { describeOpener, type Opening, openConnectionsAndPrograms } from './opened.js';
 
 interface Made {
   kind: string;
   scope: Scope | undefined;
   /** A stack holds the `this` of each frame, and a test may be waiting for one of those to be collected. */
   stack: WeakRef<SavedStack>;
+  /** The stack in words, which no collection takes away. */
+  opener?: string;
 }
 
 const FRAMES = 12;
@@ -46,15 +48,35 @@ function note(object: object, kind: string): void {
 
 export const watchWhatIsMade = (): void => onConstruction(note);
 
-/** What keeps the event loop alive, as far as it is known where that came from. */
-export function tracedOpenings(): Opening[] {
-  const alive = [...pendingTimers().filter((timer) => timer.hasRef()), ...activeHandles()];
-  const constructed = alive.flatMap((object) => {
-    const found = made.get(object);
-    const stack = found?.stack.deref();
-    if (!found || !stack) return [];
-    const isUnixSocket = found.kind === 'TCPServerWrap' && typeof (object as Server).address() === 'string';
-    return { kind: isUnixSocket ? 'PipeWrap' : found.kind, scope: found.scope, sites: sitesOf(stack) };
-  });
-  return [...constructed, ...openConnectionsAndPrograms(alive)];
+const keepingLoopAlive = (): object[] => [
+  ...pendingTimers().filter((timer) => timer.hasRef()),
+  ...activeHandles(),
+];
+
+function trace(object: object): Opening[] {
+  const found = made.get(object);
+  if (!found) return [];
+  const stack = found.stack.deref();
+  if (stack) found.opener ??= describeOpener({ sites: sitesOf(stack) });
+  const isUnixSocket = found.kind === 'TCPServerWrap' && typeof (object as Server).address() === 'string';
+  return [{ kind: isUnixSocket ? 'PipeWrap' : found.kind, scope: found.scope, opener: found.opener ?? '' }];
 }
+
+/** No stack can be read once a test has locked `Error`. */
+function unlessLocked(read: () => Opening[]): Opening[] {
+  try {
+    return withOriginals(read);
+  } catch {
+    return [];
+  }
+}
+
+/** V8 collects garbage when a process has waited for some seconds, so one that waits reads its stacks before that. */
+export const keepOrigins = (): void => void unlessLocked(() => keepingLoopAlive().flatMap(trace));
+
+/** What keeps the event loop alive, as far as it is known where that came from. */
+export const tracedOpenings = (): Opening[] =>
+  unlessLocked(() => {
+    const alive = keepingLoopAlive();
+    return [...alive.flatMap(trace), ...openConnectionsAndPrograms(alive)];
+  });

@@ -177,6 +177,12 @@ test('a load that spins says where', async () => {
   }
 });
 
+test('a long wait still names its line after a collection', async () => {
+  const tests = `test('waits', { timeout: 2000 }, () => { setTimeout(gc, 1500); return require('./helpers.cts').waitLong(); });`;
+  const { of } = await run(tests, ['--node-arg=--expose-gc']);
+  assert.ok(of('T.waits').text.includes(opened('timer', 'wait')), of('T.waits').text);
+});
+
 test('in a shared process, a leak names only the lines of its own test', async () => {
   const tests =
     "test('a', () => void setInterval(() => {}, 1000));\ntest('b', () => void setInterval(() => {}, 1000));";
