@@ -116,7 +116,7 @@ function assertFailure({ parts, output }, message, mark, nativeFrames = []) {
   assert.match(stack.at(-1), /T\.test\.cjs:\d+/);
 }
 
-function assertOpeners({ of }) {
+function assertOpeners({ of }, programs = ['Worker', 'child process']) {
   const openers = (text) =>
     text
       .split('\n')
@@ -126,7 +126,7 @@ function assertOpeners({ of }) {
   assert.deepEqual(openers(of('T.waits').text), [opened('timer', 'wait')]);
   for (const [id, kinds] of [
     ['T.leaks', ['UDP socket', 'file watcher', 'server', 'socket', 'timer']],
-    ['T.leaksPrograms', ['Worker', 'child process']],
+    ['T.leaksPrograms', programs],
   ]) {
     assert.equal(of(id).status, 'passed');
     assert.deepEqual(
@@ -192,7 +192,8 @@ test('in a shared process, a leak names only the lines of its own test', async (
 
 test('without the addon, leaks and waits name their lines, and the rest fail with no stack', async () => {
   const results = await run(WITHOUT_STACKS, [], { home: withoutAddon() });
-  assertOpeners(results);
+  // Only the addon can see that a Worker keeps the process alive.
+  assertOpeners(results, ['child process']);
   assertFailure(results.of('T.spins'), /^It timed out after 300 ms, during the test body\.$/);
   assertFailure(results.of('T.terminated'), /by SIGTERM/);
 });
