@@ -117,7 +117,15 @@ for (const [make, good, bad, description, negation, explanation] of ROWS) {
 
 test('the table has a row for every matcher', () => {
   const untested = Object.keys(m).filter((name) => !ROWS.some(([make]) => `${make}`.includes(`m.${name}(`)));
-  assert.deepEqual(untested, ['_', 'defineMatcher', 'describeMatcher', 'explainMatchResult', 'matches']);
+  // matchesSnapshot needs a run, and has snapshots.test.js.
+  assert.deepEqual(untested, [
+    '_',
+    'defineMatcher',
+    'describeMatcher',
+    'explainMatchResult',
+    'matches',
+    'matchesSnapshot',
+  ]);
 });
 
 test('_ matches anything', () => {

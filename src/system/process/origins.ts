@@ -1,0 +1,82 @@
+// Remembers where each timer, server and the like was made, so that a leak or a timeout can name the line.
+import type { Server } from 'node:net';
+import { now } from '../../common/protocol/clock.js';
+import { currentScope, type Scope } from '../../common/record/scope.js';
+import { type SavedStack, saveStack, sitesOf } from '../../common/record/stack.js';
+import { onConstruction } from '../node/constructions.js';
+import { activeHandles } from '../node/handles.js';
+import { apply, withOriginals } from '../node/originals.js';
+import { pendingTimers } from '../node/timers.js';
+import { describeOpener, type Opening, openConnectionsAndPrograms } from './opened.js';
+
+interface Made {
+  kind: string;
+  scope: Scope | undefined;
+  /** A stack holds the `this` of each frame, and a test may be waiting for one of those to be collected. */
+  stack: WeakRef<SavedStack>;
+  /** The stack in words, which no collection takes away. */
+  opener?: string;
+}
+
+const FRAMES = 12;
+/** A stack takes some microseconds, so a test that makes timers by the thousand has only some of them traced. */
+const TRACED_AT_ONCE = 50;
+const REFILL_MS = 10;
+
+const { set } = WeakMap.prototype;
+const OriginalWeakRef = WeakRef;
+const made = new WeakMap<object, Made>();
+let allowance = TRACED_AT_ONCE;
+let emptyUntil = 0;
+
+function mayTrace(): boolean {
+  if (allowance === 0 && now() >= emptyUntil) allowance = TRACED_AT_ONCE;
+  if (allowance === 0) return false;
+  if (--allowance === 0) emptyUntil = now() + REFILL_MS;
+  return true;
+}
+
+function note(object: object, kind: string): void {
+  const scope = currentScope();
+  if (!scope || (kind === 'Timeout' && !mayTrace())) return;
+  try {
+    apply(set, made, [object, { kind, scope, stack: new OriginalWeakRef(saveStack(FRAMES, note)) }]);
+  } catch {
+    // A test may have locked `Error`, and its timer has to work all the same.
+  }
+}
+
+export const watchWhatIsMade = (): void => onConstruction(note);
+
+const keepingLoopAlive = (): object[] => [
+  ...pendingTimers().filter((timer) => timer.hasRef()),
+  ...activeHandles(),
+];
+
+function trace(object: object): Opening[] {
+  const found = made.get(object);
+  if (!found) return [];
+  const stack = found.stack.deref();
+  if (stack) found.opener ??= describeOpener({ sites: sitesOf(stack) });
+  const isUnixSocket = found.kind === 'TCPServerWrap' && typeof (object as Server).address() === 'string';
+  return [{ kind: isUnixSocket ? 'PipeWrap' : found.kind, scope: found.scope, opener: found.opener ?? '' }];
+}
+
+/** No stack can be read once a test has locked `Error`. */
+function unlessLocked(read: () => Opening[]): Opening[] {
+  try {
+    return withOriginals(read);
+  } catch {
+    return [];
+  }
+}
+
+/** V8 collects garbage when a process has waited for some seconds, so one that waits reads its stacks before that. */
+export const keepOrigins = (): void => void unlessLocked(() => keepingLoopAlive().flatMap(trace));
+
+/** What keeps the event loop alive, as far as it is known where that came from. */
+export const tracedOpenings = (): Opening[] =>
+  unlessLocked(() => {
+    const alive = keepingLoopAlive();
+    return [...alive.flatMap(trace), ...openConnectionsAndPrograms(alive)];
+  });
