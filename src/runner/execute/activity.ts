@@ -6,7 +6,6 @@ import type { TestSettings } from '../../common/protocol/settings.js';
 import type { Scope, StatementHost } from '../../common/record/scope.js';
 import { append, clearTimeout, setTimeout } from '../../system/node/originals.js';
 import { ownPid } from '../../system/process/fork.js';
-import { keepOrigins } from '../../system/process/origins.js';
 import type { SelectedTest } from '../define/describe-tests.js';
 import type { Suite } from '../define/tree.js';
 import type { JobContext } from './job-context.js';
@@ -14,8 +13,7 @@ import { toFailure } from './thrown.js';
 
 type Cleanup = () => void;
 
-/** How often a wait stops to note what has been opened, in case it ends in a timeout. */
-const LAP_MS = 1000;
+const MAX_DELAY_MS = 2 ** 31 - 2;
 
 let activityCount = 0;
 
@@ -146,15 +144,12 @@ export class Activity implements Scope {
   /** A process that still responds stops waiting by itself, so that its tear-down hooks can run. */
   setAlarm(): void {
     if (this.alarm) clearTimeout(this.alarm);
-    const left = this.timeout > 0 ? this.phaseStart + this.timeout - now() : Number.POSITIVE_INFINITY;
-    const isLastLap = left < LAP_MS;
+    const left = this.timeout > 0 ? this.phaseStart + this.timeout - now() : MAX_DELAY_MS;
     const ring = (): void => {
-      this.alarmRang = isLastLap;
-      if (isLastLap) return this.abort?.();
-      keepOrigins();
-      this.setAlarm();
+      this.alarmRang = left < MAX_DELAY_MS;
+      if (this.alarmRang) this.abort?.();
     };
-    this.alarm = setTimeout(ring, isLastLap ? (left > 0 ? left + 1 : 1) | 0 : LAP_MS).unref();
+    this.alarm = setTimeout(ring, left < MAX_DELAY_MS ? (left > 0 ? left + 1 : 1) | 0 : MAX_DELAY_MS).unref();
   }
 
   /** Gives whether it was the alarm that ended the wait. */

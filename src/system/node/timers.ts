@@ -7,6 +7,7 @@ type Timer = NodeJS.Timeout & {
   _idleStart: number;
   _idleTimeout: number;
   _repeat: unknown;
+  _destroyed: boolean;
 };
 type Immediate = NodeJS.Immediate & { _idleNext: Immediate | null };
 
@@ -40,6 +41,11 @@ export function clearPendingTimers(): void {
 }
 
 export const firesOnce = (timer: NodeJS.Timeout): boolean => !(timer as Timer)._repeat;
+
+export function holdsLoopLongerThan(given: NodeJS.Timeout, ms: number): boolean {
+  const timer = given as Timer;
+  return !timer._destroyed && timer.hasRef() && (timer._idleTimeout > ms || !firesOnce(timer));
+}
 
 /** The time on the clock by which timers count, which a new one shows. */
 function timersClock(): number {

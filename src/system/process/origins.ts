@@ -5,15 +5,15 @@ import { currentScope, type Scope } from '../../common/record/scope.js';
 import { type SavedStack, saveStack, sitesOf } from '../../common/record/stack.js';
 import { onConstruction } from '../node/constructions.js';
 import { activeHandles } from '../node/handles.js';
-import { apply, withOriginals } from '../node/originals.js';
-import { pendingTimers } from '../node/timers.js';
+import { append, apply, withOriginals } from '../node/originals.js';
+import { holdsLoopLongerThan, pendingTimers } from '../node/timers.js';
 import { describeOpener, type Opening, openConnectionsAndPrograms } from './opened.js';
 
 interface Made {
   kind: string;
   scope: Scope | undefined;
-  /** A stack holds the `this` of each frame, and a test may be waiting for one of those to be collected. */
-  stack: WeakRef<SavedStack>;
+  /** A stack holds the `this` of each frame, and a test may be waiting for a timer's maker to be collected. */
+  stack: { deref(): SavedStack | undefined };
   /** The stack in words, which no collection takes away. */
   opener?: string;
 }
@@ -22,10 +22,14 @@ const FRAMES = 12;
 /** A stack takes some microseconds, so a test that makes timers by the thousand has only some of them traced. */
 const TRACED_AT_ONCE = 50;
 const REFILL_MS = 10;
+/** A timer that fires sooner is hardly ever the cause of a leak or a timeout. */
+const BRIEF_MS = 100;
 
 const { set } = WeakMap.prototype;
 const OriginalWeakRef = WeakRef;
+const { queueMicrotask } = globalThis;
 const made = new WeakMap<object, Made>();
+let newTimers: NodeJS.Timeout[] = [];
 let allowance = TRACED_AT_ONCE;
 let emptyUntil = 0;
 
@@ -36,11 +40,26 @@ function mayTrace(): boolean {
   return true;
 }
 
+/** A weak reference holds until the microtasks have run. By then a timer has also been unref'ed, if it is to be. */
+function readNewTimers(): void {
+  const timers = newTimers;
+  newTimers = [];
+  for (let index = 0; index < timers.length; index++) {
+    const timer = timers[index] as NodeJS.Timeout;
+    if (holdsLoopLongerThan(timer, BRIEF_MS)) unlessLocked(() => trace(timer));
+  }
+}
+
 function note(object: object, kind: string): void {
   const scope = currentScope();
   if (!scope || (kind === 'Timeout' && !mayTrace())) return;
   try {
-    apply(set, made, [object, { kind, scope, stack: new OriginalWeakRef(saveStack(FRAMES, note)) }]);
+    const saved = saveStack(FRAMES, note);
+    const stack = kind === 'Timeout' ? new OriginalWeakRef(saved) : { deref: () => saved };
+    apply(set, made, [object, { kind, scope, stack }]);
+    if (kind !== 'Timeout') return;
+    if (newTimers.length === 0) queueMicrotask(readNewTimers);
+    append(newTimers, object as NodeJS.Timeout);
   } catch {
     // A test may have locked `Error`, and its timer has to work all the same.
   }
@@ -70,9 +89,6 @@ function unlessLocked(read: () => Opening[]): Opening[] {
     return [];
   }
 }
-
-/** V8 collects garbage when a process has waited for some seconds, so one that waits reads its stacks before that. */
-export const keepOrigins = (): void => void unlessLocked(() => keepingLoopAlive().flatMap(trace));
 
 /** What keeps the event loop alive, as far as it is known where that came from. */
 export const tracedOpenings = (): Opening[] =>

@@ -177,8 +177,8 @@ test('a load that spins says where', async () => {
   }
 });
 
-test('a long wait still names its line after a collection', async () => {
-  const tests = `test('waits', { timeout: 2000 }, () => { setTimeout(gc, 1500); return require('./helpers.cts').waitLong(); });`;
+test('a wait still names its line after a collection', async () => {
+  const tests = `test('waits', { timeout: 300 }, () => { setTimeout(gc, 1); return require('./helpers.cts').waitLong(); });`;
   const { of } = await run(tests, ['--node-arg=--expose-gc']);
   assert.ok(of('T.waits').text.includes(opened('timer', 'wait')), of('T.waits').text);
 });
