@@ -108,7 +108,11 @@ export class Workers {
     const known = this.pools[kind].get(id);
     const pool = known?.threads.length ? known : inFolder(cwd, () => createPool(kind, id, this.options));
     this.pools[kind].set(id, pool);
-    const abandon = (): void => kill(pool);
+    const abandon = (): void => {
+      // A worker may answer just before it is killed, and must not get the next task.
+      if (this.pools[kind].get(id) === pool) this.pools[kind].delete(id);
+      kill(pool);
+    };
     signal.addEventListener('abort', abandon);
     return await new Promise<Answer>((resolve, reject) => {
       // A task that waits for a further worker would wait for ever if that died as it started.
