@@ -1,7 +1,7 @@
 // `deathtest doctor`: tries each style, the terminal support, borrowing and Node's private parts, and says what works here.
 
 import { version } from '../../common/protocol/version.js';
-import { buildAddonIfNoneFits } from '../../system/native/build-on-first-use.js';
+import { buildAddonIfNoneFits, THEN_RUN_DOCTOR } from '../../system/native/build-on-first-use.js';
 import { WHOLE_RUNS } from '../../system/node/probes/whole-runs.js';
 import { probeInProcess, probeInRun, runFiles } from './run-probes.js';
 
@@ -24,7 +24,9 @@ test('check', () => expect.exit(() => process.exit(3), exitedWithCode(3), ${opti
 /** Fails only if no style works. */
 export async function doctor(print: (text: string) => void): Promise<number> {
   const report = (name: string, problem: string | undefined, width = 18): boolean => {
-    print(`${name.padEnd(width)}${problem === undefined ? 'works' : `does not work: ${problem}`}\n`);
+    const finding =
+      problem === undefined ? 'works' : `does not work: ${problem.replace(THEN_RUN_DOCTOR, '')}`;
+    print(`${name.padEnd(width)}${finding}\n`);
     return problem === undefined;
   };
   print(`deathtest ${version}, Node ${process.version}, ${process.platform} ${process.arch}\n\n`);

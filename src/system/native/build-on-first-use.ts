@@ -5,6 +5,7 @@ import { dirname, join } from 'node:path';
 import { lookForAddonAgain, ownBuilds, whyNoAddon } from './addon.js';
 
 const BUILD_TIMEOUT_MS = 600_000;
+export const THEN_RUN_DOCTOR = ', then run `npx deathtest doctor`';
 
 function isWritable(file: string): boolean {
   try {
@@ -46,6 +47,5 @@ function build(triesAgain: boolean): string | undefined {
 export function buildAddonIfNoneFits(triesAgain = false): void {
   const { reason, isWorthBuilding } = whyNoAddon() ?? {};
   const problem = isWorthBuilding ? build(triesAgain) : undefined;
-  const nextStep = triesAgain ? '' : ', then run `npx deathtest doctor`';
-  if (problem) lookForAddonAgain(`${reason}, and one could not be built: ${problem}${nextStep}`);
+  if (problem) lookForAddonAgain(`${reason}, and one could not be built: ${problem}${THEN_RUN_DOCTOR}`);
 }
