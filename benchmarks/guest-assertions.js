@@ -1,10 +1,11 @@
-// node benchmarks/guest-assertions.js: what one more death assertion costs in another runner.
+// node benchmarks/guest-assertions.js [WORD]: what one more death assertion costs in another runner, or in the
+// set-ups whose name has WORD.
 // It needs `npm run build`, and `npm ci --ignore-scripts` in test/guest/packages/newest.
 import { guestProject } from '../test/guest/support.js';
 import { median } from './lib/measure.js';
 
 const RUNS = 5;
-const MORE = 20;
+const MORE = 10;
 
 const TS_JEST = {
   file: 'T.test.ts',
@@ -43,8 +44,9 @@ async function oneMoreAssertion(runner, options, hasAddon) {
   return Math.round(median(differences.slice(1)) / MORE);
 }
 
+const chosen = Object.entries(SET_UPS).filter(([name]) => name.includes(process.argv[2] ?? ''));
 console.log('| one more assertion, in milliseconds | fork | replay |\n|---|---|---|');
-for (const [name, [runner, options]] of Object.entries(SET_UPS))
+for (const [name, [runner, options]] of chosen)
   console.log(
     `| ${name} | ${await oneMoreAssertion(runner, options, true)} | ${await oneMoreAssertion(runner, options, false)} |`,
   );

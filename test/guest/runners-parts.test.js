@@ -140,6 +140,28 @@ guestTable('ts-jest', TYPED, {
   },
 });
 
+inEachWay(
+  'a replay transforms only what its test has not',
+  { runners: ['jest'], addons: [false] },
+  async () => {
+    const run = await runUnder(
+      'jest',
+      "require('./early.txt'); test('dies', () => assert.exit(() => process.exit(require('./early.txt') + require('./late.txt')), exitedWithCode(7)));",
+      {
+        hasAddon: false,
+        files: {
+          'jest.config.js': "module.exports = { transform: { '.txt$': './number.cjs' } };",
+          'number.cjs': `exports.process = (text) => ({ code: 'module.exports = ' + text });
+          exports.getCacheKey = (text) => (require('fs').appendFileSync(process.env.LOG, text + '\\n'), text);`,
+          'early.txt': '3',
+          'late.txt': '4',
+        },
+      },
+    );
+    assert.deepEqual([run.code, run.log], [0, ['3', '4']], run.output);
+  },
+);
+
 inEachWay('ES modules', { runners: ['jest'] }, async ({ hasAddon }) => {
   const file = (code) => `import { assert, exitedWithCode } from 'deathtest';
     test('dies with ${code}', () => assert.exit(() => process.exit(${code}), exitedWithCode(2)));`;

@@ -72,12 +72,25 @@ export interface Runtime {
   jestGlobals?: { globalConfig: object };
   _resolution?: { resolver: Resolver };
   _scriptTransformer?: Compiler;
-  transformCache?: { scriptTransformer?: Compiler };
+  _fileTransforms?: Transforms;
+  transformCache?: { scriptTransformer?: Compiler; getEntries?(): Transforms };
   requireInternalModule(path: string): unknown;
 }
 
-type Compiler = { transform?(file: string, ...rest: unknown[]): unknown };
+/** What jest has made of each file. */
+export type Transforms = Map<string, { code: string; originalCode: string }>;
+interface Compiler {
+  transform?(file: string, ...rest: unknown[]): unknown;
+  /** For all the test files of this process. A key holds the file's path and its time of change. */
+  _cache?: { transformedFiles?: Transforms };
+}
 type Resolver = { _moduleMap: { toJSON(): object } };
+
+export const compilerOf = (runtime: Runtime): Compiler | undefined =>
+  runtime.transformCache?.scriptTransformer ?? runtime._scriptTransformer;
+/** By path, for the files that this test file has loaded. */
+export const transformsOf = (runtime: Runtime): Transforms | undefined =>
+  runtime.transformCache?.getEntries?.() ?? runtime._fileTransforms;
 
 export function stateIn(seen: Global): State | undefined {
   const key = Object.getOwnPropertySymbols(seen).find(

@@ -1,21 +1,20 @@
 import type { Profiler } from 'node:inspector';
 import { fileURLToPath } from 'node:url';
+import { mergeCounts } from '../../system/node/merge-counts.js';
 import type { Global } from '../../system/node/realm.js';
 import type { Coverage } from '../runner.js';
 import { counterCoverage, takeV8Counts } from '../shared/coverage.js';
-import type { Runtime } from './circus.js';
+import { type Runtime, transformsOf } from './circus.js';
 
 type Script = Profiler.ScriptCoverage;
 /** By path: what jest has made of a file, without which it cannot map the counts back. */
 type Transforms = Map<string, unknown>;
 type Instrumenter = { stopInstrumenting(): Promise<Script[]> };
 
-interface WithV8Coverage {
+interface WithV8Coverage extends Runtime {
   v8Coverage?: { instrumenter?: Instrumenter; sources?: Transforms };
-  transformCache?: { getEntries(): Transforms };
   _v8CoverageInstrumenter?: Instrumenter;
   _v8CoverageSources?: Transforms;
-  _fileTransforms?: Transforms;
 }
 
 const addedScripts = new WeakMap<Instrumenter, Script[]>();
@@ -26,11 +25,7 @@ function scriptsAddedTo(instrumenter: Instrumenter): Script[] {
   if (known) return known;
   const added: Script[] = [];
   const { stopInstrumenting } = instrumenter;
-  instrumenter.stopInstrumenting = async () => {
-    const { mergeProcessCovs } = require('@bcoe/v8-coverage');
-    return mergeProcessCovs([{ result: await stopInstrumenting.call(instrumenter) }, { result: added }])
-      .result;
-  };
+  instrumenter.stopInstrumenting = async () => mergeCounts(await stopInstrumenting.call(instrumenter), added);
   addedScripts.set(instrumenter, added);
   return added;
 }
@@ -38,7 +33,7 @@ function scriptsAddedTo(instrumenter: Instrumenter): Script[] {
 function v8Coverage(runtime: WithV8Coverage): Coverage {
   return {
     take() {
-      const transforms = runtime.transformCache?.getEntries() ?? runtime._fileTransforms;
+      const transforms = transformsOf(runtime);
       return takeV8Counts().map((script) => [script, transforms?.get(fileURLToPath(script.url))]);
     },
     add(taken: [Script, unknown][]) {
@@ -55,5 +50,5 @@ function v8Coverage(runtime: WithV8Coverage): Coverage {
 export function coverageOf(runtime: Runtime | undefined, seen: Global): Coverage | undefined {
   if (!runtime?._coverageOptions?.collectCoverage) return undefined;
   const usesV8 = runtime._coverageOptions.coverageProvider === 'v8';
-  return usesV8 ? v8Coverage(runtime as WithV8Coverage) : counterCoverage(seen, '__coverage__');
+  return usesV8 ? v8Coverage(runtime) : counterCoverage(seen, '__coverage__');
 }

@@ -1,4 +1,5 @@
 // A replay is what jest calls a test worker. It gets the resolved config and the map of modules, and so crawls no folder.
+import Module from 'node:module';
 import { dirname, join } from 'node:path';
 import { offerChannel } from '../../system/node/channel.js';
 import type { Replay } from '../runner.js';
@@ -7,20 +8,24 @@ import { Progress } from '../shared/progress.js';
 import {
   addHandler,
   type Block,
+  compilerOf,
   ENTRIES,
   type Entry,
   entriesBelow,
   type Handler,
   noteDefinedOrder,
   type Runtime,
+  type Transforms,
+  transformsOf,
 } from './circus.js';
-import { loadTestWorker, whenFileStarts } from './test-worker.js';
+import { contextForWorker, loadTestWorker, whenFileStarts } from './test-worker.js';
 
 export interface Run {
   workerFile: string;
   runtimeFile: string;
   /** The same that jest sends to its workers, which is JSON. */
   job: string;
+  transformed: Transforms;
 }
 
 const RUNNER_FILE = /\/jest-runner\/build\/(index|testWorker)\.js$/;
@@ -39,20 +44,26 @@ export function findMissingPart(runtime: Runtime | undefined): string | undefine
   return findLoadedFile(RUNNER_FILE) && findLoadedFile(RUNTIME_FILE) ? undefined : 'jest-runner';
 }
 
+/** A transformer can be slow to start even if its results are in jest's cache: ts-jest first reads the project's types. */
+function transformedSoFar(runtime: Runtime): Transforms {
+  const inUse = new Set(Array.from(transformsOf(runtime)?.values() ?? [], ({ code }) => code));
+  const known = [...(compilerOf(runtime)?._cache?.transformedFiles ?? [])];
+  return new Map(known.filter(([, { code, originalCode }]) => code !== originalCode && inUse.has(code)));
+}
+
 export function describeRun(runtime: Runtime): Run {
   const job = {
     config: runtime._config,
     globalConfig: globalConfigOf(runtime),
     // It says which files are instrumented, and a statement's text has to be the same in its replay.
-    context: runtime._coverageOptions,
+    context: contextForWorker(runtime._coverageOptions as object),
     moduleMap: moduleMapOf(runtime)?.toJSON(),
   };
-  const withLists = (_: string, value: unknown): unknown =>
-    process.getBuiltinModule('node:util').types.isSet(value) ? [...value] : value;
   return {
     workerFile: join(dirname(findLoadedFile(RUNNER_FILE) as string), 'testWorker.js'),
     runtimeFile: findLoadedFile(RUNTIME_FILE) as string,
-    job: JSON.stringify(job, withLists),
+    job: JSON.stringify(job),
+    transformed: transformedSoFar(runtime),
   };
 }
 
@@ -76,13 +87,27 @@ function steer(progress: Progress<Entry>): Handler {
   };
 }
 
+/**
+ * Each replay loads jest, its environment and its transformers anew, and compiling those is much of its time. The
+ * user's files are not affected, since jest compiles them itself. Gives the function that stores what has been compiled.
+ */
+function useCompileCache({ cache, cacheDirectory }: { cache: boolean; cacheDirectory: string }): () => void {
+  // Node 20 has neither function.
+  if (cache) Module.enableCompileCache?.(join(cacheDirectory, 'deathtest-replays'));
+  return () => Module.flushCompileCache?.();
+}
+
 export async function replay(plan: Replay<Run>): Promise<never> {
-  const { workerFile, runtimeFile } = plan.run;
+  const { workerFile, runtimeFile, transformed } = plan.run;
   const { moduleMap, ...job } = JSON.parse(plan.run.job);
   const progress = new Progress(ENTRIES, plan);
-  whenFileStarts(runtimeFile, (runtime) =>
-    addHandler(runtime._environment.global, () => runtime, steer(progress), 'first'),
-  );
+  const storeCompiled = useCompileCache(job.config);
+  whenFileStarts(runtimeFile, (runtime) => {
+    // Node would do that at exit, but a statement may die by a signal.
+    storeCompiled();
+    for (const [key, file] of transformed) compilerOf(runtime)?._cache?.transformedFiles?.set(key, file);
+    addHandler(runtime._environment.global, () => runtime, steer(progress), 'first');
+  });
   offerChannel(() => {});
   const { setup, worker } = loadTestWorker(workerFile);
   await setup({ serializableResolvers: [{ config: job.config, serializableModuleMap: moduleMap }] });

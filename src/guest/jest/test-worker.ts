@@ -14,6 +14,14 @@ export function loadTestWorker(workerFile: string): TestWorker {
   return load(workerFile);
 }
 
+/** jest's context holds Sets of paths, which go to its workers as lists. */
+export function contextForWorker(context: object): Record<string, unknown> {
+  const { isSet } = process.getBuiltinModule('node:util').types;
+  return Object.fromEntries(
+    Object.entries(context).map(([name, value]) => [name, isSet(value) ? [...value] : value]),
+  );
+}
+
 /** Calls `listener` each time that jest is ready for a file's tests, and before it loads them. */
 export function whenFileStarts(runtimeFile: string, listener: (runtime: Runtime) => unknown): void {
   const { prototype } = require(runtimeFile).default;

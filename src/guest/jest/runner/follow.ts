@@ -8,6 +8,7 @@ import { applySnapshotChanges, followSnapshots, type SnapshotChange } from '../.
 import { spinLimit } from '../../crashes/spin-limit.js';
 import {
   addHandler,
+  compilerOf,
   type Entry,
   entriesBelow,
   expectStateIn,
@@ -66,7 +67,7 @@ export class Follower {
 
   /** ts-jest may block for minutes while it checks a project's types. */
   private excuseCompiler(): void {
-    const compiler = this.runtime.transformCache?.scriptTransformer ?? this.runtime._scriptTransformer;
+    const compiler = compilerOf(this.runtime);
     const transform = compiler?.transform;
     if (!compiler || !transform) return;
     compiler.transform = (file, ...rest) => {

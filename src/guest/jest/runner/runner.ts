@@ -5,6 +5,7 @@ import { describeLostCoverage, Restarts } from '../../crashes/restarts.js';
 import { spinLimit } from '../../crashes/spin-limit.js';
 import { Workplace } from '../../crashes/workplace.js';
 import { findLoadedFile, withSlashes } from '../../shared/origins.js';
+import { contextForWorker } from '../test-worker.js';
 import type { GlobalConfig, JestFiles, TestFile, Watcher } from './main-process.js';
 import { Seat } from './seat.js';
 
@@ -61,11 +62,7 @@ export default class DeathtestRunner {
     refuseSettings(this.globalConfig, tests);
     const { hasColours, ...jestFiles } = findJest();
     const workplace = new Workplace();
-    const lists = Object.entries(this.context).map(([name, value]) => [
-      name,
-      value instanceof Set ? [...value] : value,
-    ]);
-    const shared = { ...jestFiles, globalConfig: this.globalConfig, context: Object.fromEntries(lists) };
+    const shared = { ...jestFiles, globalConfig: this.globalConfig, context: contextForWorker(this.context) };
     const count = Math.min(serial ? 1 : this.globalConfig.maxWorkers, tests.length);
     const emit = (name: string, args: unknown[]): Promise<unknown> => this.emit(name, args);
     const seats = Array.from(
