@@ -13,23 +13,6 @@ const keepCallSites = (_: Error, sites: NodeJS.CallSite[]): NodeJS.CallSite[] =>
 // biome-ignore lint/complexity/noBannedTypes: captureStackTrace takes any function
 type AnyFunction = Function;
 
-/** Up to `limit` frames below the call of `above`. */
-export function callSites(limit: number, above: AnyFunction = callSites): NodeJS.CallSite[] {
-  const { prepareStackTrace, stackTraceLimit } = OriginalError;
-  const holder: { stack?: NodeJS.CallSite[] } = {};
-  OriginalError.prepareStackTrace = keepCallSites;
-  OriginalError.stackTraceLimit = limit;
-  try {
-    captureStackTrace(holder, above);
-    // While V8 writes out one stack, it gives any other as plain text.
-    return typeof holder.stack === 'object' ? holder.stack : [];
-  } finally {
-    // The stack may overflow here, and every later error would then have an array for its `stack`.
-    OriginalError.prepareStackTrace = prepareStackTrace;
-    OriginalError.stackTraceLimit = stackTraceLimit;
-  }
-}
-
 export type SavedStack = { stack?: unknown };
 
 /** Much cheaper than `callSites`, for a stack that will hardly ever be read: V8 works out the lines only then. */
@@ -49,10 +32,17 @@ export function sitesOf(saved: SavedStack): NodeJS.CallSite[] {
   const { prepareStackTrace } = OriginalError;
   OriginalError.prepareStackTrace = keepCallSites;
   try {
+    // While V8 writes out one stack, it gives any other as plain text.
     return typeof saved.stack === 'object' ? (saved.stack as NodeJS.CallSite[]) : [];
   } finally {
+    // The stack may overflow here, and every later error would then have an array for its `stack`.
     OriginalError.prepareStackTrace = prepareStackTrace;
   }
+}
+
+/** Up to `limit` frames below the call of `above`. */
+export function callSites(limit: number, above: AnyFunction = callSites): NodeJS.CallSite[] {
+  return sitesOf(saveStack(limit, above));
 }
 
 const paths: Record<string, string> = Object.create(null);

@@ -1,7 +1,8 @@
 // `deathtest doctor`: tries each style, the terminal support, borrowing and Node's private parts, and says what works here.
 
 import { version } from '../../common/protocol/version.js';
-import { buildAddonIfNoneFits, THEN_RUN_DOCTOR } from '../../system/native/build-on-first-use.js';
+import { whyNoAddon } from '../../system/native/addon.js';
+import { buildAddonIfNoneFits } from '../../system/native/build-on-first-use.js';
 import { WHOLE_RUNS } from '../../system/node/probes/whole-runs.js';
 import { probeInProcess, probeInRun, runFiles } from './run-probes.js';
 
@@ -13,6 +14,8 @@ const STYLE_CHECKS = [
 
 /** Undefined if it works. */
 function checkStyle(style: string, options: string): string | undefined {
+  // A run would add the advice to run `doctor`.
+  if (style === 'fast' && whyNoAddon()) return whyNoAddon()?.reason;
   const source = `const { test, expect, exitedWithCode } = require(DEATHTEST);
 test('check', () => expect.exit(() => process.exit(3), exitedWithCode(3), ${options}));`;
   const results = runFiles({ 'check.test.cjs': source }, style);
@@ -24,8 +27,7 @@ test('check', () => expect.exit(() => process.exit(3), exitedWithCode(3), ${opti
 /** Fails only if no style works. */
 export async function doctor(print: (text: string) => void): Promise<number> {
   const report = (name: string, problem: string | undefined, width = 18): boolean => {
-    const finding =
-      problem === undefined ? 'works' : `does not work: ${problem.replace(THEN_RUN_DOCTOR, '')}`;
+    const finding = problem === undefined ? 'works' : `does not work: ${problem}`;
     print(`${name.padEnd(width)}${finding}\n`);
     return problem === undefined;
   };

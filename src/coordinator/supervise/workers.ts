@@ -1,17 +1,17 @@
 // The workers, which tinypool starts and keeps. It cannot aim a task at one of them, and a worker keeps its id for life,
 // since its preload modules may have read it. So there is a pool for each id, of workers that fork or that start Node.
 import { join } from 'node:path';
-import { Tinypool } from 'tinypool';
+import type { Tinypool } from 'tinypool';
 import type { Job } from '../../common/protocol/job.js';
 import type { ForkOutcome, SpawnOutcome, SpawnTask } from '../../common/protocol/tasks.js';
 import { addon, findAddon } from '../../system/native/addon.js';
 import { WITHOUT_CHANNEL } from '../../system/node/channel.js';
+import { startPool } from '../../system/process/pool.js';
 import { killChild } from '../../system/process/signals.js';
 import { runnerFlags } from '../../system/process/spawn.js';
 import { nodeFlagsForTests } from './node-flags.js';
 import { requireRoomForWorker } from './process-limit.js';
 
-const NEVER_MS = 2 ** 31 - 1;
 const EXIT_GRACE_MS = 1000;
 /** A process that hands tests back keeps its worker while it waits for them, and so those need another. */
 const MOST_WORKERS = 64;
@@ -39,19 +39,13 @@ function inFolder<T>(cwd: string, start: () => T): T {
 function createPool(kind: Kind, id: number, { env, execArgv }: Omit<WorkerOptions, 'cwd'>): Tinypool {
   requireRoomForWorker();
   const forks = kind === 'forkWorker';
-  const pool = new Tinypool({
-    runtime: 'child_process',
+  return startPool({
     filename: join(__dirname, 'worker.mjs'),
     argv: [kind, `${process.pid}`],
     execArgv: forks ? [...execArgv, ...runnerFlags(), '--require', join(__dirname, 'worker.cjs')] : [],
     env: { ...env, ...(forks && WITHOUT_CHANNEL), DEATHTEST_WORKER_ID: `${id}` },
-    minThreads: 1,
     maxThreads: MOST_WORKERS,
-    idleTimeout: NEVER_MS,
   });
-  // The first worker has started at once. If it dies, no other is to start until a task needs one.
-  pool.options.minThreads = 0;
-  return pool.on('error', () => {});
 }
 
 /** The pool's own way is SIGTERM, which a preload module may handle, or a worker be too busy to. */

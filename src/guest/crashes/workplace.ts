@@ -5,9 +5,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import type { ExitStatus } from '../../common/protocol/journal.js';
 import { Guardian } from '../../system/process/guardian.js';
-import { killChild, killLeftovers, signalProcess } from '../../system/process/signals.js';
-
-const SIGTERM = 15;
+import { killLeftovers, stopChild } from '../../system/process/signals.js';
 
 /** On Windows there are no groups, and a child that is not detached ends with its parent. */
 export const IN_OWN_GROUP = { detached: process.platform !== 'win32', windowsHide: true };
@@ -45,7 +43,7 @@ export class Workplace {
     });
     return {
       ended,
-      signal: (name) => hasEnded || (name === 'SIGKILL' ? killChild(pid) : signalProcess(pid, SIGTERM)),
+      signal: (name) => hasEnded || stopChild(pid, name),
     };
   }
 

@@ -11,8 +11,6 @@ import { hasMoreThreadsThanPlainNode } from '../../system/process/hazards.js';
 
 const IN_THREAD = 'the test runs in a worker thread, and only a process can be forked';
 
-let hasTriedToBuild = false;
-
 /** node:test's mock timers keep the originals where nothing can reach them. They are bound functions, and Node's are not. */
 const isMockOfNodes = (timer: unknown): boolean => `${timer}`.includes('[native code]');
 
@@ -27,11 +25,10 @@ export function whyNoStatements(): string | undefined {
 /** Gives why this process cannot fork at all, if it cannot. `afterBuild` is called if the addon had to be built. */
 export function prepareToFork(afterBuild: () => void): string | undefined {
   if (!process.getBuiltinModule('node:worker_threads').isMainThread) return IN_THREAD;
-  if (!hasTriedToBuild && whyNoAddon()?.isWorthBuilding) {
+  if (whyNoAddon()?.isWorthBuilding) {
     buildAddonIfNoneFits();
     afterBuild();
   }
-  hasTriedToBuild = true;
   const noAddon = whyNoAddon();
   if (noAddon) return noAddon.reason;
   prepareGuestForForks(hasMoreThreadsThanPlainNode());

@@ -17,7 +17,7 @@ import { describeBroken } from '../../system/node/probes/part.js';
 import { renewStreams } from '../../system/node/stdio.js';
 import { fork, type Parked } from '../../system/process/fork.js';
 import { canBeWoken, ownDescriptors } from '../../system/process/hazards.js';
-import { toExitStatus } from '../../system/process/signals.js';
+import { SIGCHLD, toExitStatus } from '../../system/process/signals.js';
 import type { Capture } from './capture.js';
 import type { Child, Input } from './child.js';
 import { handOverPipes } from './pipes.js';
@@ -29,7 +29,6 @@ const { min } = Math;
 const activeResources = process.getActiveResourcesInfo;
 
 const BLOCK_MS = 50;
-const SIGCHLD = 17;
 /** In case a test's own addon has taken the signal. */
 const REAP_POLL_MS = 50;
 

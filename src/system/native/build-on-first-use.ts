@@ -5,7 +5,6 @@ import { dirname, join } from 'node:path';
 import { lookForAddonAgain, ownBuilds, whyNoAddon } from './addon.js';
 
 const BUILD_TIMEOUT_MS = 600_000;
-export const THEN_RUN_DOCTOR = ', then run `npx deathtest doctor`';
 
 function isWritable(file: string): boolean {
   try {
@@ -43,9 +42,10 @@ function build(triesAgain: boolean): string | undefined {
   return problem;
 }
 
-/** Call it before the addon is first needed, and not in a process of the run's own. Only `doctor` tries again. */
+/** Call it before the addon is first needed, and not in a process of the run's own. It builds once at most. Only `doctor` tries again. */
 export function buildAddonIfNoneFits(triesAgain = false): void {
   const { reason, isWorthBuilding } = whyNoAddon() ?? {};
   const problem = isWorthBuilding ? build(triesAgain) : undefined;
-  if (problem) lookForAddonAgain(`${reason}, and one could not be built: ${problem}${THEN_RUN_DOCTOR}`);
+  const advice = triesAgain ? '' : ', then run `npx deathtest doctor`';
+  if (problem) lookForAddonAgain(`${reason}, and one could not be built: ${problem}${advice}`);
 }

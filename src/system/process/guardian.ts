@@ -3,10 +3,9 @@
 import type { ChildProcess } from 'node:child_process';
 import type { Socket } from 'node:net';
 import { existsSync } from '../node/originals.js';
-import { isOneProcess, signalProcess } from './signals.js';
+import { isOneProcess, SIGKILL, signalProcess } from './signals.js';
 import { SHELL } from './through-shell.js';
 
-const SIGKILL = 9;
 /** Each line lists all the groups that are alive. */
 const SCRIPT =
   'while read line; do groups=$line; done; [ -z "$groups" ] || kill -s KILL -- $groups; rm -rf -- "$1"';

@@ -1,7 +1,9 @@
 import type { ExitStatus } from '../../common/protocol/journal.js';
 import { sendSignal } from '../node/handles.js';
 
-const SIGKILL = 9;
+export const SIGKILL = 9;
+const SIGTERM = 15;
+export const SIGCHLD = 17;
 /** A real-time signal, which JavaScript cannot listen for. It kills, but the addon first says where the process was. */
 const TIME_IS_UP = 50;
 
@@ -43,6 +45,12 @@ export function killLeftovers(pid: number): boolean {
 export function killChild(pid: number): void {
   signalProcess(pid, SIGKILL);
   killGroup(pid);
+}
+
+/** SIGTERM goes to the child alone, which may want to end its own children in order. */
+export function stopChild(pid: number, signal: 'SIGTERM' | 'SIGKILL'): void {
+  if (signal === 'SIGKILL') killChild(pid);
+  else signalProcess(pid, SIGTERM);
 }
 
 /** Gives whether the process may have last words to say. It still has to be killed if it does not end by itself. */

@@ -4,6 +4,7 @@ import type { Profiler } from 'node:inspector';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { contains } from '../../../common/plan/glob.js';
+import { mergeCounts } from '../../../system/node/merge-counts.js';
 
 export interface SourceMapEntry {
   lineLengths?: number[];
@@ -18,8 +19,7 @@ export interface Counts {
 export const noCounts = (): Counts => ({ result: [], 'source-map-cache': {} });
 
 export function addCounts(sum: Counts, added: Counts): Counts {
-  const { mergeProcessCovs } = require('@bcoe/v8-coverage');
-  const { result } = mergeProcessCovs([{ result: sum.result }, { result: added.result }]) as Counts;
+  const result = mergeCounts(sum.result, added.result);
   return { result, 'source-map-cache': { ...sum['source-map-cache'], ...added['source-map-cache'] } };
 }
 

@@ -1,14 +1,14 @@
 // One of jest's workers, as JEST_WORKER_ID counts them. tinypool cannot aim a task at a process, so each seat has a pool
 // of one, and a new pool when that process has died.
 import { join } from 'node:path';
-import { Tinypool } from 'tinypool';
+import type { Tinypool } from 'tinypool';
 import { withForkOptions } from '../../../system/node/fork-options.js';
+import { startPool } from '../../../system/process/pool.js';
 import type { Crash, Past } from '../../crashes/records.js';
 import { WorkerWatch } from '../../crashes/watch.js';
 import { IN_OWN_GROUP, type Started, type Workplace } from '../../crashes/workplace.js';
 import type { Answer, Task, TestFile } from './main-process.js';
 
-const NEVER_MS = 2 ** 31 - 1;
 const EXIT_GRACE_MS = 500;
 
 export interface SeatOptions {
@@ -92,23 +92,15 @@ export class Seat {
       kill: () => started.signal('SIGKILL'),
     });
     const stdio = ['pipe' as const, ...watch.outputs.map(({ fd }) => fd), 'ipc' as const];
-    const { made: pool, child } = withForkOptions(
-      { ...IN_OWN_GROUP, stdio },
-      () =>
-        new Tinypool({
-          runtime: 'child_process',
-          filename: join(__dirname, 'jest-worker.mjs'),
-          // A debugger's port can be opened only once.
-          execArgv: process.execArgv.filter((flag) => !flag.startsWith('--inspect')),
-          env: { ...(hasColours && { FORCE_COLOR: '1' }), ...process.env, JEST_WORKER_ID: `${id}` },
-          minThreads: 1,
-          maxThreads: 1,
-          idleTimeout: NEVER_MS,
-        }),
+    const { made: pool, child } = withForkOptions({ ...IN_OWN_GROUP, stdio }, () =>
+      startPool({
+        filename: join(__dirname, 'jest-worker.mjs'),
+        // A debugger's port can be opened only once.
+        execArgv: process.execArgv.filter((flag) => !flag.startsWith('--inspect')),
+        env: { ...(hasColours && { FORCE_COLOR: '1' }), ...process.env, JEST_WORKER_ID: `${id}` },
+        maxThreads: 1,
+      }),
     );
-    // Otherwise it would start another by itself.
-    pool.options.minThreads = 0;
-    pool.on('error', () => {});
     const started = workplace.adopt(child);
     child.prependListener('exit', () => {
       this.worker = undefined;

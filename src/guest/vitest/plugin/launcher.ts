@@ -26,7 +26,6 @@ export class Launcher {
   private ownWorkplace: Workplace | undefined;
   private readonly templates = new Map<string, Template>();
   private readonly reasonsGiven = new Set<string>();
-  private hasTriedToBuild = false;
 
   constructor(private readonly vitest: Vitest) {}
 
@@ -70,8 +69,7 @@ export class Launcher {
 
   /** Gives the reason if it cannot. */
   private async fork(options: PoolOptions, assignment: Assignment): Promise<Started | string> {
-    if (!this.hasTriedToBuild) buildAddonIfNoneFits();
-    this.hasTriedToBuild = true;
+    buildAddonIfNoneFits();
     const obstacle = whyNoAddon()?.reason ?? findUnsafeSetting(options);
     if (obstacle) return obstacle;
     const { env, execArgv, environment, distPath: home } = options;

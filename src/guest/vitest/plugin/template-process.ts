@@ -6,14 +6,11 @@ import { makeRandomnessForkSafe, moveOnV8sSeeds } from '../../../system/node/ran
 import { fork, leave } from '../../../system/process/fork.js';
 import { hasMoreThreadsThanPlainNode } from '../../../system/process/hazards.js';
 import { MessageSocket } from '../../../system/process/message-socket.js';
-import { killChild, signalProcess, toExitStatus } from '../../../system/process/signals.js';
+import { SIGCHLD, stopChild, toExitStatus } from '../../../system/process/signals.js';
 import { awaitIdlePool, POOL_LIMIT_MS } from '../../../system/process/thread-pool.js';
 import { prepareToFork } from '../../shared/prepare.js';
 import type { Assignment, FromTemplate, Role, ToTemplate } from './main-process.js';
 import { warmUp } from './warm-up.js';
-
-const SIGTERM = 15;
-const SIGCHLD = 17;
 
 function takeOutputs({ files }: Assignment): void {
   for (const [index, path] of [files.stdout, files.stderr].entries()) {
@@ -32,8 +29,7 @@ function forkOnRequest(address: string, obstacle: string | undefined): Promise<A
   const socket = MessageSocket.connect<ToTemplate, FromTemplate>(address, (request) => {
     const pid = pids.get(request.id) ?? 0;
     if ('assignment' in request) queue = queue.then(() => forkFor(request.id, request.assignment));
-    else if (request.signal === 'SIGKILL') killChild(pid);
-    else signalProcess(pid, SIGTERM);
+    else stopChild(pid, request.signal);
   });
   const quit = (): never => leave(0);
 
