@@ -1,8 +1,8 @@
 // A replay is what jest calls a test worker. It gets the resolved config and the map of modules, and so crawls no folder.
-import Module from 'node:module';
 import { dirname, join } from 'node:path';
 import { offerChannel } from '../../system/node/channel.js';
 import type { Replay } from '../runner.js';
+import { storeCompiledCode, useCompileCache } from '../shared/compile-cache.js';
 import { findLoadedFile } from '../shared/origins.js';
 import { Progress } from '../shared/progress.js';
 import {
@@ -87,24 +87,13 @@ function steer(progress: Progress<Entry>): Handler {
   };
 }
 
-/**
- * Each replay loads jest, its environment and its transformers anew, and compiling those is much of its time. The
- * user's files are not affected, since jest compiles them itself. Gives the function that stores what has been compiled.
- */
-function useCompileCache({ cache, cacheDirectory }: { cache: boolean; cacheDirectory: string }): () => void {
-  // Node 20 has neither function.
-  if (cache) Module.enableCompileCache?.(join(cacheDirectory, 'deathtest-replays'));
-  return () => Module.flushCompileCache?.();
-}
-
 export async function replay(plan: Replay<Run>): Promise<never> {
   const { workerFile, runtimeFile, transformed } = plan.run;
   const { moduleMap, ...job } = JSON.parse(plan.run.job);
   const progress = new Progress(ENTRIES, plan);
-  const storeCompiled = useCompileCache(job.config);
+  if (job.config.cache) useCompileCache(join(job.config.cacheDirectory, 'deathtest-replays'));
   whenFileStarts(runtimeFile, (runtime) => {
-    // Node would do that at exit, but a statement may die by a signal.
-    storeCompiled();
+    storeCompiledCode();
     for (const [key, file] of transformed) compilerOf(runtime)?._cache?.transformedFiles?.set(key, file);
     addHandler(runtime._environment.global, () => runtime, steer(progress), 'first');
   });

@@ -4,6 +4,7 @@ import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import type { Replay } from '../runner.js';
+import { storeCompiledCode, useCompileCache } from '../shared/compile-cache.js';
 import { withSlashes } from '../shared/origins.js';
 import { Progress } from '../shared/progress.js';
 import { surroundings } from '../shared/surroundings.js';
@@ -15,6 +16,8 @@ export interface Run {
   /** vitest's dist folder. */
   home: string;
   hasPlugin: boolean;
+  /** V8 counts less exactly in code that has come from a cache. */
+  collectsCoverage: boolean;
   start: object;
   run: { workerId: number };
 }
@@ -49,6 +52,7 @@ export function describeRun(worker: Worker): Run {
   return {
     home: findHome(worker),
     hasPlugin: ctx.pool === POOL_NAME,
+    collectsCoverage: config.coverage?.enabled === true,
     start: { environment: ctx.environment, config: fresh, pool: 'forks' },
     run: { files, providedContext, workerId: ctx.workerId } as Run['run'],
   };
@@ -75,12 +79,14 @@ function steer(Runner: TestRunnerClass, progress: Progress<Task>): void {
 }
 
 export async function replay(plan: Replay<Run>, relayAddress = ''): Promise<void> {
-  const { home, hasPlugin, start, run } = plan.run;
+  const { home, hasPlugin, collectsCoverage, start, run } = plan.run;
+  if (!collectsCoverage) useCompileCache();
   const load = (name: string): Promise<unknown> => import(pathToFileURL(join(home, name)).href);
   const { init, runBaseTests, setupEnvironment } = (await load('worker.js')) as WorkerModule;
   const progress = new Progress(TASKS, plan);
   const { TestRunner } = (await load('index.js')) as { TestRunner: TestRunnerClass };
   steer(TestRunner, progress);
+  before(TestRunner, 'onBeforeRunSuite', storeCompiledCode);
   if (hasPlugin) addMatchersToEachFile(TestRunner);
   const call = connectToRelay(relayAddress);
   const toWorker = new EventEmitter();
