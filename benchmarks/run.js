@@ -6,7 +6,9 @@ import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { chart } from './lib/chart.js';
 import { measureDispatch, printDispatch } from './lib/dispatch.js';
+import { measureFirstWorker, printFirstWorker } from './lib/first-worker.js';
 import { measureDeathAssertion, printDeathAssertion } from './lib/googletest.js';
+import { measureTestOnHeap, printTestOnHeap } from './lib/large-heap.js';
 import { race, runOnce } from './lib/measure.js';
 import { deathtest, installPeers, JOBS, PEERS, prepare, repository } from './lib/runners.js';
 import { SCALING, WORKLOADS } from './lib/workloads.js';
@@ -19,7 +21,14 @@ const { values: flags } = parseArgs({
   options: { short: { type: 'boolean' }, only: text, runs: text, peers: text, against: text, chart: text },
 });
 const runs = Number(flags.runs ?? (flags.short ? 1 : 5));
-const sections = [...WORKLOADS.map(({ key }) => key), 'googletest', 'dispatch', 'scaling'];
+const sections = [
+  ...WORKLOADS.map(({ key }) => key),
+  'googletest',
+  'dispatch',
+  'objects',
+  'worker',
+  'scaling',
+];
 const only = flags.only?.split(',') ?? (flags.short ? ['deaths', 'dispatch'] : sections);
 const unknown = only.find((key) => !sections.includes(key));
 if (unknown) throw new Error(`--only takes ${sections.join(', ')}, not ${unknown}.`);
@@ -83,13 +92,19 @@ function printWorkload(title, contenders, figures) {
 }
 
 async function measureScaling() {
-  console.log('\nTen times the work (target: at most 11 times the time)');
+  console.log('\nTen times the work');
   const results = [];
-  for (const { title, flags: given, small, large } of SCALING) {
-    const sized = (name, shape) => prepare(newFolder(), name, deathtest(given), shape);
-    const figures = await race([sized('small', small), sized('large', large)], 1, false);
-    results.push({ title, ratio: figures.large.ms / figures.small.ms });
-    console.log(`  ${title.padEnd(36)}${results.at(-1).ratio.toFixed(1)} times`);
+  for (const { title, flags: given, shapes, target } of SCALING) {
+    const contenders = shapes.map((shape) =>
+      prepare(newFolder(), `${shape.files * shape.tests}`, deathtest(given), shape),
+    );
+    const figures = await race(contenders, runs, false);
+    for (const [index, { name }] of contenders.slice(1).entries()) {
+      const [small, large] = [figures[contenders[index].name].ms, figures[name].ms];
+      results.push({ title: `${name} ${title}`, small, large });
+      const times = `${small.toFixed(0)} to ${large.toFixed(0)} ms, ${(large / small).toFixed(1)} times as long`;
+      console.log(`  ${results.at(-1).title.padEnd(44)}${times} (target: at most ${target})`);
+    }
   }
   return results;
 }
@@ -116,6 +131,14 @@ if (only.includes('googletest')) {
 if (only.includes('dispatch')) {
   results.dispatch = await measureDispatch(newFolder, runs);
   printDispatch(results.dispatch);
+}
+if (only.includes('objects')) {
+  results.testOnHeap = await measureTestOnHeap(newFolder, runs);
+  printTestOnHeap(results.testOnHeap);
+}
+if (only.includes('worker')) {
+  results.firstWorker = await measureFirstWorker(newFolder, runs);
+  printFirstWorker(results.firstWorker);
 }
 if (only.includes('scaling')) results.scaling = await measureScaling();
 

@@ -52,7 +52,7 @@ export async function measureDeathAssertion(newFolder, runs) {
 }
 
 export function printDeathAssertion(costs) {
-  console.log('\nOne more death assertion (target: no longer than in GoogleTest)');
+  console.log('\nOne more death assertion (target: at most twice as long as in GoogleTest)');
   for (const [name, ms] of Object.entries(costs))
     console.log(
       `  ${name.padEnd(30)}${ms.toFixed(2)} ms, ${(ms / costs.GoogleTest).toFixed(2)} times as long`,

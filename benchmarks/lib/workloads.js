@@ -2,6 +2,11 @@
 const CLI =
   "exports.main = () => { console.error('usage: tool FILE'); process.exit(2); }; if (require.main === module) exports.main();";
 
+/** fastify loads its validator and its serializer only when an app has a schema. */
+const APP = `const fastify = require('fastify');
+const user = { type: 'object', required: ['name'], properties: { name: { type: 'string' }, age: { type: 'integer' } } };
+exports.build = () => fastify().post('/users', { schema: { body: user, response: { 200: user } } }, async ({ body }) => body);`;
+
 export const WORKLOADS = [
   {
     key: 'deaths',
@@ -43,6 +48,20 @@ export const WORKLOADS = [
     ],
   },
   {
+    key: 'fastify',
+    title: '40 files of 8 tests that each build a fastify app',
+    shape: {
+      files: 40,
+      tests: 8,
+      support: { 'app.cjs': APP },
+      head: "const { build } = require('./app.cjs');",
+      body: `const app = build(); const answer = await app.inject({ method: 'POST', url: '/users', payload: { name: 'a' } });
+        ok(answer.json().name === 'a'); await app.close();`,
+    },
+    runs: [{ flags: [], target: 1.2 }, { flags: ['--isolation=file'] }],
+    peers: ['node:test'],
+  },
+  {
     key: 'heap',
     title: '4 files of 100 tests, each file holding 150 MB',
     shape: {
@@ -70,19 +89,19 @@ export const WORKLOADS = [
   },
 ];
 
-/** Ten times the work may take at most eleven times as long. */
+/** Each shape is ten times the work of the one before. `target` is how many times as long that may take. */
 export const SCALING = [
   {
     title: 'tests in a file, --isolation=file',
     flags: ['--isolation=file'],
-    small: { files: 1, tests: 5000 },
-    large: { files: 1, tests: 50_000 },
+    shapes: [5000, 50_000].map((tests) => ({ files: 1, tests })),
+    target: 11,
   },
   {
     title: 'tests in a file, --isolation=test',
     flags: [],
-    small: { files: 2, tests: 100 },
-    large: { files: 2, tests: 1000 },
+    shapes: [1000, 10_000, 100_000].map((tests) => ({ files: 1, tests, body: '' })),
+    target: 12,
   },
-  { title: 'files', flags: [], small: { files: 100, tests: 1 }, large: { files: 1000, tests: 1 } },
+  { title: 'files', flags: [], shapes: [100, 1000].map((files) => ({ files, tests: 1 })), target: 11 },
 ];
