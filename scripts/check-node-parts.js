@@ -7,7 +7,7 @@ import ts from 'typescript6';
 
 const PRIVATE_MEMBER = /^(_[a-zA-Z]\w*|binding|mainModule|moduleLoadList|setFlagsFromString|reallyExit)$/;
 const PRIVATE_TEXT =
-  /(^|node:)internal\/|^NativeModule |^--(expose|single|no)-(internals|gc|threaded|lazy|sparkplug|flush-bytecode)$/;
+  /(^|node:)internal\/|^NativeModule |^--(expose|single|no)-(internals|gc|threaded(-gc)?|lazy|sparkplug|flush-bytecode)$/;
 const WAY_IN = /\/node\/internals\.js$/;
 const PATCHING_CALL =
   /^(Object\.|Reflect\.)?(assign|defineProperty|defineProperties|set|deleteProperty|setPrototypeOf)$/;

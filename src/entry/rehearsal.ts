@@ -8,6 +8,8 @@ export function define(): void {
     beforeEach((done) => done());
     test('dies', () => expect.exit(() => process.exit(1), exitedWithCode(1), /^/));
     test('prints', () => console.error('text'));
+    // For its first stack trace through a file, V8 has to find where each of that file's lines ends.
+    test('traces', () => void new Error().stack);
     test('returns', () => expect.eq([1], [1]));
     test('awaits', async () => expect.true(await true));
   });

@@ -6,6 +6,7 @@ import type { Job } from '../../common/protocol/job.js';
 import type { ForkOutcome, SpawnOutcome, SpawnTask } from '../../common/protocol/tasks.js';
 import { addon, findAddon } from '../../system/native/addon.js';
 import { WITHOUT_CHANNEL } from '../../system/node/channel.js';
+import { FLAGS_FOR_WORKERS } from '../../system/node/v8-flags.js';
 import { startPool } from '../../system/process/pool.js';
 import { killChild } from '../../system/process/signals.js';
 import { runnerFlags } from '../../system/process/spawn.js';
@@ -42,7 +43,9 @@ function createPool(kind: Kind, id: number, { env, execArgv }: Omit<WorkerOption
   return startPool({
     filename: join(__dirname, 'worker.mjs'),
     argv: [kind, `${process.pid}`],
-    execArgv: forks ? [...execArgv, ...runnerFlags(), '--require', join(__dirname, 'worker.cjs')] : [],
+    execArgv: forks
+      ? [...FLAGS_FOR_WORKERS, ...execArgv, ...runnerFlags(), '--require', join(__dirname, 'worker.cjs')]
+      : [],
     env: { ...env, ...(forks && WITHOUT_CHANNEL), DEATHTEST_WORKER_ID: `${id}` },
     maxThreads: MOST_WORKERS,
   });

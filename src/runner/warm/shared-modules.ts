@@ -14,7 +14,7 @@ import { compileEagerly } from '../../system/node/v8-flags.js';
 import { compileAhead, compiledHere } from './compiled-ahead.js';
 import { expectRealForks, wantsHugePages } from './huge-pages.js';
 
-const PLAIN_JAVASCRIPT = /^\/.*\.c?js$/;
+const PLAIN_JAVASCRIPT = /^\/.*\.[cm]?js$/;
 /** Not a module: the note of a process whose children cannot borrow. */
 const HUGE_PAGES = 'huge pages';
 

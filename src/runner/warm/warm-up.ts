@@ -10,7 +10,6 @@ import { loadFile } from '../../system/loader/index.js';
 import { declaredFormat } from '../../system/loader/kinds.js';
 import { dryRunExit } from '../../system/node/exit.js';
 import { withOriginals } from '../../system/node/originals.js';
-import { takeEngineControls } from '../../system/node/v8-flags.js';
 import { whyBorrowingIsUnavailable } from '../../system/process/borrow.js';
 import { findHazard } from '../../system/process/hazards.js';
 import type { SelectedTest } from '../define/describe-tests.js';
@@ -20,8 +19,7 @@ import { crash, type JobContext } from '../execute/job-context.js';
 import { ProcessOutput } from '../execute/process-output.js';
 import { runTest } from '../execute/run-test.js';
 import { startTest } from '../execute/start-activity.js';
-import { useCompiledFiles } from './compiled-ahead.js';
-import { expectRealForks } from './huge-pages.js';
+import { MAX_EAGER_LENGTH, useCompiledFiles } from './compiled-ahead.js';
 import { flagsRunUserCode, rehearseHttpBeforePreloads } from './rehearse-http.js';
 import { rehearseNodeTest } from './rehearse-node-test.js';
 
@@ -33,8 +31,6 @@ const LOAD_ROUNDS = 3;
 const CALLS_TO_GET_OPTIMISED = 100;
 const ENTRY_POINTS = ['index', 'matchers', 'mock'];
 const FORKS_WORTH_A_REHEARSAL = 15;
-/** A collection that is nearly due is made by each child, which writes so much that a loan no longer pays. */
-const FORKS_WORTH_COLLECTING_FOR = 8;
 const FORKS_WORTH_EAGER_COMPILING = 8;
 const LOOP = /\b(for \(|forEach\(|paramSuite\()/;
 const TURNS_OF_A_LOOP = 8;
@@ -95,29 +91,32 @@ async function rehearse({ job, initialEnv }: JobContext): Promise<void> {
 }
 
 /** A guess from a file's text, which decides only how much warming up is worth. */
-function guessForksPerFile(job: Job): number {
-  const text = textOf(job);
+function guessForksPerFile(job: Job, text: string): number {
   const tests = job.settings.isolation === 'test' ? text.match(/\b(test|it)\(/g) : undefined;
   const written = (tests?.length ?? 0) + (text.match(/\b(expect|assert)\.(exit|death)\(/g)?.length ?? 0);
   return 1 + written * (LOOP.test(text) ? TURNS_OF_A_LOOP : 1);
 }
 
 /** Whether so many children will run a file's code that it is cheaper to compile all of it once, as it loads. */
-export const isWorthCompilingEagerly = (job: Job): boolean =>
-  job.role === 'host' && withOriginals(() => guessForksPerFile(job)) >= FORKS_WORTH_EAGER_COMPILING;
+export function isWorthCompilingEagerly(job: Job): boolean {
+  if (job.role !== 'host') return false;
+  return withOriginals(() => {
+    const text = textOf(job);
+    return text.length <= MAX_EAGER_LENGTH && guessForksPerFile(job, text) >= FORKS_WORTH_EAGER_COMPILING;
+  });
+}
 
 /** Gives the children to expect. */
 export async function warmUpWorker(context: JobContext): Promise<number> {
   const { job } = context;
-  const forks = Math.max(job.filesPerWorker, 1) * guessForksPerFile(job);
-  if (forks >= FORKS_WORTH_COLLECTING_FOR) takeEngineControls();
+  const forks = Math.max(job.filesPerWorker, 1) * guessForksPerFile(job, textOf(job));
   if (forks >= FORKS_WORTH_A_REHEARSAL) {
     useCompiledFiles();
     // Code from a flag may have added listeners and hooks, or wrapped what the rehearsal calls.
     if (!flagsRunUserCode(job)) await rehearse(context);
     await rehearseHttpBeforePreloads(job);
     // The trial is made here, once for all the hosts.
-    if (!job.settings.borrow || (await findHazard()) || whyBorrowingIsUnavailable()) expectRealForks(forks);
+    if (job.settings.borrow && !(await findHazard())) whyBorrowingIsUnavailable();
   }
   context.output.capture();
   return forks;

@@ -9,7 +9,7 @@ import { closeSync } from '../../system/node/originals.js';
 import { FOR_EVERY_TEST, NO_CHANNEL } from '../../system/node/probes/for-verdicts.js';
 import { whyBroken, works } from '../../system/node/probes/part.js';
 import { renewStreams } from '../../system/node/stdio.js';
-import { emptyYoungSpace } from '../../system/node/v8-flags.js';
+import { dropStartingFlag, tuneForForks } from '../../system/node/v8-flags.js';
 import { allowBorrowing } from '../../system/process/borrow.js';
 import { fork, ownPid, waitForAny, whyForkIsUnavailable } from '../../system/process/fork.js';
 import { findHazard } from '../../system/process/hazards.js';
@@ -21,12 +21,13 @@ import { expectTestFile } from '../warm/compiled-ahead.js';
 import { readyFiles } from '../warm/fill-cache.js';
 import { expectRealForks, wantsHugePages } from '../warm/huge-pages.js';
 import { rehearseHttpOnceUsed } from '../warm/rehearse-http.js';
+import { settleHeap } from '../warm/settle-heap.js';
 import { learnFromJob, markModulesKnown, shareModulesThrough } from '../warm/shared-modules.js';
 import { warmUpWorker } from '../warm/warm-up.js';
 import { answerWith, keepPoolOutOfSight } from './hidden-pool.js';
 import { loadPreloads } from './load.js';
 import { runFile } from './run-job.js';
-import { startUp } from './start-up.js';
+import { ifNodeAllows, startUp } from './start-up.js';
 
 interface Worker {
   initialEnv: NodeJS.ProcessEnv;
@@ -42,6 +43,7 @@ function setUpWorker(job: Job): Worker {
   // A module from --require may have made a stream for the pipe that stdin was.
   if (activeHandles().some(({ fd }) => fd === 0)) renewStreams('all');
   const initialEnv = startUp(job);
+  ifNodeAllows(tuneForForks);
   shareModulesThrough(`${job.base}.modules`);
   return { initialEnv };
 }
@@ -76,7 +78,7 @@ async function forkHost(worker: Worker, context: JobContext): Promise<ForkOutcom
   markModulesKnown();
   const hazard = await findHazard();
   if (hazard) return { kind: 'unsafe', cause: hazard };
-  emptyYoungSpace();
+  settleHeap('worker', worker.descendants);
   const host = fork({ parked: { expected: job.filesPerWorker } });
   if (host === 0) {
     closeSync(TASK_CHANNEL);
@@ -107,6 +109,7 @@ async function runJob(job: Job): Promise<ForkOutcome> {
 export function start(coordinator: number): (task: { job?: Job }) => unknown {
   // The pool's own code is still to load, and starts threads that the addon has to see start.
   addon().becomeWorker(coordinator);
+  ifNodeAllows(dropStartingFlag);
   if (works(NO_CHANNEL)) keepPoolOutOfSight();
   const broken = whyBroken([NO_CHANNEL, ...FOR_EVERY_TEST]);
   if (broken) return () => ({ kind: 'unavailable', cause: broken });

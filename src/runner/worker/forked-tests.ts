@@ -3,7 +3,6 @@
 
 import { countFailedAttempt, mostAtOnce } from '../../common/plan/next-step.js';
 import { append, withOriginals } from '../../system/node/originals.js';
-import { emptyYoungSpace } from '../../system/node/v8-flags.js';
 import { fork, lastRound, ownPid, type Parked, type Reaped, waitForAny } from '../../system/process/fork.js';
 import type { SelectedTest } from '../define/describe-tests.js';
 import type { Activity } from '../execute/activity.js';
@@ -13,6 +12,7 @@ import type { JobContext } from '../execute/job-context.js';
 import { runTest } from '../execute/run-test.js';
 import { startTest } from '../execute/start-activity.js';
 import { expectRealForks, wantsHugePages } from '../warm/huge-pages.js';
+import { keepHeapGathered, settleHeap } from '../warm/settle-heap.js';
 import { learnFromTests, markModulesKnown, noteLoadedModules } from '../warm/shared-modules.js';
 import { leaveAsDone } from './finish-process.js';
 
@@ -28,7 +28,9 @@ export const leaveFork = (context: JobContext, passed: boolean): Promise<never> 
 
 /** The host's first tests show the most about what the rest will load, so it pauses after them to look. */
 const TESTS_IN_A_ROW = [1, 3];
-const MOST_TESTS_IN_A_ROW = 64;
+/** Each row has a cost of its own, so they grow from this length for as long as they run to their end. */
+const USUAL_ROW = 64;
+const { max } = Math;
 let forkCount = 0;
 /** While this is still the current one, none of the user's code has run in the host since the last fork. */
 let activityAtLastFork: Activity | undefined;
@@ -40,12 +42,18 @@ function shareModules(): void {
 }
 
 /** Gives 0 in the fork, and its pid in the host. Undefined if the system refuses, which fails `tests`. */
-export function forkFor(context: JobContext, tests: SelectedTest[], parked?: Parked): number | undefined {
+export function forkFor(
+  context: JobContext,
+  tests: SelectedTest[],
+  testsLeft: number,
+  parked?: Parked,
+): number | undefined {
   const listeners = exitListeners();
   forkCount++;
   shareModules();
   const filesAreUnchanged = activityAtLastFork === currentActivity();
-  if (!filesAreUnchanged) emptyYoungSpace();
+  if (!filesAreUnchanged) settleHeap('host', testsLeft);
+  keepHeapGathered(lastRound() + 1);
   try {
     const pid = fork({ filesAreUnchanged, parked });
     activityAtLastFork = currentActivity();
@@ -78,7 +86,7 @@ async function beTest(context: JobContext, test: SelectedTest, besideOthers: boo
 }
 
 /** How many tests `runInTurn` should be given next. */
-export const testsInARow = (): number => TESTS_IN_A_ROW[forkCount] ?? MOST_TESTS_IN_A_ROW;
+export const testsInARow = (): number => TESTS_IN_A_ROW[forkCount] ?? max(USUAL_ROW, 2 * (lastRound() + 1));
 
 /**
  * Runs the first of `tests`, and goes on to the others only as far as that is cheap and they pass. Gives how many of
@@ -94,7 +102,7 @@ export function runInTurn(
   for (let candidates = tests; ; candidates = [tests[others] as SelectedTest]) {
     if (wantsHugePages()) expectRealForks(testsLeft);
     const rounds = { most: candidates.length, whileCode: EXIT_PASSED };
-    const pid = forkFor(context, candidates, { expected: testsLeft, rounds });
+    const pid = forkFor(context, candidates, testsLeft, { expected: testsLeft, rounds });
     others += lastRound();
     const test = tests[others] as SelectedTest;
     if (pid === 0) return { others, passed: beTest(context, test, false) };
@@ -119,7 +127,7 @@ export function runInForks(
     if (next < waiting.length && runningCount < mostAtOnce(waiting)) {
       const test = waiting[next++] as SelectedTest;
       if (!mayStart() || (!allPassed && context.job.settings.failFast)) continue;
-      const pid = forkFor(context, [test]);
+      const pid = forkFor(context, [test], waiting.length - next + 1);
       if (pid === 0) return beTest(context, test, true);
       if (pid === undefined) allPassed = false;
       else {

@@ -171,7 +171,7 @@ export class Host {
     const { context } = this;
     const resources = activeResources();
     // It gets no loan. After one that spoilt this host, no test would be left to bring the `afterAll` hooks round again.
-    const pid = forkFor(context, tests);
+    const pid = forkFor(context, tests, 1);
     if (pid === undefined) return false;
     if (pid === 0) {
       await new Host(context, suite.key, this.suites).run(tests);

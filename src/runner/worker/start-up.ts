@@ -22,6 +22,7 @@ import { applyMochaSettings, defineGlobals } from '../compat/mocha/globals.js';
 import { lendGlobalsToMocha } from '../compat/mocha/package-exports.js';
 import { ADOPTION } from '../compat/node-test/install.js';
 import { currentActivity } from '../execute/current-activity.js';
+import { noteFile } from '../warm/compiled-ahead.js';
 import { logDependency } from './log-dependencies.js';
 
 /** A test must not time out because the cache was empty. The compiler is too large to compile eagerly itself. */
@@ -35,8 +36,8 @@ function compileInTest<T>(compile: () => T): T {
   }
 }
 
-/** For a step that only hides the runner, or explains a failure better. `deathtest doctor` says if one cannot be taken. */
-function ifNodeAllows(step: () => void): void {
+/** For a step that only hides the runner, explains a failure better or saves time. `deathtest doctor` says if one cannot be taken. */
+export function ifNodeAllows(step: () => void): void {
   try {
     step();
   } catch {}
@@ -62,6 +63,7 @@ export function startUp(job: Job): NodeJS.ProcessEnv {
   const onResolved: OnResolved = (request, importer, file) => {
     lendGlobalsToMocha(request, importer, file);
     logDependency(file);
+    if (importer === undefined) noteFile(file);
   };
   installLoader(settings.root, onResolved, dirname(job.base));
   wrapCompiler(compileInTest);

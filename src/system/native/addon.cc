@@ -146,6 +146,7 @@ napi_value BecomeWorker(napi_env env, napi_callback_info info) {
   setpgid(0, 0);
   prctl(PR_SET_CHILD_SUBREAPER, 1);
   WatchThreads();
+  KeepHeapTogether();
   has_no_ring = DoWithoutRings(loop);
   return nullptr;
 }
@@ -274,6 +275,7 @@ napi_value ExitAfterCleanUp(napi_env env, napi_callback_info info) {
 }
 
 napi_value Exit(napi_env env, napi_callback_info info) { LeaveAtOnce(Arguments(env, info)[0]); }
+napi_value GatherHeap(napi_env env, napi_callback_info) { return Int(env, MoveHeapToHugePages()); }
 napi_value HasForeignCode(napi_env env, napi_callback_info) { return Int(env, HoldsForeignCode()); }
 napi_value FileOf(napi_env env, napi_callback_info info) { return FileOfFunction(env, FirstArgument(env, info)); }
 napi_value ActiveRequests(napi_env env, napi_callback_info) { return Int(env, loop->active_reqs.count); }
@@ -315,6 +317,7 @@ NAPI_MODULE_INIT() {
       {"exitAfterCleanUp", ExitAfterCleanUp},
       {"fileOfFunction", FileOf},
       {"fork", Fork},
+      {"gatherHeap", GatherHeap},
       {"handles", Handles},
       {"hasTwin", TwinExists},
       {"holdsForeignCode", HasForeignCode},

@@ -8,12 +8,21 @@
 #include <uv.h>
 
 #include <csignal>
+#include <cstdint>
 #include <functional>
 #include <vector>
 
 #include "old-glibc.h"
 
 constexpr long kPidfdOpen = 434;  // on every architecture; older headers lack it
+
+struct Range {
+  uintptr_t start, end;
+
+  size_t size() const { return end - start; }
+  char* bytes() const { return reinterpret_cast<char*>(start); }
+  bool Holds(uintptr_t address) const { return address >= start && address < end; }
+};
 
 inline int CodeOrMinusSignal(int status) { return WIFEXITED(status) ? WEXITSTATUS(status) : -WTERMSIG(status); }
 
@@ -81,7 +90,7 @@ bool IsOnlyThreadAwake();
 
 // fork-among-threads.cc: each is as fork().
 pid_t ForkAtOnce();
-// For a process started with --single-threaded, which has no thread but Node's own.
+// For a process started with the runner's flags, which has no thread but Node's own.
 pid_t ForkWhenPoolRests();
 // For any process. Fails with EBUSY if the other threads never rest.
 pid_t ForkAmongThreads();
@@ -96,6 +105,24 @@ bool RedirectLibuvCalls(const char* name, void* replacement);
 
 // memory.cc
 void ShareHeapWithChildren();
+
+// page-scan.cc
+// The first says that a page's mapping can have marks, and the second that the page has none. See borrow/marks.cc.
+constexpr uint64_t kScanMarkable = 1 << 0, kScanUnmarked = 1 << 1;
+constexpr uint64_t kScanFile = 1 << 2, kScanSwapped = 1 << 4, kScanHuge = 1 << 6;
+// As the kernel lays it out.
+struct Region : Range {
+  uint64_t categories;
+};
+// Lists the stretches whose pages hold anything, less those of the `unwanted` categories, and tells of the `reported` ones.
+// Gives how many there are. If that is `capacity`, there may be more. -1 if the kernel cannot tell.
+long ScanPages(int pagemap_fd, Range stretch, uint64_t unwanted, uint64_t reported, Region* regions, size_t capacity);
+
+// heap-layout.cc
+void KeepHeapTogether();
+// Only a large one is moved. Gives whether it is on huge pages now.
+bool MoveHeapToHugePages();
+constexpr size_t HugePageSize(size_t page_size) { return page_size / sizeof(uint64_t) * page_size; }
 
 // large-pages.cc
 void MoveCodeToHugePages();

@@ -74,6 +74,8 @@ export interface Addon {
   pid(): number;
   /** Copies Node's code onto huge pages, where the system allows it. */
   useHugePages(): void;
+  /** Moves a large heap onto huge pages, where the system allows it. Gives whether it is on them now. */
+  gatherHeap(): 0 | 1;
   /**
    * Before a signal kills the process, its native frames go to the journal, and `describe` is called on top of its stack.
    * That gives whether any JavaScript was running. At a deadline it may be called again if none was.

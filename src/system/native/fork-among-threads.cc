@@ -1,5 +1,5 @@
 // V8 works on other threads: it collects and compiles there in another runner, and optimises WebAssembly there even
-// under --single-threaded. A fork that caught one of them at work would inherit a held lock or a half-moved object. So
+// under the runner's flags. A fork that caught one of them at work would inherit a held lock or a half-moved object. So
 // the fork is made while all of them sleep, and is thrown away if any has stirred meanwhile.
 #include <dirent.h>
 #include <fcntl.h>

@@ -2,6 +2,7 @@
 import Module from 'node:module';
 import { builtinList, internalBinding } from './internals.js';
 import { construct } from './originals.js';
+import { setTuning } from './v8-flags.js';
 
 const EXEC_ARGV_POSITION = 2;
 const IS_INTERNAL_POSITION = 5;
@@ -25,6 +26,7 @@ export function hideFlagsFromWorkers(execArgv: string[]): void {
   );
   binding.Worker = new Proxy(binding.Worker, {
     construct(Worker, args: unknown[]) {
+      setTuning(false);
       if (args[EXEC_ARGV_POSITION] !== undefined || args[IS_INTERNAL_POSITION])
         return construct(Worker, args);
       const worker = construct(Worker, args.with(EXEC_ARGV_POSITION, execArgv));

@@ -2,8 +2,15 @@
 import { nodeInternal } from './internals.js';
 
 /** Loading these has no effect that a test could see. */
-const HARMLESS =
-  /^(assert(\/strict)?|child_process|crypto|dns|fs\/promises|https?|http2|net|os|perf_hooks|readline|stream(\/promises|\/web)?|timers\/promises|tls|tty|v8|worker_threads|zlib|internal\/(deps\/undici\/undici|fs\/(streams|rimraf)|assert\/assertion_error|util\/(colors|comparisons)|test_runner\/(harness|runner|assert|snapshot|mock\/mock)))$/;
+const HARMLESS_PUBLIC =
+  /^(assert(\/strict)?|child_process|crypto|dns|fs\/promises|https?|http2|net|os|perf_hooks|readline|stream(\/promises|\/web)?|timers\/promises|tls|tty|v8|worker_threads|zlib)$/;
+const HARMLESS_INTERNAL = [
+  /^internal\/(file|mime|crypto\/webcrypto|process\/(report|finalization)|assert\/assertion_error)$/,
+  /^internal\/(deps\/(undici\/undici|cjs-module-lexer\/lexer)|source_map\/source_map_cache_map)$/,
+  /^internal\/(fs\/(streams|rimraf|read\/context)|streams\/fast-utf8-stream)$/,
+  /^internal\/util\/(colors|comparisons|debounce|diff|throttle|parse_args\/parse_args)$/,
+  /^internal\/test_runner\/(harness|runner|assert|snapshot|mock\/mock)$/,
+];
 const INTERNAL = 'internal/';
 const PREFIX = 'NativeModule ';
 const ESM_MACHINERY = ['resolve', 'load', 'module_job', 'translators', 'get_format'];
@@ -14,7 +21,8 @@ const { includes } = Array.prototype;
 
 export const hasLoadedBuiltin = (id: string): boolean => apply(includes, moduleLoadList, [PREFIX + id]);
 export const countLoadedBuiltins = (): number => moduleLoadList.length;
-export const isHarmlessBuiltin = (id: string): boolean => HARMLESS.test(id);
+export const isHarmlessBuiltin = (id: string): boolean =>
+  HARMLESS_PUBLIC.test(id) || HARMLESS_INTERNAL.some((pattern) => pattern.test(id));
 
 /** `count` is what `countLoadedBuiltins` gave earlier. */
 export const builtinsLoadedSince = (count: number): string[] =>

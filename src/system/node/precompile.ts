@@ -1,6 +1,7 @@
-// Compiles a CommonJS file without running it, and later has `require` run that code in place of compiling its own.
+// Compiles a file without running it, so that Node can later run that code in place of compiling its own.
 import Module from 'node:module';
 import { dirname } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { internalBinding, internalModule } from './internals.js';
 import { apply } from './originals.js';
 
@@ -18,6 +19,17 @@ type Contextify = {
 
 export const precompile = (source: string, file: string): Precompiled =>
   internalBinding<Contextify>('contextify').compileFunctionForCJSLoader(source, file, false, true);
+
+/**
+ * While the result is kept, V8 finds its code by itself whenever Node compiles the same text for the same URL. For that, it
+ * has to be made just as Node's loader makes it.
+ */
+export function precompileModule(source: string, file: string): object {
+  const { ModuleWrap } = internalBinding<{ ModuleWrap: new (...args: unknown[]) => object }>('module_wrap');
+  const loadersMark = internalBinding<Record<string, symbol>>('symbols').source_text_module_default_hdo;
+  if (!loadersMark) throw new Error("Node's loader does not mark its modules as expected.");
+  return new ModuleWrap(pathToFileURL(file).href, undefined, source, 0, 0, loadersMark);
+}
 
 export function runPrecompiled(
   module: NodeJS.Module,

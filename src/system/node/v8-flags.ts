@@ -1,21 +1,62 @@
-// V8's flags, which no version of Node promises to keep. One that is set here is set for no longer than it is needed.
+// V8's flags, which no version of Node promises to keep. V8 refuses code that was compiled under other flags, that of
+// Node's own modules included. So a flag that it minds is set at run time, and for no longer than it is needed.
+import { internalBinding } from './internals.js';
 
+/** A fork has none of V8's threads. V8 does not mind these flags. */
+export const FLAGS_FOR_FORKS = [
+  '--single-threaded-gc',
+  '--no-concurrent-recompilation',
+  '--no-concurrent-sparkplug',
+];
 /**
- * A fork has none of V8's threads. The baseline compiler's pages cost a short-lived fork more than they save. Code that a
- * parent has compiled for its children has to be kept, though the parent itself never runs it.
+ * For a process that forks many times. V8 sets a timer to collect when a process has been idle, and once that is due in a
+ * parent it is due in each of its children. And V8 would start its first full collection after only a few megabytes.
  */
-export const FLAGS_FOR_FORKS = ['--single-threaded', '--no-sparkplug', '--no-flush-bytecode'];
+export const FLAGS_FOR_WORKERS = ['--no-memory-reducer', '--initial-old-space-size=64'];
+export const FLAG_FOR_INTERNALS = '--expose-internals';
+
+/** After a full collection, the next is due when the heap has grown by this factor. It is the most that V8 itself chooses. */
+export const HEAP_GROWTH = 4;
+
+type Setting = [tuned: string, plain: string];
+
+/** For a worker and all its forks. */
+const TUNING: Setting[] = [
+  // The baseline compiler's pages cost a short-lived fork more than they save.
+  ['--no-sparkplug', '--sparkplug'],
+  // What a parent has compiled for its children has to be kept, though the parent itself never runs it.
+  ['--no-flush-bytecode', '--flush-bytecode'],
+  // Each child would start threads for these two.
+  ['--no-wasm-async-compilation', '--wasm-async-compilation'],
+  ['--wasm-num-compilation-tasks=0', '--wasm-num-compilation-tasks=128'],
+  // V8 would take a parent that waits for one that hardly allocates, and leave its children little room.
+  [`--heap-growing-percent=${(HEAP_GROWTH - 1) * 100}`, '--heap-growing-percent=0'],
+];
 // A function that is nearly hot in a parent is optimised anew in each child. Node 20 then stops for milliseconds, so it
 // is made to wait four times as long before it does that.
-if (process.version.startsWith('v20.')) FLAGS_FOR_FORKS.push('--interrupt-budget=250000');
-export const FLAG_FOR_INTERNALS = '--expose-internals';
+if (process.version.startsWith('v20.'))
+  TUNING.push(['--interrupt-budget=250000', '--interrupt-budget=67584']);
+
+/** What node:v8 is built on. That module takes milliseconds to load, and a test may replace its functions. */
+export interface Engine {
+  setFlagsFromString(flag: string): void;
+  /** It changes with each flag that V8 minds. */
+  cachedDataVersionTag(): number;
+  updateHeapStatisticsBuffer(): void;
+  heapStatisticsBuffer: Float64Array;
+  kUsedHeapSizeIndex: number;
+  kExternalMemoryIndex: number;
+}
 
 const { getBuiltinModule } = process;
 /** Coverage would list what was compiled and never run. */
 export const mayCompileAhead = !process.env.NODE_V8_COVERAGE;
 
-let setFlags: ((flags: string) => void) | undefined;
-let collect: ((options: { type: 'minor' }) => void) | undefined;
+/** Set by `tuneForForks`. In any other process, the functions after that one do nothing. */
+export let tunedEngine: Engine | undefined;
+/** The part of `TUNING` that the user's own flags had not set already. */
+let ownTuning: Setting[] = [];
+let isTuned = false;
 let isEager = false;
 
 /** For code that goes into a cache. It works in any process. */
@@ -29,29 +70,37 @@ export function withEagerCompiling<T>(action: () => T): T {
   }
 }
 
-/** Until this is called, the functions below do nothing. */
-export function takeEngineControls(): void {
-  if (setFlags) return;
-  setFlags = getBuiltinModule('node:v8').setFlagsFromString;
-  collect = (globalThis as { gc?: typeof collect }).gc;
-  if (collect) return;
-  setFlags('--expose-gc');
-  collect = getBuiltinModule('node:vm').runInNewContext('globalThis.gc');
-  setFlags('--no-expose-gc');
+/** V8 minds this one of `FLAGS_FOR_WORKERS`, and has no further use for it once the process has started. */
+export function dropStartingFlag(): void {
+  internalBinding<Engine>('v8').setFlagsFromString('--initial-old-space-size=0');
+}
+
+export function tuneForForks(): void {
+  const engine = internalBinding<Engine>('v8');
+  engine.updateHeapStatisticsBuffer();
+  ownTuning = TUNING.filter(([tuned]) => {
+    const before = engine.cachedDataVersionTag();
+    engine.setFlagsFromString(tuned);
+    return engine.cachedDataVersionTag() !== before;
+  });
+  tunedEngine = engine;
+  isTuned = true;
 }
 
 /** Whether V8 compiles a function along with its file, and not on its first call. Gives the setting from before. */
 export function compileEagerly(eager: boolean): boolean {
   const before = isEager;
-  if (eager === before || !setFlags || !mayCompileAhead) return before;
-  setFlags(eager ? '--no-lazy' : '--lazy');
+  if (eager === before || !tunedEngine || !mayCompileAhead) return before;
+  tunedEngine.setFlagsFromString(eager ? '--no-lazy' : '--lazy');
   isEager = eager;
   return before;
 }
 
-/** Otherwise each child would move the same young objects again, as soon as it had made a few of its own. */
-export function emptyYoungSpace(): void {
-  // An object moves out when it survives its second collection.
-  collect?.({ type: 'minor' });
-  collect?.({ type: 'minor' });
+/** A Worker loads Node's modules anew, which takes half as long again unless the flags are those of plain Node. */
+export function setTuning(wanted: boolean): void {
+  if (!wanted) compileEagerly(false);
+  if (wanted === isTuned) return;
+  isTuned = wanted;
+  for (let index = 0; index < ownTuning.length; index++)
+    tunedEngine?.setFlagsFromString((ownTuning[index] as Setting)[wanted ? 0 : 1]);
 }

@@ -1,11 +1,12 @@
 import type { ExitStatus } from '../../common/protocol/journal.js';
 import { AMONG_THREADS, AT_ONCE, addon, LOSES_THREADS, STOP_POLLING, whyNoAddon } from '../native/addon.js';
+import { emptyYoungSpace } from '../node/collector.js';
 import { reallyExit } from '../node/exit.js';
 import { FOR_FORKS, RANDOM_STOCK } from '../node/probes/for-verdicts.js';
 import { whyBroken } from '../node/probes/part.js';
 import { setProcessIds } from '../node/process-object.js';
 import { makeRandomnessForkSafe, reseedAfterFork } from '../node/randomness.js';
-import { emptyYoungSpace } from '../node/v8-flags.js';
+import { setTuning } from '../node/v8-flags.js';
 import { prepareLoan } from './borrow.js';
 import { forgetThreadsAfterFork, noteWhatIsNodes } from './hazards.js';
 import { killGroup, toExitStatus } from './signals.js';
@@ -81,6 +82,7 @@ export const lastRound = (): number => addon().round();
 
 /** The child's pid in the parent, which has to reap it, and 0 in the child. Throws when the system refuses. */
 export function fork(options: ForkOptions): number {
+  setTuning(true);
   if (++forkCount % FORKS_BETWEEN_COLLECTIONS === 0) emptyYoungSpace();
   if (!options.filesAreUnchanged) addon().noteOpenFiles();
   const pid = startChild(options);

@@ -55,6 +55,42 @@ test('a file that has changed since, or that a hook or a wrapper changes, is com
   assert.deepEqual(await logOf(folder), ['1', '1', '1', '1', '11', '2', '3', '3']);
 });
 
+// V8 numbers its scripts as it compiles them. So a library that has a lower number than its test file was there before.
+const SCRIPT_NUMBER = `export const scriptNumber = (callback) => {
+  const session = new (process.getBuiltinModule('node:inspector').Session)();
+  session.connect();
+  globalThis.inspected = callback;
+  let number;
+  session.post('Runtime.evaluate', { expression: 'inspected' }, (_, { result: { objectId } }) =>
+    session.post('Runtime.getProperties', { objectId }, (_, { internalProperties }) => {
+      number = +internalProperties.find(({ name }) => name === '[[FunctionLocation]]').value.value.scriptId;
+    }));
+  return number;
+};`;
+
+test('an ES module that was compiled ahead runs once for each host, and is compiled anew if it has changed', async () => {
+  const library = (value) => `${SCRIPT_NUMBER}
+    export const facts = [${value}, import.meta.url.endsWith('/lib.mjs'), (await import('./other.mjs')).default];
+    process.getBuiltinModule('node:fs').appendFileSync('log', 'loaded\\n');`;
+  const testFileOf = (n) => `import { appendFileSync, copyFileSync } from 'node:fs';
+    import { test } from 'deathtest';
+    import { facts, scriptNumber } from './lib.mjs';
+    appendFileSync('log', [...facts, scriptNumber(scriptNumber) < scriptNumber(() => {})] + '\\n');
+    if (${n} === 5) copyFileSync('changed.mjs', 'lib.mjs');
+    test('a', () => {}); test('b', () => {});`;
+  const folder = recordedProject({
+    ...Object.fromEntries(Array.from({ length: FILES }, (_, n) => [`${n}.test.mjs`, testFileOf(n)])),
+    'lib.mjs': library(1),
+    'changed.mjs': library(2),
+    'other.mjs': 'export default 7;',
+  });
+  const expected = Array.from({ length: FILES }, (_, n) => [
+    'loaded',
+    `${n > 5 ? 2 : 1},true,7,${n >= 2 && n <= 5}`,
+  ]);
+  assert.deepEqual(await logOf(folder), expected.flat());
+});
+
 // Node keeps the parsers of finished requests for the next ones, so they show that this process has made some.
 const HAS_MADE_REQUESTS = "process.getBuiltinModule('_http_common').parsers.list.length > 0";
 
@@ -102,11 +138,11 @@ test('a worker that has warmed node:http leaves nothing of that to its tests', a
 verdictTable(
   'a table of verdicts',
   {
-    // A borrower's title shows as its parent's too, and only a worker that warms up loads node:v8.
+    // A borrower's title shows as its parent's too, and only a worker that warms up replaces Node's _compile.
     RunsBorrowedAndWarm: [
       `() => { process.title = 'is ' + process.pid;
         expect.that(fs.readFileSync('/proc/' + process.ppid + '/cmdline', 'latin1'), require('deathtest/matchers').startsWith(process.title));
-        expect.eq(process.moduleLoadList.includes('NativeModule v8'), !process.env.DEATHTEST_ALWAYS_BORROW); }`,
+        expect.eq(!/wrapSafe/.test(require('module').prototype._compile), !process.env.DEATHTEST_ALWAYS_BORROW); }`,
       'passed',
     ],
   },

@@ -6,7 +6,7 @@ import { assertAllPassed, runBorrowing } from './support.js';
 const CHECKED = { DEATHTEST_CHECK_LOANS: '1' };
 
 /** The twin holds what the preload fills, and the lender has to save what is filled later. */
-const PRELOAD = `globalThis.PAGE = trick('pageSize'); globalThis.SIZE = 8 * PAGE; globalThis.HUGE = 2 ** 21;
+const PRELOAD = `globalThis.PAGE = trick('pageSize'); globalThis.SIZE = 40 * PAGE; globalThis.HUGE = 2 ** 21;
 globalThis.area = (value, protection = READ | WRITE, size = SIZE) => {
   const at = trick('map', 0, size, READ | WRITE);
   if (value) trick('fill', at, size, value);
@@ -127,6 +127,36 @@ for (const [way, env] of Object.entries(WAYS)) {
   });
 }
 
+// A lender marks its pages once a few tests in a row have passed, if many more are to come.
+const row = (name, count) => `for (let n = 0; n < ${count}; n++) test('${name} ' + n, () => {});`;
+const LOG_MARKS = `const entries = fs.readFileSync('/proc/self/smaps', 'latin1').split(/\\n(?=[0-9a-f]+-)/);
+  const isMarked = ({ at }) => /VmFlags:.* uw/.test(entries.findLast((entry) => parseInt(entry, 16) <= at));
+  log(trick('canMarkPages') ? [areas.early, areas.huge, areas.late].every(isMarked) : 'no marks');`;
+
+async function runInRow(body, env) {
+  const misdeed = `test('misdeed', async () => { ${LOG_MARKS} ${body} }); test('after', isAsItWas);`;
+  const source = [SET_UP, row('earlier', 16), misdeed, row('later', 16)].join('\n');
+  const run = await runBorrowing(source, { preload: PRELOAD, env });
+  const statuses = ['T.misdeed', 'T.after'].map((id) => run.of(id).status);
+  assert.deepEqual([run.results.length, run.notices, run.log[1]], [34, [], 'afterAll'], run.output);
+  return { statuses, marks: run.log[0], output: run.output };
+}
+
+// Each has a run of its own, since a page that has been put back once is no longer the twin's.
+for (const [name, [body, status = 'passed']] of Object.entries(MISDEEDS)) {
+  test(`marked memory is put back after a borrower that ${name}`, async (t) => {
+    const { statuses, marks, output } = await runInRow(body);
+    assert.deepEqual(statuses, [status, 'passed'], output);
+    if (marks === 'no marks') return t.skip('the system has no userfaultfd that needs no handler');
+    assert.equal(marks, 'true');
+  });
+}
+
+test('a long row of loans does without userfaultfd, which many containers forbid', async () => {
+  const { statuses, marks, output } = await runInRow(MISDEEDS.writes[0], { TRICKS_DENY: 'userfaultfd' });
+  assert.deepEqual([statuses, marks], [['passed', 'passed'], 'no marks'], output);
+});
+
 test('the checking mode catches one page that is left unrestored', async () => {
   // A fork that goes on sharing the written page, and neither the canary nor any other, hides that page from the lender.
   const source = `test('hides a page', () => {
@@ -172,4 +202,20 @@ test('a lender that has written much makes a new twin, and goes on lending', asy
   assertAllPassed(run, 31);
   assert.match(run.log[1], /^\d+$/);
   assert.notEqual(run.log[1], run.log[0]);
+});
+
+test("a fork gets memory that has taken the place of one of the kernel's own mappings", async (t) => {
+  // The first statement's fork finds the ring. The page is then marked as V8 marks its heap.
+  const source = `test('forks twice', async () => {
+    const at = trick('mapKernelsRing');
+    if (at === 0) return log('no ring');
+    await expect.death(() => process.exit(1));
+    trick('unmapKernelsRing', at);
+    const size = trick('pageSize');
+    trick('map', at, size, READ | WRITE); trick('fill', at, size, 7); trick('advise', at, size, NOT_FOR_FORKS);
+    await expect.exit(() => process.exit(trick('peek', at)), exitedWithCode(7));
+  });`;
+  const run = await runBorrowing(source, { args: ['--no-borrow'] });
+  if (run.log[0] === 'no ring') return t.skip('the kernel refuses io_setup');
+  assertAllPassed(run, 1);
 });

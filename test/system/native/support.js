@@ -28,7 +28,7 @@ globalThis.isBorrowed = () => {
   process.title = 'is ' + process.pid;
   return fs.readFileSync('/proc/' + process.ppid + '/cmdline', 'latin1').startsWith(process.title + '\\0');
 };
-Object.assign(globalThis, { READ: 1, WRITE: 2, DISCARD: 4, HUGE_PAGES: 14, PAGE_OUT: 21 });`;
+Object.assign(globalThis, { READ: 1, WRITE: 2, DISCARD: 4, NOT_FOR_FORKS: 10, HUGE_PAGES: 14, PAGE_OUT: 21 });`;
 
 /** `preload` runs in the worker, before its twin is made. The afterAll hook shows whether the host lived to the end. */
 export function runBorrowing(source, { preload = '', args = [], env, files, ...options } = {}) {

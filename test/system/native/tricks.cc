@@ -45,6 +45,7 @@ __attribute__((constructor)) void Start() {
   const std::string denied = getenv("TRICKS_DENY") ? getenv("TRICKS_DENY") : "";
   if (denied == "page scan") Deny(SYS_ioctl, true, ENOTTY);
   if (denied == "process_vm_readv") Deny(SYS_process_vm_readv, false, EPERM);
+  if (denied == "userfaultfd") Deny(SYS_userfaultfd, false, EPERM);
   wiped_page = MapPages(getpagesize(), PROT_READ | PROT_WRITE, MAP_PRIVATE);
   madvise(wiped_page, getpagesize(), MADV_WIPEONFORK);
 }
@@ -115,6 +116,21 @@ bool HasRseqArea() {
   return syscall(SYS_rseq, area, sizeof area, 1, 0) != 0;
 }
 
+// It asks for a userfaultfd of user mode only, and then for write protection that needs no handler.
+bool CanMarkPages() {
+  const int fd = syscall(SYS_userfaultfd, 1);
+  uint64_t wanted[] = {0xaa, 1 << 15, 0};
+  const bool is_granted = ioctl(fd, 0xc018aa3f, wanted) == 0;
+  close(fd);
+  return is_granted;
+}
+
+// Like an io_uring, this is a mapping of the kernel's own, which refuses advice. It is there in more kernels and containers.
+int64_t MapKernelsRing() {
+  unsigned long ring = 0;
+  return syscall(SYS_io_setup, 1, &ring) == 0 ? ring : 0;
+}
+
 int64_t Perform(const std::string& name, char* at, int64_t size, int64_t value) {
   const auto address = [](char* pointer) { return reinterpret_cast<int64_t>(pointer); };
   if (name == "pageSize") return getpagesize();
@@ -124,7 +140,10 @@ int64_t Perform(const std::string& name, char* at, int64_t size, int64_t value) 
   if (name == "mapSharedFile") return address(MapPages(size, PROT_READ, MAP_SHARED, nullptr, value));
   if (name == "makeRobustMutex") return reinterpret_cast<int64_t>(MakeRobustMutex());
   if (name == "tryLock") return pthread_mutex_trylock(reinterpret_cast<pthread_mutex_t*>(at));
+  if (name == "canMarkPages") return CanMarkPages();
   if (name == "hasRseqArea") return HasRseqArea();
+  if (name == "mapKernelsRing") return MapKernelsRing();
+  if (name == "unmapKernelsRing") return syscall(SYS_io_destroy, at);
   if (name == "unmap") return munmap(at, size);
   if (name == "protect") return mprotect(at, size, value);
   if (name == "advise") return madvise(at, size, value);

@@ -62,6 +62,10 @@ export const REMOVALS = {
     code: "delete binding('contextify').compileFunctionForCJSLoader;",
     result: 'unchanged',
   },
+  'the compiling of an ES module without running it': {
+    code: "hideFromUs(binding('module_wrap'), 'ModuleWrap');",
+    result: 'unchanged',
+  },
   'the classes of node:test': {
     code: "internal('test_runner/test').Test.prototype.fail = function (error) { this.failure = error; };",
     result: ['(load)'],
@@ -107,7 +111,7 @@ export const REMOVALS = {
     words: /--inspect-brk cannot pause/,
   },
   "V8's flags for compiling and collecting": {
-    code: "require('v8').setFlagsFromString = () => {};",
+    code: "binding('v8').setFlagsFromString = () => {};",
     result: 'unchanged',
   },
   "node:test's own harness and async hooks": {

@@ -1,5 +1,6 @@
 // The runner works below whatever a test replaces, and a test does not see how it was started.
 import assert from 'node:assert/strict';
+import { spawnSync } from 'node:child_process';
 import { cpSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { builtinModules } from 'node:module';
 import { join } from 'node:path';
@@ -162,3 +163,24 @@ test('an assertion that runs out of stack leaves errors as they were', async () 
   const { statuses, output } = await folder.run([], { nodeArgs: ['--require=./overflows.cjs'] });
   assert.deepEqual([statuses, folder.takeLog()], [['T.a passed'], ['no stack left']], output);
 });
+
+// V8 takes Node's compiled modules only under the flags that this tag stands for. Without them a Worker starts slowly.
+for (const nodeArgs of [[], ['--no-sparkplug'], ['--jitless']]) {
+  test(`a Worker has the V8 flags of plain \`node ${nodeArgs}\`, and its test can still fork`, async () => {
+    const plain = spawnSync(process.execPath, [...nodeArgs, '-p', 'v8.cachedDataVersionTag()']).stdout;
+    const tagInWorker = inWorker("parentPort.postMessage(require('v8').cachedDataVersionTag())");
+    const folder = recordedProject({
+      'T.test.cjs': testFile(`const { Worker } = require('worker_threads');
+        for (const n of [1, 2]) test('t' + n, async () => {
+          for (const round of [1, 2]) {
+            expect.eq(await ${tagInWorker}, ${plain});
+            await expect.exit(() => process.exit(3), exitedWithCode(3));
+          }
+        });`),
+    });
+    for (const way of WAYS) {
+      const run = await folder.run(way, { nodeArgs });
+      assert.deepEqual([run.code, run.statuses], [0, ['T.t1 passed', 'T.t2 passed']], run.output);
+    }
+  });
+}

@@ -14,14 +14,6 @@
 
 #include "../addon.h"
 
-struct Range {
-  uintptr_t start, end;
-
-  size_t size() const { return end - start; }
-  char* bytes() const { return reinterpret_cast<char*>(start); }
-  bool Holds(uintptr_t address) const { return address >= start && address < end; }
-};
-
 // One line of /proc/self/maps.
 struct Mapping : Range {
   int protection;
@@ -38,14 +30,20 @@ struct Mapping : Range {
 
 // Neighbouring pages of one mapping. A page that is in no run is blank: it holds zeros, or what its file holds.
 struct Run : Range {
+  enum Kind : char {
+    // Since the twin was made.
+    kWritten,
+    // The twin holds the same bytes.
+    kShared,
+    // The same, in whole huge pages.
+    kSharedHuge,
+    // Untouched since this loan marked it.
+    kMarked,
+  };
   const Mapping* mapping;
-  // Written since the twin was made. Otherwise the twin holds the same bytes.
-  bool is_written;
-};
-
-// As the kernel's PAGEMAP_SCAN lays it out.
-struct Region : Range {
-  uint64_t categories;
+  Kind kind;
+  // Where a written run has been saved.
+  const char* copy;
 };
 
 // A vector that never allocates. Each of them is kept in order of address.
@@ -124,6 +122,8 @@ struct Ledger {
   bool is_pinned;
   size_t page_size;
   int maps_fd, pagemap_fd;
+  // -1 unless this loan has marked pages.
+  int marks_fd;
   // The kernel stores it, so it is right even if the lender is killed at once. 0 when no loan is under way.
   volatile pid_t borrower;
   int round;
@@ -134,8 +134,8 @@ struct Ledger {
   Range copies;
   size_t copied_bytes;
   uintptr_t heap_end;
-  // In pages: what the lender holds, how much of it the twin lacks, how much the borrower changed, and how
-  // much of that had to come from the twin.
+  // In pages: what the lender holds, with an unwritten huge page counted as one, how much of it the twin lacks, how much
+  // the borrower changed, and how much of that had to come from the twin.
   size_t resident, written, changed, fetched;
   bool has_page_scan;
   // Set in the checking mode.
@@ -165,6 +165,9 @@ void FindRegions(Ledger& ledger);
 uintptr_t SurveyPages(Ledger& ledger, Runs& runs, uintptr_t from);
 bool IsShared(const Ledger& ledger, uintptr_t page);
 bool IsAllZeros(const char* page, size_t size);
+
+// marks.cc
+void MarkPages(Ledger& ledger);
 
 // tripwires.cc
 void SetTripwires(Ledger& ledger);

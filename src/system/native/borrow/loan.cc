@@ -27,6 +27,8 @@ namespace {
 constexpr int kGetMemoryMerge = 68;  // PR_GET_MEMORY_MERGE, which older headers lack
 // A page that has come from the twin does so after every later round too, which is slower than from a saved copy.
 constexpr size_t kWorthSavingAnew = 128;
+// To mark pages takes as long as a few surveys do, and most rows that end early do so at once.
+constexpr int kRoundsBeforeMarking = 3, kRoundsWorthMarkingFor = 12;
 
 // The kernel's merging of equal pages makes written ones shared again.
 bool IsMemoryMerged() { return prctl(kGetMemoryMerge, 0L, 0L, 0L, 0L) > 0; }
@@ -97,8 +99,8 @@ bool Survey(Ledger& ledger) {
   if (SurveyPages(ledger, ledger.runs_before, 0) != kEndOfMemory) return false;
   ledger.resident = ledger.written = 0;
   for (const Run& run : ledger.runs_before) {
-    ledger.resident += run.size() / ledger.page_size;
-    if (run.is_written) ledger.written += run.size() / ledger.page_size;
+    ledger.resident += run.size() / (run.kind == Run::kSharedHuge ? HugePageSize(ledger.page_size) : ledger.page_size);
+    if (run.kind == Run::kWritten) ledger.written += run.size() / ledger.page_size;
   }
   return true;
 }
@@ -148,6 +150,8 @@ void LendInRounds(Ledger& ledger, uint32_t keys) {
     const bool is_last = ledger.round + 1 >= ledger.terms.rounds;
     if (is_last || ledger.fetched > kWorthSavingAnew || !ReapIfPassed(ledger)) return;
     ledger.round++;
+    if (ledger.round == kRoundsBeforeMarking && ledger.terms.rounds - ledger.round >= kRoundsWorthMarkingFor)
+      MarkPages(ledger);
   }
 }
 
@@ -221,6 +225,7 @@ pid_t Lend(const LoanTerms& terms, const char* journal, int& round) {
   if (ledger == nullptr || strlen(journal) >= sizeof ledger->journal || !FindSignalLock(ledger->signal_lock)) return -1;
   ledger->terms = terms;
   ledger->round = 0;
+  ledger->marks_fd = -1;
   strcpy(ledger->journal, journal);
   // They are opened for each loan, since users' code may close any descriptor.
   const int maps_fd = ledger->maps_fd = open("/proc/self/maps", O_RDONLY | O_CLOEXEC);
@@ -229,6 +234,7 @@ pid_t Lend(const LoanTerms& terms, const char* journal, int& round) {
   const pid_t pid = is_ready ? LendWithTwin(*ledger) : -1;
   round = ledger->round;
   CloseSettings(ledger->settings);
+  if (ledger->marks_fd >= 0) close(ledger->marks_fd);
   close(maps_fd);
   close(pagemap_fd);
   return pid;

@@ -18,9 +18,10 @@ class Restorer {
   explicit Restorer(Ledger& ledger) : ledger_(ledger) {}
 
   // Most saved pages are as they were, and to compare them is cheaper than to write them.
-  void CopyBack(const Run& run, const char* copy) {
+  void CopyBack(Range pages, const Run& run) {
     const size_t size = ledger_.page_size;
-    for (char* page = run.bytes(); page < run.bytes() + run.size(); page += size, copy += size) {
+    const char* copy = run.copy + (pages.start - run.start);
+    for (char* page = pages.bytes(); page < pages.bytes() + pages.size(); page += size, copy += size) {
       if (memcmp(page, copy, size) == 0) continue;
       ledger_.changed++;
       WhileWritable(*run.mapping, [&] { memcpy(page, copy, size); });
@@ -77,15 +78,18 @@ class Restorer {
 };
 
 // For the stretch of memory that `runs_after` describes.
-void RestoreUnsavedPages(Ledger& ledger, Restorer& restorer, Range stretch) {
-  const auto restore = [&](Range part, const Run& old) {
-    const auto fetch = [&](Range pages) { restorer.FetchFromTwin(pages, *old.mapping); };
-    const auto fetch_if_written = [&](Range pages, const Run& now) {
-      if (now.is_written) fetch(pages);
+void RestoreStretch(Ledger& ledger, Restorer& restorer, Range stretch) {
+  const auto restore_run = [&](Range part, const Run& old) {
+    const bool is_saved = old.kind == Run::kWritten;
+    const auto restore = [&](Range pages) {
+      is_saved ? restorer.CopyBack(pages, old) : restorer.FetchFromTwin(pages, *old.mapping);
     };
-    if (!old.is_written) Overlay(part, ledger.runs_after, fetch_if_written, fetch);
+    const auto restore_if_touched = [&](Range pages, const Run& now) {
+      if (is_saved ? now.kind != Run::kMarked : now.kind == Run::kWritten) restore(pages);
+    };
+    Overlay(part, ledger.runs_after, restore_if_touched, restore);
   };
-  Overlay(stretch, ledger.runs_before, restore, [](Range) {});
+  Overlay(stretch, ledger.runs_before, restore_run, [](Range) {});
   for (const Run& now : ledger.runs_after) {
     const auto make_blank = [&](Range pages) { restorer.MakeBlank(pages, *now.mapping); };
     Overlay(now, ledger.runs_before, [](Range, const Run&) {}, make_blank);
@@ -96,9 +100,10 @@ void RestoreUnsavedPages(Ledger& ledger, Restorer& restorer, Range stretch) {
 
 void SavePages(Ledger& ledger) {
   ledger.copied_bytes = 0;
-  for (const Run& run : ledger.runs_before) {
-    if (!run.is_written) continue;
-    memcpy(ledger.copies.bytes() + ledger.copied_bytes, run.bytes(), run.size());
+  for (size_t index = 0; index < ledger.runs_before.count; index++) {
+    Run& run = ledger.runs_before.items[index];
+    if (run.kind != Run::kWritten) continue;
+    run.copy = static_cast<char*>(memcpy(ledger.copies.bytes() + ledger.copied_bytes, run.bytes(), run.size()));
     ledger.copied_bytes += run.size();
   }
 }
@@ -112,14 +117,8 @@ bool RestorePages(Ledger& ledger) {
   for (uintptr_t from = 0; from != kEndOfMemory;) {
     const uintptr_t reached = SurveyPages(ledger, ledger.runs_after, from);
     if (reached == 0) return false;
-    RestoreUnsavedPages(ledger, restorer, {from, reached});
+    RestoreStretch(ledger, restorer, {from, reached});
     from = reached;
-  }
-  const char* copy = ledger.copies.bytes();
-  for (const Run& old : ledger.runs_before) {
-    if (!old.is_written) continue;
-    restorer.CopyBack(old, copy);
-    copy += old.size();
   }
   return restorer.Finish();
 }

@@ -17,30 +17,16 @@ constexpr uint64_t kFromFile = 1ull << 61;
 constexpr uint64_t kGuard = 1ull << 58;
 constexpr uint64_t kExclusive = 1ull << 56;
 
-// PAGEMAP_SCAN came with Linux 6.7, which is newer than many systems' headers.
-constexpr unsigned long kPagemapScan = 0xc0606610;
-constexpr uint64_t kScanPresent = 1 << 3, kScanSwapped = 1 << 4, kScanZeroPage = 1 << 5, kScanHuge = 1 << 6;
-struct ScanRequest {
-  uint64_t size, flags, start, end, reached, regions, capacity, max_pages, inverted, all_of, any_of, reported;
-};
-
 // Reading past this many blank pages is cheaper than another system call.
 constexpr size_t kSmallGap = 64;
 
-// Adds where there are pages that are not blank, passing quickly over what is reserved and never used.
 bool ScanForRegions(Ledger& ledger, Range stretch) {
-  ScanRequest request = {};
-  request.size = sizeof request;
-  request.start = stretch.start;
-  request.end = stretch.end;
-  request.regions = reinterpret_cast<uintptr_t>(ledger.regions.end());
-  request.capacity = ledger.regions.kCapacity - ledger.regions.count;
-  request.inverted = request.all_of = kScanZeroPage;
-  request.any_of = kScanPresent | kScanSwapped;
-  request.reported = kScanHuge;
-  const long count = request.capacity == 0 ? -1 : syscall(SYS_ioctl, ledger.pagemap_fd, kPagemapScan, &request);
-  if (count > 0) ledger.regions.count += count;
-  return count >= 0 && request.reached == request.end;
+  auto& regions = ledger.regions;
+  const long room = regions.kCapacity - regions.count;
+  const uint64_t reported = kScanHuge | (ledger.marks_fd >= 0 ? kScanMarkable | kScanUnmarked | kScanSwapped : 0);
+  const long count = ScanPages(ledger.pagemap_fd, stretch, 0, reported, regions.items + regions.count, room);
+  if (count > 0) regions.count += count;
+  return count >= 0 && count < room;
 }
 
 bool ReadEntries(const Ledger& ledger, Range pages, uint64_t* entries) {
@@ -48,13 +34,32 @@ bool ReadEntries(const Ledger& ledger, Range pages, uint64_t* entries) {
   return syscall(SYS_pread64, ledger.pagemap_fd, entries, size, pages.start / ledger.page_size * sizeof *entries) == size;
 }
 
+bool IsHuge(const Ledger& ledger, const Region& region) { return ledger.has_page_scan && region.categories & kScanHuge; }
+
 // The pages from `start` on whose entries are worth reading in one go.
 Range NextWindow(const Ledger& ledger, uintptr_t start, const Region* region) {
   const uintptr_t limit = start + sizeof ledger.entries / sizeof *ledger.entries * ledger.page_size;
-  while (region->end < limit && region + 1 < ledger.regions.end() &&
+  const auto needs_entries = [&](const Region& next) { return !IsHuge(ledger, next) && !(next.categories & kScanMarkable); };
+  while (region->end < limit && region + 1 < ledger.regions.end() && needs_entries(region[1]) &&
          region[1].start - region->end < kSmallGap * ledger.page_size)
     region++;
   return {start, region->end < limit ? region->end : limit};
+}
+
+inline bool AddRun(Runs& runs, const Run& run) {
+  Run* last = runs.count > 0 ? runs.items + runs.count - 1 : nullptr;
+  if (last == nullptr || last->end != run.start || last->mapping != run.mapping || last->kind != run.kind)
+    return runs.Add(run);
+  last->end = run.end;
+  return true;
+}
+
+// The first write to a huge page that the twin shares splits it into small ones. So if it is still whole and its first
+// page is shared, none of it has been written. Zeros there may be the system's huge page of zeros, which is not the twin's.
+bool IsUnwrittenHugePage(const Ledger& ledger, Range pages) {
+  uint64_t entry = 0;
+  return ReadEntries(ledger, {pages.start, pages.start + ledger.page_size}, &entry) &&
+         (entry & (kPresent | kFromFile | kExclusive)) == kPresent && !IsAllZeros(pages.bytes(), ledger.page_size);
 }
 
 bool AddPage(const Ledger& ledger, Runs& runs, uintptr_t page, uint64_t entry, const Mapping& mapping,
@@ -66,11 +71,7 @@ bool AddPage(const Ledger& ledger, Runs& runs, uintptr_t page, uint64_t entry, c
   // The scan leaves that out, except for the huge one before Linux 6.16.
   const bool may_be_zero_page = !is_written && region.categories & kScanHuge && !mapping.HasFile();
   if (may_be_zero_page && IsAllZeros(reinterpret_cast<char*>(page), ledger.page_size)) return true;
-  Run* last = runs.count > 0 ? runs.items + runs.count - 1 : nullptr;
-  if (last == nullptr || last->end != page || last->mapping != &mapping || last->is_written != is_written)
-    return runs.Add({{page, page + ledger.page_size}, &mapping, is_written});
-  last->end += ledger.page_size;
-  return true;
+  return AddRun(runs, {{page, page + ledger.page_size}, &mapping, is_written ? Run::kWritten : Run::kShared});
 }
 
 }  // namespace
@@ -101,12 +102,28 @@ void FindRegions(Ledger& ledger) {
 // got to, which is short of the end if `runs` is full, and 0 if pagemap cannot be read.
 uintptr_t SurveyPages(Ledger& ledger, Runs& runs, uintptr_t from) {
   runs.count = 0;
+  const size_t huge_size = HugePageSize(ledger.page_size);
   Range window = {};
   uintptr_t reached = kEndOfMemory;
   for (const Region& region : ledger.regions) {
+    const bool is_huge = IsHuge(ledger, region);
     const auto survey = [&](Range part, const Mapping& mapping) {
-      if (!mapping.HasPagesToRestore()) return;
-      for (uintptr_t page = std::max(part.start, from); page < part.end && page < reached; page += ledger.page_size) {
+      part.start = std::max(part.start, from);
+      if (!mapping.HasPagesToRestore() || part.start >= std::min(part.end, reached)) return;
+      if (region.categories & kScanMarkable) {
+        // A mark with no page behind it would show as swapped out.
+        const bool is_written = region.categories & (kScanUnmarked | kScanSwapped);
+        if (!AddRun(runs, {part, &mapping, is_written ? Run::kWritten : Run::kMarked})) reached = part.start;
+        return;
+      }
+      for (uintptr_t page = part.start; page < part.end && page < reached; page += ledger.page_size) {
+        const Range huge_page = {page, page + huge_size};
+        const bool starts_huge_page = is_huge && (page & (huge_size - 1)) == 0 && huge_page.end <= part.end;
+        if (starts_huge_page && IsUnwrittenHugePage(ledger, huge_page)) {
+          if (!AddRun(runs, {huge_page, &mapping, Run::kSharedHuge})) reached = page;
+          page = huge_page.end - ledger.page_size;
+          continue;
+        }
         if (page >= window.end && !ReadEntries(ledger, window = NextWindow(ledger, page, &region), ledger.entries)) {
           reached = 0;
           return;

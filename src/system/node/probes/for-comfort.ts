@@ -6,6 +6,7 @@ import Module from 'node:module';
 import type { AddressInfo, Socket } from 'node:net';
 import { saveStack, sitesOf } from '../../../common/record/stack.js';
 import { watchAssertionLibraries } from '../assertion-use.js';
+import { emptyYoungSpace, heapBytes, takeCollector } from '../collector.js';
 import { evaluate } from '../commonjs.js';
 import { onConstruction } from '../constructions.js';
 import { callAndPause } from '../debugger.js';
@@ -20,7 +21,7 @@ import { updateProcessExport } from '../process-object.js';
 import { askDebuggerForFile } from '../script-names.js';
 import { beginRehearsal } from '../test-runner/root.js';
 import { canFindRunning } from '../test-runner/running.js';
-import { compileEagerly, emptyYoungSpace, takeEngineControls } from '../v8-flags.js';
+import { compileEagerly, setTuning, tuneForForks } from '../v8-flags.js';
 import { type Part, withStub } from './part.js';
 
 const { getBuiltinModule } = process;
@@ -172,7 +173,10 @@ export const FOR_COMFORT: Part<boolean | Promise<boolean>>[] = [
         new (getBuiltinModule('node:vm').Script)(
           `function f() { ${`g(${Math.random()});`.repeat(200)} }`,
         ).createCachedData().length;
-      takeEngineControls();
+      const { cachedDataVersionTag } = getBuiltinModule('node:v8');
+      const plainTag = cachedDataVersionTag();
+      tuneForForks();
+      takeCollector();
       const lazySize = sizeOfCode();
       compileEagerly(true);
       const eagerSize = sizeOfCode();
@@ -185,7 +189,9 @@ export const FOR_COMFORT: Part<boolean | Promise<boolean>>[] = [
       await nextTurn();
       const before = youngBytes();
       emptyYoungSpace();
-      return eagerSize > lazySize + 200 && youngBytes() < before;
+      const hasCollected = youngBytes() < before && heapBytes() > 0;
+      setTuning(false);
+      return eagerSize > lazySize + 200 && hasCollected && cachedDataVersionTag() === plainTag;
     },
   },
   {

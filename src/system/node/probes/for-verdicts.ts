@@ -16,7 +16,7 @@ import {
   setInterval,
   setTimeout,
 } from '../originals.js';
-import { type Precompiled, precompile, runPrecompiled } from '../precompile.js';
+import { type Precompiled, precompile, precompileModule, runPrecompiled } from '../precompile.js';
 import type { CryptoRandom } from '../randomness.js';
 import { renewStreams } from '../stdio.js';
 import type { TestClasses } from '../test-runner/shapes.js';
@@ -203,6 +203,18 @@ export const PRECOMPILING: Part = {
     const [module, code]: [Module, Precompiled] = [new Module(file), precompile(source, file)];
     runPrecompiled(module, code, source, file);
     return module.exports.facts === 2;
+  },
+};
+
+export const PRECOMPILING_MODULES: Part = {
+  name: 'the compiling of an ES module without running it',
+  otherwise: 'each child compiles what it imports',
+  probe() {
+    // This binding aborts on unexpected arguments too.
+    const nodesCall = 'new ModuleWrap(url, undefined, source, 0, 0, hostDefinedOption';
+    const { natives } = internalBinding<{ natives: Record<string, string> }>('builtins');
+    if (!natives['internal/modules/esm/utils']?.includes(nodesCall)) return false;
+    return 'url' in precompileModule('export default 1;', __filename);
   },
 };
 

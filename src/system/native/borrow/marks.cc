@@ -1,0 +1,56 @@
+// To ask pagemap about every page takes as long as an empty test does. So in a long row of rounds, the kernel is asked to
+// put a mark on each page, which any write removes. The scan that finds the pages then tells of the marks too.
+//
+// Only a mark that is still there counts. Whatever else a borrower does to a page or its mapping takes the mark away.
+// It needs Linux 6.7, and containers often forbid userfaultfd. The survey then reads pagemap as before.
+#include <fcntl.h>
+#include <sys/mman.h>
+#include <sys/syscall.h>
+#include <unistd.h>
+
+#include "borrow.h"
+
+namespace {
+
+// These are newer than many systems' headers.
+constexpr int kUserModeOnly = 1;
+constexpr uint64_t kApiVersion = 0xaa;
+// The kernel removes a mark by itself, and tells nobody.
+constexpr uint64_t kWithoutHandler = 1 << 15;
+constexpr unsigned long kAgreeOnApi = 0xc018aa3f, kRegister = 0xc020aa00, kWriteProtect = 0xc018aa06;
+constexpr uint64_t kRegisterForMarks = 1 << 1, kSetMarks = 1 << 0;
+
+// A smaller mapping may be of a special kind, which cannot be marked.
+constexpr size_t kSmallestMapping = 128 << 10;
+
+bool IsMarkable(const Mapping& mapping) {
+  return !mapping.HasFile() && mapping.protection & PROT_WRITE && mapping.size() >= kSmallestMapping;
+}
+
+// Each of these requests is a few 64-bit numbers.
+bool Request(int fd, unsigned long request, uint64_t first, uint64_t second, uint64_t third) {
+  uint64_t numbers[] = {first, second, third, 0};
+  return syscall(SYS_ioctl, fd, request, numbers) == 0;
+}
+
+bool MarkRuns(const Ledger& ledger, int fd) {
+  const Mapping* registered = nullptr;
+  for (const Run& run : ledger.runs_before) {
+    const Mapping& mapping = *run.mapping;
+    if (!IsMarkable(mapping)) continue;
+    if (registered != &mapping && !Request(fd, kRegister, mapping.start, mapping.size(), kRegisterForMarks)) return false;
+    registered = &mapping;
+    if (!Request(fd, kWriteProtect, run.start, run.size(), kSetMarks)) return false;
+  }
+  return true;
+}
+
+}  // namespace
+
+// Call it while the memory is as it was before the loan. The marks go when the descriptor is closed.
+void MarkPages(Ledger& ledger) {
+  const int fd = ledger.has_page_scan ? syscall(SYS_userfaultfd, O_CLOEXEC | kUserModeOnly) : -1;
+  if (fd < 0) return;
+  if (Request(fd, kAgreeOnApi, kApiVersion, kWithoutHandler, 0) && MarkRuns(ledger, fd)) ledger.marks_fd = fd;
+  else syscall(SYS_close, fd);
+}
