@@ -65,6 +65,9 @@ std::vector<Range> FindPlacesForHugePages(size_t size) {
 
 // A huge page has to lie within one mapping, and V8 leaves a hole for each chunk that it has freed.
 void FillHoles(Range place) {
+  // malloc needs the room above its own heap, and so does a lender that has to put that heap back.
+  const uintptr_t heap_end = reinterpret_cast<uintptr_t>(sbrk(0));
+  if (place.Holds(heap_end) || place.Holds(heap_end - 1)) return;
   for (char* chunk = place.bytes(); chunk < place.bytes() + place.size(); chunk += kChunk)
     mmap(chunk, kChunk, PROT_READ | PROT_WRITE, kChunkFlags | MAP_FIXED_NOREPLACE, -1, 0);
 }
