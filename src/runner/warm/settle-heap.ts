@@ -34,8 +34,7 @@ function isCollectionNear(parent: keyof typeof TOLERATED_GROWTH, children: numbe
 export function settleHeap(parent: keyof typeof TOLERATED_GROWTH, children: number): void {
   if (children >= CHILDREN_WORTH_EMPTYING_FOR) takeCollector();
   emptyYoungSpace();
-  if (children < CHILDREN_WORTH_COLLECTING_FOR) return;
-  if (!isCollectionNear(parent, children)) return;
+  if (children < CHILDREN_WORTH_COLLECTING_FOR || !isCollectionNear(parent, children)) return;
   collectAll();
   collectedBytes = heapBytes();
   gatherHeap();
