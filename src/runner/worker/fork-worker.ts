@@ -9,7 +9,7 @@ import { closeSync } from '../../system/node/originals.js';
 import { FOR_EVERY_TEST, NO_CHANNEL } from '../../system/node/probes/for-verdicts.js';
 import { whyBroken, works } from '../../system/node/probes/part.js';
 import { renewStreams } from '../../system/node/stdio.js';
-import { dropStartingFlag, tuneForForks } from '../../system/node/v8-flags.js';
+import { tuneForForks } from '../../system/node/v8-flags.js';
 import { allowBorrowing } from '../../system/process/borrow.js';
 import { fork, ownPid, waitForAny, whyForkIsUnavailable } from '../../system/process/fork.js';
 import { findHazard } from '../../system/process/hazards.js';
@@ -109,7 +109,6 @@ async function runJob(job: Job): Promise<ForkOutcome> {
 export function start(coordinator: number): (task: { job?: Job }) => unknown {
   // The pool's own code is still to load, and starts threads that the addon has to see start.
   addon().becomeWorker(coordinator);
-  ifNodeAllows(dropStartingFlag);
   if (works(NO_CHANNEL)) keepPoolOutOfSight();
   const broken = whyBroken([NO_CHANNEL, ...FOR_EVERY_TEST]);
   if (broken) return () => ({ kind: 'unavailable', cause: broken });

@@ -2,7 +2,7 @@
 //   1. entry/runtime.ts loads the assertions, which keep the built-ins that they use.
 //   2. The probes of the parts of Node that every test needs.
 //   3. `startUp`, below.
-//   4. In a worker that forks: the trial fork, and then the warm-up, which would swallow the failures of users' code.
+//   4. In a worker that forks: V8's tuning, the trial fork, and then the warm-up, which would swallow the failures of users' code.
 // The preload modules come next, and then the test file.
 import { dirname } from 'node:path';
 import type { Job } from '../../common/protocol/job.js';

@@ -70,14 +70,12 @@ export function withEagerCompiling<T>(action: () => T): T {
   }
 }
 
-/** V8 minds this one of `FLAGS_FOR_WORKERS`, and has no further use for it once the process has started. */
-export function dropStartingFlag(): void {
-  internalBinding<Engine>('v8').setFlagsFromString('--initial-old-space-size=0');
-}
-
 export function tuneForForks(): void {
   const engine = internalBinding<Engine>('v8');
+  // Without this function there is no way to settle the heap, and so nothing is tuned.
   engine.updateHeapStatisticsBuffer();
+  // V8 minds this one of `FLAGS_FOR_WORKERS`, and has no further use for it once the process has started.
+  engine.setFlagsFromString('--initial-old-space-size=0');
   ownTuning = TUNING.filter(([tuned]) => {
     const before = engine.cachedDataVersionTag();
     engine.setFlagsFromString(tuned);
