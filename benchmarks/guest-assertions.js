@@ -4,6 +4,9 @@
 import { guestProject } from '../test/guest/support.js';
 import { median } from './lib/measure.js';
 
+// It adds tens of milliseconds to every Node start.
+delete process.env.NODE_EXTRA_CA_CERTS;
+
 const RUNS = 5;
 const MORE = 10;
 
