@@ -2,7 +2,7 @@
 // takes time for every page that its parent holds. So a parent whose heap has grown puts it in order before it forks.
 import { addon } from '../../system/native/addon.js';
 import { collectAll, emptyYoungSpace, heapBytes, takeCollector } from '../../system/node/collector.js';
-import { HEAP_GROWTH } from '../../system/node/v8-flags.js';
+import { FIRST_COLLECTION_MB, HEAP_GROWTH } from '../../system/node/v8-flags.js';
 
 /** The costs and the gains all grow with the heap, so how many children it takes does not depend on the heap's size. */
 const CHILDREN_WORTH_EMPTYING_FOR = 8;
@@ -11,7 +11,7 @@ const CHILDREN_WORTH_COLLECTING_FOR = 16;
 const CHILDREN_WORTH_MAKING_SURE_FOR = 256;
 const CHILDREN_BETWEEN_GATHERINGS = 1024;
 /** A new worker has about as much room as if a collection had left this much. */
-const BYTES_AT_START = 10_000_000;
+const BYTES_AT_START = (FIRST_COLLECTION_MB * 1e6) / HEAP_GROWTH;
 /** How far the heap may grow after a full collection. A worker leaves room for its hosts, and a host for its tests. */
 const TOLERATED_GROWTH = { worker: HEAP_GROWTH / 2, host: HEAP_GROWTH - 0.5 };
 

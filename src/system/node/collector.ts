@@ -23,7 +23,10 @@ export function takeCollector(): void {
 }
 
 export function collectAll(): void {
-  if (tunedEngine) collect?.();
+  if (!tunedEngine) return;
+  collect?.();
+  // V8 puts off freeing what it has found, and each child would do that anew. It finishes before it measures its code.
+  tunedEngine.updateHeapCodeStatisticsBuffer?.();
 }
 
 /** Otherwise each child would move the same young objects again, as soon as it had made a few of its own. */

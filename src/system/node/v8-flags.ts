@@ -8,11 +8,12 @@ export const FLAGS_FOR_FORKS = [
   '--no-concurrent-recompilation',
   '--no-concurrent-sparkplug',
 ];
+export const FIRST_COLLECTION_MB = 64;
 /**
  * For a process that forks many times. V8 sets a timer to collect when a process has been idle, and once that is due in a
  * parent it is due in each of its children. And V8 would start its first full collection after only a few megabytes.
  */
-export const FLAGS_FOR_WORKERS = ['--no-memory-reducer', '--initial-old-space-size=64'];
+export const FLAGS_FOR_WORKERS = ['--no-memory-reducer', `--initial-old-space-size=${FIRST_COLLECTION_MB}`];
 export const FLAG_FOR_INTERNALS = '--expose-internals';
 
 /** After a full collection, the next is due when the heap has grown by this factor. It is the most that V8 itself chooses. */
@@ -43,6 +44,7 @@ export interface Engine {
   /** It changes with each flag that V8 minds. */
   cachedDataVersionTag(): number;
   updateHeapStatisticsBuffer(): void;
+  updateHeapCodeStatisticsBuffer?(): void;
   heapStatisticsBuffer: Float64Array;
   kUsedHeapSizeIndex: number;
   kExternalMemoryIndex: number;

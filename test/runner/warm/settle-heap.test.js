@@ -10,7 +10,7 @@ import { assertAllPassed, runBorrowing } from '../../system/native/support.js';
 const GARBAGE = `let dropped = {}; const garbage = new WeakRef(dropped);
   for (let n = 0; n < 3; n++) gc({ type: 'minor' });
   dropped = undefined;`;
-const ROWS = 'const rows = Array.from({ length: 500_000 }, (_, id) => ({ id, tags: [id] }));';
+const ROWS = 'const rows = Array.from({ length: 800_000 }, (_, id) => ({ id, tags: [id] }));';
 const testsThat = (count, body) => `for (let n = 0; n < ${count}; n++) test('t' + n, () => { ${body} });`;
 
 const COLLECTIONS = {
@@ -44,7 +44,7 @@ const ON_HUGE_PAGES = `${ROWS} const bytes = Buffer.alloc(2 ** 26, 1).fill(0, 2 
   ${testsThat(
     24,
     `if (n === 0) expect.gt(hugeMegabytes(), 64);
-    expect.eq([rows.length, rows.findIndex((row, id) => row.id !== id || row.tags[0] !== id)], [500_000, -1]);
+    expect.eq([rows.length, rows.findIndex((row, id) => row.id !== id || row.tags[0] !== id)], [800_000, -1]);
     expect.eq([bytes.indexOf(2), bytes.indexOf(0), bytes.indexOf(1, 2 ** 24), bytes.lastIndexOf(0)], [-1, 2 ** 24, 2 ** 25, 2 ** 25 - 1]);
     log(isBorrowed());
     for (let at = n * 4099; at < bytes.length; at += 7_000_003) bytes[at] = 2;
