@@ -12,6 +12,7 @@ let collect = (globalThis as { gc?: Collect }).gc;
 /** It takes a millisecond or two. Until it is called, nothing may be collected here. */
 export function takeCollector(): void {
   if (collect || !tunedEngine) return;
+  const flagsBefore = tunedEngine.cachedDataVersionTag();
   tunedEngine.setFlagsFromString('--expose-gc');
   try {
     collect = withOriginals(() => evaluateInNewContext('globalThis.gc'));
@@ -19,7 +20,8 @@ export function takeCollector(): void {
     // The children are only slower.
   }
   collect ??= () => {};
-  tunedEngine.setFlagsFromString('--no-expose-gc');
+  // The user's code may have set that flag itself.
+  if (tunedEngine.cachedDataVersionTag() !== flagsBefore) tunedEngine.setFlagsFromString('--no-expose-gc');
 }
 
 export function collectAll(): void {

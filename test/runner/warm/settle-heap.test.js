@@ -74,3 +74,13 @@ test('a test that only makes garbage stays within a small limit on the heap', as
   });
   assertAllPassed(run, 2);
 });
+
+test('a parent that collects leaves --expose-gc on if a preload module has set it', async () => {
+  const run = await recordedProject({
+    'expose.cjs': "require('v8').setFlagsFromString('--expose-gc');",
+    'T.test.cjs': testFile(
+      testsThat(16, "expect.eq(require('vm').runInNewContext('typeof gc'), 'function');"),
+    ),
+  }).run(['--style=fast', '--preload=./expose.cjs']);
+  assertAllPassed(run, 16);
+});
