@@ -11,24 +11,26 @@ import { measureDeathAssertion, printDeathAssertion } from './lib/googletest.js'
 import { measureTestOnHeap, printTestOnHeap } from './lib/large-heap.js';
 import { race, runOnce } from './lib/measure.js';
 import { deathtest, installPeers, JOBS, PEERS, prepare, repository } from './lib/runners.js';
-import { SCALING, WORKLOADS } from './lib/workloads.js';
+import { measureScaling, printScaling } from './lib/scaling.js';
+import { WORKLOADS } from './lib/workloads.js';
 
 /** A median this much slower, with no overlap between the two ranges, is a regression. */
 const REGRESSION = 1.05;
+/** What is measured after the workloads, by its key for --only. */
+const OTHER_SECTIONS = {
+  googletest: [measureDeathAssertion, printDeathAssertion],
+  dispatch: [measureDispatch, printDispatch],
+  objects: [measureTestOnHeap, printTestOnHeap],
+  worker: [measureFirstWorker, printFirstWorker],
+  scaling: [measureScaling, printScaling],
+};
 
 const text = { type: 'string' };
 const { values: flags } = parseArgs({
   options: { short: { type: 'boolean' }, only: text, runs: text, peers: text, against: text, chart: text },
 });
 const runs = Number(flags.runs ?? (flags.short ? 1 : 5));
-const sections = [
-  ...WORKLOADS.map(({ key }) => key),
-  'googletest',
-  'dispatch',
-  'objects',
-  'worker',
-  'scaling',
-];
+const sections = [...WORKLOADS.map(({ key }) => key), ...Object.keys(OTHER_SECTIONS)];
 const only = flags.only?.split(',') ?? (flags.short ? ['deaths', 'dispatch'] : sections);
 const unknown = only.find((key) => !sections.includes(key));
 if (unknown) throw new Error(`--only takes ${sections.join(', ')}, not ${unknown}.`);
@@ -48,13 +50,20 @@ function checkOut(ref) {
   return folder;
 }
 
+/** The other commit may be from before a flag. */
+function hasFlags(home, given) {
+  const help = execFileSync(process.execPath, [join(home, 'bin/deathtest.cjs'), '--help'], {
+    encoding: 'utf8',
+  });
+  return given.every((flag) => help.includes(flag.replace(/^--(no-)?|=.*/g, '')));
+}
+
 function contendersOf(workload, otherCommit) {
   const shape = { ...workload.shape, ...workload.ownShape };
   const own = workload.runs.flatMap(({ flags: given, target }) => {
     const name = ['deathtest', ...given].join(' ');
     const current = { ...prepare(newFolder(), name, deathtest(given), shape), target };
-    // The other commit may be from before that flag.
-    return otherCommit && !given.includes('--no-borrow')
+    return otherCommit && hasFlags(otherCommit, given)
       ? [current, prepare(newFolder(), `${name} @${flags.against}`, deathtest(given, otherCommit), shape)]
       : [current];
   });
@@ -91,24 +100,6 @@ function printWorkload(title, contenders, figures) {
   }
 }
 
-async function measureScaling() {
-  console.log('\nTen times the work');
-  const results = [];
-  for (const { title, flags: given, shapes, target } of SCALING) {
-    const contenders = shapes.map((shape) =>
-      prepare(newFolder(), `${shape.files * shape.tests}`, deathtest(given), shape),
-    );
-    const figures = await race(contenders, runs, false);
-    for (const [index, { name }] of contenders.slice(1).entries()) {
-      const [small, large] = [figures[contenders[index].name].ms, figures[name].ms];
-      results.push({ title: `${name} ${title}`, small, large });
-      const times = `${small.toFixed(0)} to ${large.toFixed(0)} ms, ${(large / small).toFixed(1)} times as long`;
-      console.log(`  ${results.at(-1).title.padEnd(44)}${times} (target: at most ${target})`);
-    }
-  }
-  return results;
-}
-
 if (!flags.short) installPeers();
 const otherCommit = flags.against && checkOut(flags.against);
 const results = { node: process.version, cores: availableParallelism(), jobs: JOBS, runs, workloads: [] };
@@ -124,23 +115,11 @@ for (const workload of WORKLOADS.filter(({ key }) => only.includes(key))) {
   printWorkload(workload.title, contenders, figures);
   results.workloads.push({ title: workload.title, figures });
 }
-if (only.includes('googletest')) {
-  results.deathAssertion = await measureDeathAssertion(newFolder, runs);
-  printDeathAssertion(results.deathAssertion);
+for (const [key, [measure, print]] of Object.entries(OTHER_SECTIONS)) {
+  if (!only.includes(key)) continue;
+  results[key] = await measure(newFolder, runs);
+  print(results[key]);
 }
-if (only.includes('dispatch')) {
-  results.dispatch = await measureDispatch(newFolder, runs);
-  printDispatch(results.dispatch);
-}
-if (only.includes('objects')) {
-  results.testOnHeap = await measureTestOnHeap(newFolder, runs);
-  printTestOnHeap(results.testOnHeap);
-}
-if (only.includes('worker')) {
-  results.firstWorker = await measureFirstWorker(newFolder, runs);
-  printFirstWorker(results.firstWorker);
-}
-if (only.includes('scaling')) results.scaling = await measureScaling();
 
 const saved = join(repository, 'benchmarks/results');
 mkdirSync(saved, { recursive: true });

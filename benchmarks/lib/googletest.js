@@ -2,11 +2,10 @@
 import { execFileSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { race } from './measure.js';
+import { costOfOneMore } from './measure.js';
 import { deathtest, prepare } from './runners.js';
 
-const FEW = 100;
-const MANY = 2100;
+const ASSERTIONS = { few: 100, many: 2100 };
 
 const PROGRAM = `#include <gtest/gtest.h>
 #include <cstdio>
@@ -23,7 +22,6 @@ function compile(folder) {
     cwd: folder,
   });
   return (count) => ({
-    name: `GoogleTest ${count}`,
     cwd: folder,
     argv: ['env', `ASSERTIONS=${count}`, './tool', '--gtest_death_test_style=fast'],
     tests: 1,
@@ -32,23 +30,20 @@ function compile(folder) {
 }
 
 /** Milliseconds for each, by name. Both sides repeat the assertion within one test. */
-export async function measureDeathAssertion(newFolder, runs) {
-  const own = (name, flags) => (count) =>
-    prepare(newFolder(), `${name} ${count}`, deathtest([...flags, '--timeout=0']), {
+export function measureDeathAssertion(newFolder, runs) {
+  const own = (flags) => (count) =>
+    prepare(newFolder(), 'deathtest', deathtest([...flags, '--timeout=0']), {
       files: 1,
       tests: 1,
       head: "const { expect, exitedWithCode } = require('deathtest'); const main = () => { console.error('usage: tool FILE'); process.exit(2); };",
       body: `for (let left = ${count}; left > 0; left--) await expect.exit(main, exitedWithCode(2), /usage/);`,
     });
   const makers = {
-    deathtest: own('deathtest', []),
-    'deathtest --no-borrow': own('deathtest --no-borrow', ['--no-borrow']),
+    deathtest: own([]),
+    'deathtest --no-borrow': own(['--no-borrow']),
     GoogleTest: compile(newFolder()),
   };
-  const contenders = Object.values(makers).flatMap((make) => [make(FEW), make(MANY)]);
-  const figures = await race(contenders, runs, false);
-  const each = (name) => (figures[`${name} ${MANY}`].ms - figures[`${name} ${FEW}`].ms) / (MANY - FEW);
-  return Object.fromEntries(Object.keys(makers).map((name) => [name, each(name)]));
+  return costOfOneMore(makers, ASSERTIONS, runs);
 }
 
 export function printDeathAssertion(costs) {

@@ -99,3 +99,13 @@ export async function race(contenders, runs, withMemory) {
   });
   return Object.fromEntries(contenders.map(({ name }, index) => [name, summarise(figures[index])]));
 }
+
+/** What one more of something takes, in milliseconds by name. Each of `makers` gives a contender for a count. */
+export async function costOfOneMore(makers, { few, many }, runs) {
+  const contenders = Object.entries(makers).flatMap(([name, make]) =>
+    [few, many].map((count) => ({ ...make(count), name: `${name} ${count}` })),
+  );
+  const figures = await race(contenders, runs, false);
+  const each = (name) => (figures[`${name} ${many}`].ms - figures[`${name} ${few}`].ms) / (many - few);
+  return Object.fromEntries(Object.keys(makers).map((name) => [name, each(name)]));
+}

@@ -151,7 +151,18 @@ export function withModifiers<Definer, ForRows>(
 
 export function defineTest(definition: Definition, parent: Suite, thisIn?: ThisIn): Test {
   const { title, options, modifier, location, callback } = definition;
-  const test: Test = { kind: 'test', title, options, modifier, location, callback, parent, thisIn };
+  // To add `lastRun` later would change the object's shape in each child, and undo the optimising of all that reads it.
+  const test: Test = {
+    kind: 'test',
+    title,
+    options,
+    modifier,
+    location,
+    callback,
+    parent,
+    thisIn,
+    lastRun: undefined,
+  };
   addTest(test);
   return test;
 }

@@ -18,6 +18,8 @@ function createSuite(definition: TreeNode, parent: Suite | undefined): Suite {
     children: [],
     hooks: { beforeAll: [], beforeEach: [], afterEach: [], afterAll: [] },
     instance: {},
+    // As with `lastRun` of a test, each child would otherwise change the shape of the object.
+    context: undefined,
   };
   suite.lineage = [...(parent?.lineage ?? []), suite];
   return suite;

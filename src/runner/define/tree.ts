@@ -57,7 +57,7 @@ export interface Test extends TreeNode {
   callback: Callback | undefined;
   thisIn: ThisIn | undefined;
   /** The activity of its latest attempt in this process, which `compat` reads its state from. */
-  lastRun?: object;
+  lastRun?: object | undefined;
   /** What `compat` gives out for it, made on first use. */
   handle?: object;
 }
@@ -85,7 +85,7 @@ export interface Suite extends TreeNode {
   /** For a fixture's tests that are written in another suite than the fixture: the suite that gives them their ids. */
   namedAfter?: Suite;
   /** The `this` of its hooks and tests, made on first use. */
-  context?: object;
+  context?: object | undefined;
 }
 
 /** The nearest setting of an option, going outwards. */

@@ -9,18 +9,20 @@ const CHILDREN_WORTH_EMPTYING_FOR = 8;
 const CHILDREN_WORTH_COLLECTING_FOR = 16;
 /** Until its first collection, we only estimate how much room a process has. With so many children, we make sure. */
 const CHILDREN_WORTH_MAKING_SURE_FOR = 256;
-const CHILDREN_BETWEEN_GATHERINGS = 1024;
+/** Shrinking takes several collections, and V8 forgets the ES modules that were compiled ahead. */
+const CHILDREN_WORTH_SHRINKING_FOR = 4096;
+/** Most of the pages that have been split are split again at once, so it seldom pays. */
+const CHILDREN_BETWEEN_GATHERINGS = 16_384;
 /** A new worker has about as much room as if a collection had left this much. */
 const BYTES_AT_START = (FIRST_COLLECTION_MB * 1e6) / HEAP_GROWTH;
 /** How far the heap may grow after a full collection. A worker leaves room for its hosts, and a host for its tests. */
 const TOLERATED_GROWTH = { worker: HEAP_GROWTH / 2, host: HEAP_GROWTH - 0.5 };
 
 let collectedBytes: number | undefined;
-let hasHugePages = false;
 let childrenSinceGathering = 0;
 
 function gatherHeap(): void {
-  hasHugePages = addon().gatherHeap() === 1;
+  addon().gatherHeap();
   childrenSinceGathering = 0;
 }
 
@@ -35,6 +37,7 @@ export function settleHeap(parent: keyof typeof TOLERATED_GROWTH, children: numb
   if (children >= CHILDREN_WORTH_EMPTYING_FOR) takeCollector();
   emptyYoungSpace();
   if (children < CHILDREN_WORTH_COLLECTING_FOR || !isCollectionNear(parent, children)) return;
+  if (parent === 'host' && children >= CHILDREN_WORTH_SHRINKING_FOR) addon().shrinkHeap();
   collectAll();
   collectedBytes = heapBytes();
   gatherHeap();
@@ -43,5 +46,5 @@ export function settleHeap(parent: keyof typeof TOLERATED_GROWTH, children: numb
 /** `children` have run since the last call. Their writes split huge pages into small ones again. */
 export function keepHeapGathered(children: number): void {
   childrenSinceGathering += children;
-  if (hasHugePages && childrenSinceGathering >= CHILDREN_BETWEEN_GATHERINGS) gatherHeap();
+  if (childrenSinceGathering >= CHILDREN_BETWEEN_GATHERINGS) gatherHeap();
 }

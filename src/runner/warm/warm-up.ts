@@ -32,6 +32,8 @@ const CALLS_TO_GET_OPTIMISED = 100;
 const ENTRY_POINTS = ['index', 'matchers', 'mock'];
 const FORKS_WORTH_A_REHEARSAL = 15;
 const FORKS_WORTH_EAGER_COMPILING = 8;
+/** To compile so much text takes about as long as a child's first use of the compiler does. */
+const EAGER_LENGTH_PER_FORK = 2000;
 const LOOP = /\b(for \(|forEach\(|paramSuite\()/;
 const TURNS_OF_A_LOOP = 8;
 
@@ -102,7 +104,10 @@ export function isWorthCompilingEagerly(job: Job): boolean {
   if (job.role !== 'host') return false;
   return withOriginals(() => {
     const text = textOf(job);
-    return text.length <= MAX_EAGER_LENGTH && guessForksPerFile(job, text) >= FORKS_WORTH_EAGER_COMPILING;
+    const forks = guessForksPerFile(job, text);
+    return (
+      forks >= FORKS_WORTH_EAGER_COMPILING && text.length <= MAX_EAGER_LENGTH + forks * EAGER_LENGTH_PER_FORK
+    );
   });
 }
 

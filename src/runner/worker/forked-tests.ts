@@ -41,12 +41,15 @@ function shareModules(): void {
   markModulesKnown();
 }
 
-/** Gives 0 in the fork, and its pid in the host. Undefined if the system refuses, which fails `tests`. */
+/**
+ * Gives 0 in the fork, and its pid in the host. Undefined if the system refuses, which fails `tests`. `rounds` is for a host
+ * that only waits meanwhile.
+ */
 export function forkFor(
   context: JobContext,
   tests: SelectedTest[],
   testsLeft: number,
-  parked?: Parked,
+  rounds?: Parked['rounds'],
 ): number | undefined {
   const listeners = exitListeners();
   forkCount++;
@@ -55,14 +58,14 @@ export function forkFor(
   if (!filesAreUnchanged) settleHeap('host', testsLeft);
   keepHeapGathered(lastRound() + 1);
   try {
-    const pid = fork({ filesAreUnchanged, parked });
+    const pid = fork({ filesAreUnchanged, parked: rounds && { expected: testsLeft, rounds } });
     activityAtLastFork = currentActivity();
     context.hasForkedTests = pid !== 0;
     if (pid === 0) inheritExitListeners(listeners);
     return pid;
   } catch (error) {
     const message = `No process could be started for the test: ${(error as Error).message}. Lower --jobs, or raise the limit on processes or memory.`;
-    const ids = parked?.rounds ? [(tests[lastRound()] as SelectedTest).info.id] : idsOf(tests);
+    const ids = rounds ? [(tests[lastRound()] as SelectedTest).info.id] : idsOf(tests);
     context.journal.write({ type: 'refused', ids, message });
     return undefined;
   }
@@ -102,7 +105,7 @@ export function runInTurn(
   for (let candidates = tests; ; candidates = [tests[others] as SelectedTest]) {
     if (wantsHugePages()) expectRealForks(testsLeft);
     const rounds = { most: candidates.length, whileCode: EXIT_PASSED };
-    const pid = forkFor(context, candidates, testsLeft, { expected: testsLeft, rounds });
+    const pid = forkFor(context, candidates, testsLeft, rounds);
     others += lastRound();
     const test = tests[others] as SelectedTest;
     if (pid === 0) return { others, passed: beTest(context, test, false) };

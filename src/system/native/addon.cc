@@ -151,6 +151,16 @@ napi_value BecomeWorker(napi_env env, napi_callback_info info) {
   return nullptr;
 }
 
+napi_value Shrink(napi_env, napi_callback_info) {
+  ShrinkHeap();
+  return nullptr;
+}
+
+napi_value GatherHeap(napi_env, napi_callback_info) {
+  MoveHeapToHugePages();
+  return nullptr;
+}
+
 napi_value DisableCoreFiles(napi_env, napi_callback_info) {
   rlimit limit;
   getrlimit(RLIMIT_CORE, &limit);
@@ -275,7 +285,6 @@ napi_value ExitAfterCleanUp(napi_env env, napi_callback_info info) {
 }
 
 napi_value Exit(napi_env env, napi_callback_info info) { LeaveAtOnce(Arguments(env, info)[0]); }
-napi_value GatherHeap(napi_env env, napi_callback_info) { return Int(env, MoveHeapToHugePages()); }
 napi_value HasForeignCode(napi_env env, napi_callback_info) { return Int(env, HoldsForeignCode()); }
 napi_value FileOf(napi_env env, napi_callback_info info) { return FileOfFunction(env, FirstArgument(env, info)); }
 napi_value ActiveRequests(napi_env env, napi_callback_info) { return Int(env, loop->active_reqs.count); }
@@ -337,6 +346,7 @@ NAPI_MODULE_INIT() {
       {"reportSpoiltTo", ReportSpoiltTo},
       {"retireThreads", Retire},
       {"round", Round},
+      {"shrinkHeap", Shrink},
       {"socketPair", SocketPair},
       {"startWorkerPool", StartPool},
       {"takeTerminal", TakeTerminal},

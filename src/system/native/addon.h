@@ -24,6 +24,10 @@ struct Range {
   bool Holds(uintptr_t address) const { return address >= start && address < end; }
 };
 
+constexpr size_t RoundUp(size_t value, size_t unit) { return (value + unit - 1) / unit * unit; }
+// It takes the place of one page full of page table entries.
+constexpr size_t HugePageSize(size_t page_size) { return page_size / sizeof(uint64_t) * page_size; }
+
 inline int CodeOrMinusSignal(int status) { return WIFEXITED(status) ? WEXITSTATUS(status) : -WTERMSIG(status); }
 
 // addon.cc
@@ -38,6 +42,8 @@ Function Required(const char* name) {
   if (address == nullptr) missing_symbol = name;
   return reinterpret_cast<Function>(address);
 }
+
+inline const auto current_isolate = Required<void* (*)()>("_ZN2v87Isolate10GetCurrentEv");
 
 // exit.cc
 void TakeOverExit(void* environment, uv_loop_t* loop);
@@ -117,14 +123,25 @@ struct Region : Range {
 // Lists the stretches whose pages hold anything, less those of the `unwanted` categories, and tells of the `reported` ones.
 // Gives how many there are. If that is `capacity`, there may be more. -1 if the kernel cannot tell.
 long ScanPages(int pagemap_fd, Range stretch, uint64_t unwanted, uint64_t reported, Region* regions, size_t capacity);
+// The same for pages that have no mark, and several times as fast. -1 too unless all of `stretch` can have marks. Where a
+// whole page table is gone, some kernels list nothing.
+long ScanUnmarkedPages(int pagemap_fd, Range stretch, Region* regions, size_t capacity);
 
-// heap-layout.cc
+// protection-keys.cc
+// Gives the setting from before. 0 unlocks everything.
+uint32_t SetProtectionKeys(uint32_t locks);
+// mprotect would leave the key in place, and memory that has held code could then never hold data.
+bool ProtectWithoutKey(Range range, int protection);
+
+// heap-arena.cc
 void KeepHeapTogether();
-// Only a large one is moved. Gives whether it is on huge pages now.
-bool MoveHeapToHugePages();
-constexpr size_t HugePageSize(size_t page_size) { return page_size / sizeof(uint64_t) * page_size; }
+void ShrinkHeap();
 
-// large-pages.cc
+// huge-heap.cc
+// Only a large one is moved.
+void MoveHeapToHugePages();
+
+// huge-code.cc
 void MoveCodeToHugePages();
 
 // handles.cc

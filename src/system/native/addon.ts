@@ -74,8 +74,10 @@ export interface Addon {
   pid(): number;
   /** Copies Node's code onto huge pages, where the system allows it. */
   useHugePages(): void;
-  /** Moves a large heap onto huge pages, where the system allows it. Gives whether it is on them now. */
-  gatherHeap(): 0 | 1;
+  /** Moves a large heap onto huge pages, where the system allows it. */
+  gatherHeap(): void;
+  /** Collects until nothing more goes, and gives back all the memory that V8 can spare. */
+  shrinkHeap(): void;
   /**
    * Before a signal kills the process, its native frames go to the journal, and `describe` is called on top of its stack.
    * That gives whether any JavaScript was running. At a deadline it may be called again if none was.

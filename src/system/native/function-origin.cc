@@ -11,7 +11,6 @@ struct ScriptOrigin {
   void* words[16];
 };
 
-const auto current_isolate = reinterpret_cast<void* (*)()>(dlsym(RTLD_DEFAULT, "_ZN2v87Isolate10GetCurrentEv"));
 const auto origin_of =
     reinterpret_cast<ScriptOrigin (*)(napi_value)>(dlsym(RTLD_DEFAULT, "_ZNK2v88Function15GetScriptOriginEv"));
 const auto target_of =

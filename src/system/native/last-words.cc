@@ -25,7 +25,6 @@ constexpr int kInterruptMs = 200;
 constexpr int kMostStops = 20;
 constexpr int kLastWordsMs = 1000;
 
-const auto current_isolate = Required<void* (*)()>("_ZN2v87Isolate10GetCurrentEv");
 const auto request_interrupt = reinterpret_cast<void (*)(void*, void (*)(void*, void*), void*)>(
     dlsym(RTLD_DEFAULT, "_ZN2v87Isolate16RequestInterruptEPFvPS0_PvES2_"));
 const auto handle_wasm_trap = reinterpret_cast<bool (*)(int, siginfo_t*, void*)>(

@@ -19,7 +19,6 @@ struct Leaked {
   ~Leaked() {}
 };
 
-const auto current_isolate = Required<void* (*)()>("_ZN2v87Isolate10GetCurrentEv");
 const auto current_context = Required<void* (*)(void*)>("_ZN2v87Isolate17GetCurrentContextEv");
 const auto environment_of =
     Required<void* (*)(void*)>("_ZN4node21GetCurrentEnvironmentEN2v85LocalINS0_7ContextEEE");

@@ -13,6 +13,8 @@ import { killGroup, toExitStatus } from './signals.js';
 
 const TRIAL_PASSED = 42;
 const FORKS_BETWEEN_COLLECTIONS = 16;
+/** All the children of one call start with the same room, and if that is little, each of them collects. */
+const ROUNDS_WORTH_A_COLLECTION = 256;
 const MAX_INTEGER = 2 ** 31 - 1;
 const { max, min } = Math;
 const collectsCoverage = Boolean(process.env.NODE_V8_COVERAGE);
@@ -83,7 +85,8 @@ export const lastRound = (): number => addon().round();
 /** The child's pid in the parent, which has to reap it, and 0 in the child. Throws when the system refuses. */
 export function fork(options: ForkOptions): number {
   setTuning(true);
-  if (++forkCount % FORKS_BETWEEN_COLLECTIONS === 0) emptyYoungSpace();
+  const isLongRow = (options.parked?.rounds?.most ?? 0) >= ROUNDS_WORTH_A_COLLECTION;
+  if (++forkCount % FORKS_BETWEEN_COLLECTIONS === 0 || isLongRow) emptyYoungSpace();
   if (!options.filesAreUnchanged) addon().noteOpenFiles();
   const pid = startChild(options);
   if (pid !== 0) return pid;

@@ -31,6 +31,17 @@ for (const [name, [heap, count, isCollected]] of Object.entries(COLLECTIONS)) {
   });
 }
 
+test('a host with thousands of tests to come gives back the space that its load needed for young objects', async () => {
+  const source = `${ROWS} const youngBytes = () => require('v8').getHeapSpaceStatistics().find((space) => space.space_name === 'new_space').space_size;
+    const afterLoad = youngBytes();
+    test('first', () => { expect.lt(youngBytes(), afterLoad / 4); process.exit(rows.findIndex((row, id) => row.tags[0] !== id) + 8); });
+    ${testsThat(4096, '')}`;
+  // The first test's exit spares us the rest.
+  const run = await recordedProject({ 'T.test.cjs': testFile(source) }).run(['--style=fast', '--fail-fast']);
+  assert.equal(run.of('T.first').parts.length, 1, run.output);
+  assert.match(run.of('T.first').text, /exited with code 7/);
+});
+
 function whyNoHugePages() {
   if (release().localeCompare('6.7', 'en', { numeric: true }) < 0) return 'it needs Linux 6.7';
   return /^AnonHugePages:/m.test(readFileSync('/proc/meminfo', 'latin1'))

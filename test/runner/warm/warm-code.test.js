@@ -92,6 +92,23 @@ test('an ES module that was compiled ahead runs once for each host, and is compi
 });
 
 // Node keeps the parsers of finished requests for the next ones, so they show that this process has made some.
+for (const [tests, isCompiled] of [
+  [10, false],
+  [500, true],
+]) {
+  test(`a file of 1 MB with ${tests} tests is ${isCompiled ? '' : 'not '}compiled as it loads`, async () => {
+    const source = `const unused = [${`(n) => { ${'n=n*n%7+n;'.repeat(1000)} },`.repeat(100)}];
+      test('first', () => log(require('v8').getHeapCodeStatistics().bytecode_and_metadata_size - sizeInWorker > 2 ** 19));
+      ${Array.from({ length: tests }, (_, n) => `test('t${n}', () => unused);`).join('\n')}`;
+    const folder = recordedProject({
+      'size.cjs':
+        "globalThis.sizeInWorker = require('v8').getHeapCodeStatistics().bytecode_and_metadata_size;",
+      'T.test.cjs': testFile(source),
+    });
+    assert.deepEqual(await logOf(folder, ['--preload=./size.cjs', '--filter=T.first']), [`${isCompiled}`]);
+  });
+}
+
 const HAS_MADE_REQUESTS = "process.getBuiltinModule('_http_common').parsers.list.length > 0";
 
 test('no preload module sees the requests with which a worker warms node:http', async () => {

@@ -23,6 +23,8 @@ require('fs').writeFileSync('data', Buffer.alloc(2 ** 20, 5));
 const fileArea = (size) => ({ at: trick('mapFile', 0, size, require('fs').openSync('data')), size, value: 5 });
 globalThis.areas = {
   early: area(1), blank: area(0), readOnly: area(2, READ), huge: hugeArea(3), emptied: area(4),
+  // Whole page tables lie within it, and once it is marked it gets the quick scan.
+  long: area(10, READ | WRITE, 4 * HUGE),
   smallFile: fileArea(SIZE), largeFile: fileArea(2 ** 20), otherLargeFile: fileArea(2 ** 20),
 };
 globalThis.closed = area(0, 0);
@@ -33,10 +35,10 @@ const constants = require('fs').readFileSync('/proc/self/maps', 'latin1').split(
   .sort(([a, b], [c, d]) => d - c - (b - a))[0];
 globalThis.guarded = { at: constants[1] - PAGE, value: trick('peek', constants[1] - 1) };`;
 
-const SET_UP = `Object.assign(areas, { late: area(6), lateReadOnly: area(7, READ) });
+const SET_UP = `Object.assign(areas, { late: area(6), lateReadOnly: area(7, READ), lateLong: area(11, READ | WRITE, 4 * HUGE) });
 // The lender itself swaps a page of the twin's for the page of zeros.
 trick('advise', areas.emptied.at, SIZE, DISCARD); trick('peek', areas.emptied.at); areas.emptied.value = 0;
-const writable = ['early', 'blank', 'huge', 'emptied', 'late'].map((name) => areas[name]);
+const writable = ['early', 'blank', 'huge', 'emptied', 'late', 'long', 'lateLong'].map((name) => areas[name]);
 const patch = (at, size, protection = READ) => {
   assert.eq(trick('protect', at, size, protection | WRITE), 0);
   trick('fill', at + size - 1, 1, 9);
@@ -62,6 +64,9 @@ const MISDEEDS = {
   ],
   writes: [
     "for (const { at, size } of writable) trick('fill', at, size, 9); state.list.pop(); state.bytes.fill(0);",
+  ],
+  'writes here and there': [
+    "for (const { at, size } of writable) for (let next = at; next < at + size; next += 7 * PAGE) trick('fill', next, 1, 9);",
   ],
   unmaps: [
     "for (const { at, size } of [...writable, areas.readOnly]) trick('unmap', at + PAGE, size - 2 * PAGE);",
@@ -131,7 +136,7 @@ for (const [way, env] of Object.entries(WAYS)) {
 const row = (name, count) => `for (let n = 0; n < ${count}; n++) test('${name} ' + n, () => {});`;
 const LOG_MARKS = `const entries = fs.readFileSync('/proc/self/smaps', 'latin1').split(/\\n(?=[0-9a-f]+-)/);
   const isMarked = ({ at }) => /VmFlags:.* uw/.test(entries.findLast((entry) => parseInt(entry, 16) <= at));
-  log(trick('canMarkPages') ? [areas.early, areas.huge, areas.late].every(isMarked) : 'no marks');`;
+  log(trick('canMarkPages') ? [areas.early, areas.huge, areas.late, areas.long].every(isMarked) : 'no marks');`;
 
 async function runInRow(body, env) {
   const misdeed = `test('misdeed', async () => { ${LOG_MARKS} ${body} }); test('after', isAsItWas);`;

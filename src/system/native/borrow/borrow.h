@@ -144,8 +144,12 @@ struct Ledger {
 
   Mappings mappings_before, mappings_after;
   Tripwires unsurveyed;
+  // Long stretches in which this loan has marked every page.
+  FixedList<Range, 64> fully_marked;
   Runs runs_before, runs_after;
-  FixedList<Region, 1 << 16> regions;
+  FixedList<Region, 1 << 16> regions, unmarked;
+  // What mincore says of each page of one such stretch.
+  char presence[1 << 20];
   uint64_t entries[1 << 12];
   char maps_text[1 << 21];
   alignas(16) char keeper_stack[1 << 17], borrower_stack[1 << 14];
@@ -168,6 +172,7 @@ bool IsAllZeros(const char* page, size_t size);
 
 // marks.cc
 void MarkPages(Ledger& ledger);
+bool FindRegionsByMarks(Ledger& ledger, Range stretch);
 
 // tripwires.cc
 void SetTripwires(Ledger& ledger);

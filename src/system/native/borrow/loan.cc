@@ -10,10 +10,6 @@
 #include <cstdio>
 #include <cstring>
 
-#if defined(__x86_64__)
-#include <cpuid.h>
-#endif
-
 #include "borrow.h"
 
 // musl declares these and does not have them. It is never asked to lend, but the addon still has to load.
@@ -32,25 +28,6 @@ constexpr int kRoundsBeforeMarking = 3, kRoundsWorthMarkingFor = 12;
 
 // The kernel's merging of equal pages makes written ones shared again.
 bool IsMemoryMerged() { return prctl(kGetMemoryMerge, 0L, 0L, 0L, 0L) > 0; }
-
-// On x64, V8 may lock its machine code with a protection key, a switch in a register that holds for the lender too.
-#if defined(__x86_64__)
-const bool has_protection_keys = [] {
-  unsigned a, b, c = 0, d;
-  return __get_cpuid_count(7, 0, &a, &b, &c, &d) && (c & bit_OSPKE);
-}();
-
-// Gives the setting from before. 0 unlocks everything.
-uint32_t SetProtectionKeys(uint32_t locks) {
-  uint32_t before = 0;
-  if (!has_protection_keys) return before;
-  asm volatile("rdpkru" : "=a"(before) : "c"(0) : "rdx");
-  asm volatile("wrpkru" : : "a"(locks), "c"(0), "d"(0) : "memory");
-  return before;
-}
-#else
-uint32_t SetProtectionKeys(uint32_t) { return 0; }
-#endif
 
 // No signal handler may run in the lender, since it would run in the borrower's memory. Signals wait until the loan
 // is over, except those that would end the process anyway: Node's own handlers for them only tidy up first.
@@ -158,6 +135,7 @@ void LendInRounds(Ledger& ledger, uint32_t keys) {
 // Runs on the ledger's stack, since the borrower takes over the caller's.
 void Keep() {
   Ledger& ledger = *OpenLedger();
+  // The lender has to write to machine code too.
   const uint32_t keys = SetProtectionKeys(0);
   ledger.choice = Survey(ledger) ? Choose(ledger) : Choice::kFork;
   if (ledger.choice == Choice::kLend) LendInRounds(ledger, keys);
@@ -226,6 +204,7 @@ pid_t Lend(const LoanTerms& terms, const char* journal, int& round) {
   ledger->terms = terms;
   ledger->round = 0;
   ledger->marks_fd = -1;
+  ledger->fully_marked.count = 0;
   strcpy(ledger->journal, journal);
   // They are opened for each loan, since users' code may close any descriptor.
   const int maps_fd = ledger->maps_fd = open("/proc/self/maps", O_RDONLY | O_CLOEXEC);

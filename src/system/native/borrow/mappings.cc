@@ -53,6 +53,12 @@ bool MapAgain(Range range, const Mapping& old) {
          mmap(range.bytes(), range.size(), old.protection, flags, -1, 0) != MAP_FAILED;
 }
 
+// The borrower may have put machine code, under a protection key, where the lender keeps data.
+bool ProtectAgain(Range range, const Mapping& old) {
+  if (old.protection & PROT_EXEC) return mprotect(range.bytes(), range.size(), old.protection) == 0;
+  return ProtectWithoutKey(range, old.protection);
+}
+
 // False if one cannot be unmapped, or if there is none though the list was too short for all.
 bool UnmapAdded(const Ledger& ledger, bool list_has_all) {
   bool found = false, failed = false;
@@ -101,7 +107,7 @@ bool RestoreMappings(Ledger& ledger) {
     const auto map_again = [&](Range lost) { restored &= MapAgain(lost, old); };
     const auto mend = [&](Range part, const Mapping& now) {
       if (!ShowSameThing(old, now)) return map_again(part);
-      if (now.protection != old.protection) restored &= mprotect(part.bytes(), part.size(), old.protection) == 0;
+      if (now.protection != old.protection) restored &= ProtectAgain(part, old);
     };
     Overlay(old, ledger.mappings_after, mend, map_again);
     // V8 and malloc keep nothing in inaccessible memory, and expect zeros when they open it up.

@@ -8,6 +8,8 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
+#include <cstring>
+
 #include "borrow.h"
 
 namespace {
@@ -22,6 +24,9 @@ constexpr uint64_t kRegisterForMarks = 1 << 1, kSetMarks = 1 << 0;
 
 // A smaller mapping may be of a special kind, which cannot be marked.
 constexpr size_t kSmallestMapping = 128 << 10;
+// The quick scan of a stretch takes three system calls, and saves a few nanoseconds on each small page.
+constexpr size_t kPagesWorthQuickScan = 768;
+constexpr size_t kHugePagesPerSplitOne = 8;
 
 bool IsMarkable(const Mapping& mapping) {
   return !mapping.HasFile() && mapping.protection & PROT_WRITE && mapping.size() >= kSmallestMapping;
@@ -45,12 +50,55 @@ bool MarkRuns(const Ledger& ledger, int fd) {
   return true;
 }
 
+void FindFullyMarked(Ledger& ledger) {
+  Range stretch = {};
+  size_t small_pages = 0;
+  const auto keep_if_long = [&] {
+    if (small_pages >= kPagesWorthQuickScan) ledger.fully_marked.Add(stretch);
+  };
+  for (const Run& run : ledger.runs_before) {
+    if (!IsMarkable(*run.mapping)) continue;
+    if (run.start != stretch.end) {
+      keep_if_long();
+      stretch.start = run.start;
+      small_pages = 0;
+    }
+    stretch.end = run.end;
+    // Borrowers will split some of the huge pages.
+    small_pages += run.size() / ledger.page_size / (run.kind == Run::kSharedHuge ? kHugePagesPerSplitOne : 1);
+  }
+  keep_if_long();
+}
+
+bool AreAllPagesPresent(Ledger& ledger, Range stretch) {
+  const size_t count = stretch.size() / ledger.page_size;
+  return count <= sizeof ledger.presence && syscall(SYS_mincore, stretch.start, stretch.size(), ledger.presence) == 0 &&
+         memchr(ledger.presence, 0, count) == nullptr;
+}
+
 }  // namespace
 
 // Call it while the memory is as it was before the loan. The marks go when the descriptor is closed.
 void MarkPages(Ledger& ledger) {
   const int fd = ledger.has_page_scan ? syscall(SYS_userfaultfd, O_CLOEXEC | kUserModeOnly) : -1;
   if (fd < 0) return;
-  if (Request(fd, kAgreeOnApi, kApiVersion, kWithoutHandler, 0) && MarkRuns(ledger, fd)) ledger.marks_fd = fd;
-  else syscall(SYS_close, fd);
+  if (Request(fd, kAgreeOnApi, kApiVersion, kWithoutHandler, 0) && MarkRuns(ledger, fd)) {
+    ledger.marks_fd = fd;
+    FindFullyMarked(ledger);
+  } else {
+    syscall(SYS_close, fd);
+  }
+}
+
+// The quick scan lists only the pages that have lost their marks. Its silence is proof of a mark only for a page that is
+// there, so this adds nothing and gives false unless all of them are.
+bool FindRegionsByMarks(Ledger& ledger, Range stretch) {
+  auto& unmarked = ledger.unmarked;
+  if (!AreAllPagesPresent(ledger, stretch)) return false;
+  const long count = ScanUnmarkedPages(ledger.pagemap_fd, stretch, unmarked.items, unmarked.kCapacity);
+  if (count < 0 || ledger.regions.count + 2 * count + 1 >= ledger.regions.kCapacity) return false;
+  unmarked.count = count;
+  const auto add_unmarked = [&](Range pages, const Region&) { ledger.regions.Add({pages, kScanMarkable | kScanUnmarked}); };
+  Overlay(stretch, unmarked, add_unmarked, [&](Range pages) { ledger.regions.Add({pages, kScanMarkable}); });
+  return true;
 }

@@ -86,9 +86,12 @@ bool IsShared(const Ledger& ledger, uintptr_t page) {
 void FindRegions(Ledger& ledger) {
   const auto except_unsurveyed = [&](Range range, auto visit) { Overlay(range, ledger.unsurveyed, [](Range, Range) {}, visit); };
   ledger.regions.count = 0;
-  except_unsurveyed({ledger.mappings_before.begin()->start, ledger.mappings_before.end()[-1].end}, [&](Range stretch) {
-    ledger.has_page_scan = ledger.has_page_scan && ScanForRegions(ledger, stretch);
-  });
+  const auto scan = [&](Range stretch) { ledger.has_page_scan = ledger.has_page_scan && ScanForRegions(ledger, stretch); };
+  const auto scan_quickly = [&](Range stretch, Range) {
+    if (!FindRegionsByMarks(ledger, stretch)) scan(stretch);
+  };
+  except_unsurveyed({ledger.mappings_before.begin()->start, ledger.mappings_before.end()[-1].end},
+                    [&](Range stretch) { Overlay(stretch, ledger.fully_marked, scan_quickly, scan); });
   if (ledger.has_page_scan) return;
   // Without the scan, any page may be of any kind.
   ledger.regions.count = 0;

@@ -190,15 +190,19 @@ export const PRIVATE_FIELDS: Part = {
   },
 };
 
+/** A binding aborts on arguments that it does not expect, so it is tried only where Node calls it as we do. */
+function nodeItselfCalls(module: string, call: string): boolean {
+  const { natives } = internalBinding<{ natives: Record<string, string> }>('builtins');
+  return natives[module]?.includes(call) === true;
+}
+
 export const PRECOMPILING: Part = {
   name: 'the compiling of a CommonJS file without running it',
   otherwise: 'each child compiles what it loads',
   probe() {
-    // The binding aborts on arguments that it does not expect, so it is tried only where Node calls it as we do.
-    const nodesCall =
+    const call =
       'compileFunctionForCJSLoader(content, filename, false /* is_sea_main */, shouldDetectModule)';
-    const { natives } = internalBinding<{ natives: Record<string, string> }>('builtins');
-    if (!natives['internal/modules/cjs/loader']?.includes(nodesCall)) return false;
+    if (!nodeItselfCalls('internal/modules/cjs/loader', call)) return false;
     const [source, file] = ["exports.facts = [require('node:path').sep, __filename].length;", __filename];
     const [module, code]: [Module, Precompiled] = [new Module(file), precompile(source, file)];
     runPrecompiled(module, code, source, file);
@@ -210,10 +214,8 @@ export const PRECOMPILING_MODULES: Part = {
   name: 'the compiling of an ES module without running it',
   otherwise: 'each child compiles what it imports',
   probe() {
-    // This binding aborts on unexpected arguments too.
-    const nodesCall = 'new ModuleWrap(url, undefined, source, 0, 0, hostDefinedOption';
-    const { natives } = internalBinding<{ natives: Record<string, string> }>('builtins');
-    if (!natives['internal/modules/esm/utils']?.includes(nodesCall)) return false;
+    const call = 'new ModuleWrap(url, undefined, source, 0, 0, hostDefinedOption';
+    if (!nodeItselfCalls('internal/modules/esm/utils', call)) return false;
     return 'url' in precompileModule('export default 1;', __filename);
   },
 };
