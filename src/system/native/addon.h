@@ -112,6 +112,9 @@ bool RedirectLibuvCalls(const char* name, void* replacement);
 // memory.cc
 void ShareHeapWithChildren();
 
+// memory-limits.cc
+bool IsReservedMemoryLimited();
+
 // page-scan.cc
 // The first says that a page's mapping can have marks, and the second that the page has none. See borrow/marks.cc.
 constexpr uint64_t kScanMarkable = 1 << 0, kScanUnmarked = 1 << 1;

@@ -107,6 +107,6 @@ void ShrinkHeap() {
 }
 
 void KeepHeapTogether() {
-  if (!RedirectNodeCalls("munmap", reinterpret_cast<void*>(Unmap))) return;
+  if (IsReservedMemoryLimited() || !RedirectNodeCalls("munmap", reinterpret_cast<void*>(Unmap))) return;
   for (const char* name : {"mmap", "mmap64"}) RedirectNodeCalls(name, reinterpret_cast<void*>(Map));
 }

@@ -1,7 +1,5 @@
 // A loan relies on how malloc treats memory, and reserves much of it. So it is made only where both are as we know them.
 #include <dlfcn.h>
-#include <fcntl.h>
-#include <sys/resource.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -34,26 +32,12 @@ const bool is_malloc_tuned = [] {
   return false;
 }();
 
-bool IsLimited(decltype(RLIMIT_AS) resource) {
-  rlimit limit;
-  return getrlimit(resource, &limit) != 0 || limit.rlim_cur != RLIM_INFINITY;
-}
-
-bool IsOvercommitOff() {
-  char mode = '0';
-  const int setting = open("/proc/sys/vm/overcommit_memory", O_RDONLY | O_CLOEXEC);
-  if (setting < 0) return false;
-  const bool is_off = read(setting, &mode, 1) == 1 && mode == '2';
-  close(setting);
-  return is_off;
-}
-
 }  // namespace
 
 const char* WhyMemoryIsNotKnownSafe() {
   if (!UsesMallocOfGlibc()) return "the allocator is not glibc's";
   if (is_malloc_tuned) return "a MALLOC_ variable or GLIBC_TUNABLES changes how malloc works";
-  if (IsLimited(RLIMIT_AS) || IsLimited(RLIMIT_DATA) || IsOvercommitOff())
+  if (IsReservedMemoryLimited())
     return "there is a limit on reserved memory, and a loan would take 1 GB of it from the tests";
   return nullptr;
 }

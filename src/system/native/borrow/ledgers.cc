@@ -14,21 +14,22 @@ constexpr int kLedgerCount = 3;
 // These are reservations: only what is used takes memory.
 constexpr size_t kRoomForCopies = size_t{1} << 30;
 constexpr size_t kRoomForFullCopy = size_t{1} << 33;
+// It lets the copies start on a huge page of the usual size. Where those are far larger, one would be a waste.
+constexpr size_t kAlignment = 2 << 20;
 
 Range whole;
 Ledger* own;
 
 // The inaccessible margins stop a stray write, and keep the kernel from merging this mapping with a neighbour.
 bool MapLedgers() {
-  const size_t page_size = sysconf(_SC_PAGESIZE), huge_size = HugePageSize(page_size);
-  const size_t ledgers_size = RoundUp(kLedgerCount * sizeof(Ledger), huge_size);
+  const size_t ledgers_size = RoundUp(kLedgerCount * sizeof(Ledger), kAlignment);
   const size_t full_copy_size = getenv("DEATHTEST_CHECK_LOANS") ? kRoomForFullCopy : 0;
   const size_t size = ledgers_size + kRoomForCopies + kLedgerCount * full_copy_size;
-  void* reserved = mmap(nullptr, size + 3 * huge_size, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+  void* reserved = mmap(nullptr, size + 3 * kAlignment, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
   if (reserved == MAP_FAILED) return false;
-  const uintptr_t start = RoundUp(reinterpret_cast<uintptr_t>(reserved), huge_size) + huge_size;
+  const uintptr_t start = RoundUp(reinterpret_cast<uintptr_t>(reserved), kAlignment) + kAlignment;
   if (mprotect(reinterpret_cast<void*>(start), size, PROT_READ | PROT_WRITE) != 0) {
-    munmap(reserved, size + 3 * huge_size);
+    munmap(reserved, size + 3 * kAlignment);
     return false;
   }
   whole = {start, start + size};
@@ -41,7 +42,7 @@ bool MapLedgers() {
     own[index].ledgers = whole;
     own[index].copies = copies;
     own[index].full_copy = {copies.end + index * full_copy_size, copies.end + (index + 1) * full_copy_size};
-    own[index].page_size = page_size;
+    own[index].page_size = sysconf(_SC_PAGESIZE);
     own[index].has_page_scan = true;
   }
   return true;

@@ -26,7 +26,8 @@ constexpr uint64_t kRegisterForMarks = 1 << 1, kSetMarks = 1 << 0;
 constexpr size_t kSmallestMapping = 128 << 10;
 // The quick scan of a stretch takes three system calls, and saves a few nanoseconds on each small page.
 constexpr size_t kPagesWorthQuickScan = 768;
-constexpr size_t kHugePagesPerSplitOne = 8;
+// Borrowers split about one huge page in so many.
+constexpr size_t kHugePagesPerSplit = 8;
 
 bool IsMarkable(const Mapping& mapping) {
   return !mapping.HasFile() && mapping.protection & PROT_WRITE && mapping.size() >= kSmallestMapping;
@@ -64,8 +65,7 @@ void FindFullyMarked(Ledger& ledger) {
       small_pages = 0;
     }
     stretch.end = run.end;
-    // Borrowers will split some of the huge pages.
-    small_pages += run.size() / ledger.page_size / (run.kind == Run::kSharedHuge ? kHugePagesPerSplitOne : 1);
+    small_pages += run.size() / ledger.page_size / (run.kind == Run::kSharedHuge ? kHugePagesPerSplit : 1);
   }
   keep_if_long();
 }

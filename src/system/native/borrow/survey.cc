@@ -19,6 +19,8 @@ constexpr uint64_t kExclusive = 1ull << 56;
 
 // Reading past this many blank pages is cheaper than another system call.
 constexpr size_t kSmallGap = 64;
+// With huge pages of 2 MB, that is one for each of V8's chunks, any of which may be free.
+constexpr size_t kSamplesOfHugePage = 8;
 
 bool ScanForRegions(Ledger& ledger, Range stretch) {
   auto& regions = ledger.regions;
@@ -54,12 +56,19 @@ inline bool AddRun(Runs& runs, const Run& run) {
   return true;
 }
 
+// It looks only here and there, so it may miss something.
+bool HoldsMoreThanZeros(const Ledger& ledger, Range pages) {
+  for (uintptr_t page = pages.start; page < pages.end; page += pages.size() / kSamplesOfHugePage)
+    if (!IsAllZeros(reinterpret_cast<char*>(page), ledger.page_size)) return true;
+  return false;
+}
+
 // The first write to a huge page that the twin shares splits it into small ones. So if it is still whole and its first
-// page is shared, none of it has been written. Zeros there may be the system's huge page of zeros, which is not the twin's.
+// page is shared, none of it has been written. One with only zeros may be the system's own, which is not the twin's.
 bool IsUnwrittenHugePage(const Ledger& ledger, Range pages) {
   uint64_t entry = 0;
   return ReadEntries(ledger, {pages.start, pages.start + ledger.page_size}, &entry) &&
-         (entry & (kPresent | kFromFile | kExclusive)) == kPresent && !IsAllZeros(pages.bytes(), ledger.page_size);
+         (entry & (kPresent | kFromFile | kExclusive)) == kPresent && HoldsMoreThanZeros(ledger, pages);
 }
 
 bool AddPage(const Ledger& ledger, Runs& runs, uintptr_t page, uint64_t entry, const Mapping& mapping,
