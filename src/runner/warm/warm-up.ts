@@ -9,7 +9,7 @@ import { JournalWriter } from '../../system/files/journal-writer.js';
 import { loadFile } from '../../system/loader/index.js';
 import { declaredFormat } from '../../system/loader/kinds.js';
 import { dryRunExit } from '../../system/node/exit.js';
-import { withOriginals } from '../../system/node/originals.js';
+import { sleep, withOriginals } from '../../system/node/originals.js';
 import { whyBorrowingIsUnavailable } from '../../system/process/borrow.js';
 import { findHazard } from '../../system/process/hazards.js';
 import type { SelectedTest } from '../define/describe-tests.js';
@@ -78,12 +78,16 @@ async function rehearse({ job, initialEnv }: JobContext): Promise<void> {
     timeout: 60_000,
   } as const;
   const context = { job: { ...job, ids: undefined, seed: undefined, settings }, journal, output, initialEnv };
+  // Node stays set to wake for a timer that has been cleared. Once the time limit of a file's load has gone by, each of its
+  // tests therefore runs Node's code for timers, which the host has never had compiled.
+  const timerHasFired = sleep(1);
   let tests: SelectedTest[] = [];
   for (let round = 0; round < ROUNDS; round++) {
     if (round < LOAD_ROUNDS) tests = await rehearseLoad(context.job, round);
     for (const test of tests.slice(1)) await runTest(startTest(context, test, true));
     if (process.listenerCount('exit') === 0) dryRunExit();
   }
+  await timerHasFired;
   for (let round = 0; round < CALLS_TO_GET_OPTIMISED; round++) withOriginals(() => {});
   if (mentionsNodeTest(job)) await rehearseNodeTest(context);
   const [death] = tests;
