@@ -3,9 +3,8 @@
 //
 // What V8 gives back is emptied, but stays mapped. A hole would cut the arena in two, and a huge page has to lie within one
 // mapping.
+#include <pthread.h>
 #include <sys/mman.h>
-
-#include <mutex>
 
 #include "addon.h"
 
@@ -25,7 +24,12 @@ const auto collect_as_if_memory_were_short =
     reinterpret_cast<void (*)(void*)>(dlsym(RTLD_DEFAULT, "_ZN2v87Isolate21LowMemoryNotificationEv"));
 
 // A Worker's heap comes from the arena too.
-std::mutex lock;
+pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
+struct Lock {
+  Lock() { pthread_mutex_lock(&mutex); }
+  ~Lock() { pthread_mutex_unlock(&mutex); }
+};
+
 Range arena;
 // For each chunk, a bit for each of its pieces.
 uint64_t pieces_in_use[kMostChunks];
@@ -56,7 +60,7 @@ bool GrowTo(uintptr_t end) {
 
 // The first place that is free, or null. The arena starts at the first address that V8 suggests.
 void* Take(uintptr_t hint, size_t size) {
-  const std::lock_guard<std::mutex> guard(lock);
+  const Lock lock;
   if (arena.size() == 0) arena.start = arena.end = RoundUp(hint, kChunk);
   const size_t needed = RoundUp(size, kChunk) / kChunk;
   for (size_t chunk = 0, free_in_a_row = 0; chunk < kMostChunks; chunk++) {
@@ -77,7 +81,7 @@ void* Map(void* hint, size_t size, int protection, int flags, int fd, off_t offs
 }
 
 bool IsInArena(uintptr_t address) {
-  const std::lock_guard<std::mutex> guard(lock);
+  const Lock lock;
   return arena.Holds(address);
 }
 
@@ -87,7 +91,7 @@ int Unmap(void* address, size_t size) {
   const bool is_as_new = IsInArena(range.start) && ProtectWithoutKey(range, PROT_READ | PROT_WRITE) &&
                          madvise(address, size, MADV_DONTNEED) == 0;
   if (!is_as_new) return munmap(address, size);
-  const std::lock_guard<std::mutex> guard(lock);
+  const Lock lock;
   NoteUse(range, false);
   return 0;
 }
@@ -98,7 +102,7 @@ int Unmap(void* address, size_t size) {
 void ShrinkHeap() {
   if (collect_as_if_memory_were_short != nullptr) collect_as_if_memory_were_short(current_isolate());
   // The kernel frees a page table only if one call discards all of it, and V8 has given its chunks back one by one.
-  const std::lock_guard<std::mutex> guard(lock);
+  const Lock lock;
   const size_t count = arena.size() / kChunk;
   for (size_t first = 0, past = 0; first < count; first = ++past) {
     while (past < count && pieces_in_use[past] == 0) past++;

@@ -51,11 +51,13 @@ for (const way of [BORROWING, ['--style=fast', '--no-borrow']]) {
 
 test('where reserved memory is limited, what V8 gives back stops counting', async () => {
   const source = `${HELPERS} test('gives back', async () => {
-    let arrays = Array.from({ length: 200 }, (_, n) => Array(2 ** 16 + n).fill(n));
+    // The first collections may start threads, whose stacks count too.
+    rows(3e5); await collect();
+    let arrays = Array.from({ length: 400 }, (_, n) => Array(2 ** 16 + n).fill(n));
     const full = megabytes('VmData');
     arrays = undefined;
     await collect();
-    expect.gt(full - megabytes('VmData'), 50);
+    expect.gt(full - megabytes('VmData'), 100);
   });`;
   const run = await recordedProject({ 'T.test.cjs': testFile(source) }).run(['--style=fast'], {
     nodeArgs: ['--expose-gc'],
