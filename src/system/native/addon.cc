@@ -19,6 +19,7 @@
 #include <csignal>
 #include <cstdio>
 #include <cstring>
+#include <type_traits>
 
 namespace {
 
@@ -80,6 +81,17 @@ napi_value Fail(napi_env env, const char* call) {
   snprintf(message, sizeof message, "%s failed: %s (%s)", call, strerror(errno), uv_err_name(-errno));
   napi_throw_error(env, uv_err_name(-errno), message);
   return nullptr;
+}
+
+// Offers a function that takes no arguments, and gives a number or nothing.
+template <auto function>
+napi_value Plain(napi_env env, napi_callback_info) {
+  if constexpr (std::is_void_v<decltype(function())>) {
+    function();
+    return nullptr;
+  } else {
+    return Int(env, function());
+  }
 }
 
 pid_t ForkForReal(int flags) {
@@ -148,16 +160,6 @@ napi_value BecomeWorker(napi_env env, napi_callback_info info) {
   WatchThreads();
   KeepHeapTogether();
   has_no_ring = DoWithoutRings(loop);
-  return nullptr;
-}
-
-napi_value Shrink(napi_env, napi_callback_info) {
-  ShrinkHeap();
-  return nullptr;
-}
-
-napi_value GatherHeap(napi_env, napi_callback_info) {
-  MoveHeapToHugePages();
   return nullptr;
 }
 
@@ -255,23 +257,8 @@ napi_value WatchSignals(napi_env env, napi_callback_info info) {
   return nullptr;
 }
 
-napi_value UnwatchSignals(napi_env, napi_callback_info) {
-  UnwatchFatalSignals();
-  return nullptr;
-}
-
-napi_value EndTwin(napi_env, napi_callback_info) {
-  DismissTwin();
-  return nullptr;
-}
-
 napi_value NoteOpenFiles(napi_env, napi_callback_info) {
   seekable_files = ListSeekableFiles(loop);
-  return nullptr;
-}
-
-napi_value UseHugePages(napi_env, napi_callback_info) {
-  MoveCodeToHugePages();
   return nullptr;
 }
 
@@ -285,17 +272,12 @@ napi_value ExitAfterCleanUp(napi_env env, napi_callback_info info) {
 }
 
 napi_value Exit(napi_env env, napi_callback_info info) { LeaveAtOnce(Arguments(env, info)[0]); }
-napi_value HasForeignCode(napi_env env, napi_callback_info) { return Int(env, HoldsForeignCode()); }
 napi_value FileOf(napi_env env, napi_callback_info info) { return FileOfFunction(env, FirstArgument(env, info)); }
 napi_value ActiveRequests(napi_env env, napi_callback_info) { return Int(env, loop->active_reqs.count); }
 napi_value NativeWaits(napi_env env, napi_callback_info) { return Int(env, CountNativeWaits(loop)); }
-napi_value PoolThreads(napi_env env, napi_callback_info) { return Int(env, LibuvThreads()); }
-napi_value StartPool(napi_env env, napi_callback_info) { return Int(env, StartWorkerPool()); }
-napi_value Pid(napi_env env, napi_callback_info) { return Int(env, getpid()); }
 napi_value RealForks(napi_env env, napi_callback_info) { return Int(env, real_forks); }
 napi_value Round(napi_env env, napi_callback_info) { return Int(env, last_round); }
 napi_value Retire(napi_env env, napi_callback_info) { return Int(env, RetireThreads(loop)); }
-napi_value TwinExists(napi_env env, napi_callback_info) { return Int(env, HasTwin()); }
 
 }  // namespace
 
@@ -321,22 +303,22 @@ NAPI_MODULE_INIT() {
       {"becomeWorker", BecomeWorker},
       {"disableCoreFiles", DisableCoreFiles},
       {"discardArrivals", Discard},
-      {"dismissTwin", EndTwin},
+      {"dismissTwin", Plain<DismissTwin>},
       {"exit", Exit},
       {"exitAfterCleanUp", ExitAfterCleanUp},
       {"fileOfFunction", FileOf},
       {"fork", Fork},
-      {"gatherHeap", GatherHeap},
+      {"gatherHeap", Plain<MoveHeapToHugePages>},
       {"handles", Handles},
-      {"hasTwin", TwinExists},
-      {"holdsForeignCode", HasForeignCode},
-      {"libuvThreads", PoolThreads},
+      {"hasTwin", Plain<HasTwin>},
+      {"holdsForeignCode", Plain<HoldsForeignCode>},
+      {"libuvThreads", Plain<LibuvThreads>},
       {"memoryFile", MemoryFile},
       {"missingSymbol", MissingSymbol},
       {"nativeWaits", NativeWaits},
       {"noteOpenFiles", NoteOpenFiles},
       {"noteWhatIsNodes", NoteWhatIsNodes},
-      {"pid", Pid},
+      {"pid", Plain<getpid>},
       {"pipe", Pipe},
       {"prepareToLend", PrepareLoans},
       {"realForks", RealForks},
@@ -346,14 +328,14 @@ NAPI_MODULE_INIT() {
       {"reportSpoiltTo", ReportSpoiltTo},
       {"retireThreads", Retire},
       {"round", Round},
-      {"shrinkHeap", Shrink},
+      {"shrinkHeap", Plain<ShrinkHeap>},
       {"socketPair", SocketPair},
-      {"startWorkerPool", StartPool},
+      {"startWorkerPool", Plain<StartWorkerPool>},
       {"takeTerminal", TakeTerminal},
       {"threadCount", ThreadCount},
       {"unsafeDescriptors", UnsafeDescriptors},
-      {"unwatchFatalSignals", UnwatchSignals},
-      {"useHugePages", UseHugePages},
+      {"unwatchFatalSignals", Plain<UnwatchFatalSignals>},
+      {"useHugePages", Plain<MoveCodeToHugePages>},
       {"watchFatalSignals", WatchSignals},
   };
   for (const auto& [name, call] : functions) {

@@ -26,8 +26,6 @@ constexpr uint64_t kRegisterForMarks = 1 << 1, kSetMarks = 1 << 0;
 constexpr size_t kSmallestMapping = 128 << 10;
 // The quick scan of a stretch takes three system calls, and saves a few nanoseconds on each small page.
 constexpr size_t kPagesWorthQuickScan = 768;
-// Borrowers split about one huge page in so many.
-constexpr size_t kHugePagesPerSplit = 8;
 
 bool IsMarkable(const Mapping& mapping) {
   return !mapping.HasFile() && mapping.protection & PROT_WRITE && mapping.size() >= kSmallestMapping;
@@ -65,7 +63,7 @@ void FindFullyMarked(Ledger& ledger) {
       small_pages = 0;
     }
     stretch.end = run.end;
-    small_pages += run.size() / ledger.page_size / (run.kind == Run::kSharedHuge ? kHugePagesPerSplit : 1);
+    if (run.kind != Run::kSharedHuge) small_pages += run.size() / ledger.page_size;
   }
   keep_if_long();
 }
