@@ -47,16 +47,13 @@ function checkOut(ref) {
     input: execFileSync('git', ['archive', ref], { cwd: repository, maxBuffer: 2 ** 30 }),
   });
   execFileSync('npm', ['ci', '--silent'], { cwd: folder, stdio: 'inherit' });
-  return folder;
+  const help = execFileSync(process.execPath, [join(folder, 'bin/deathtest.cjs'), '--help']).toString();
+  return { folder, help };
 }
 
 /** The other commit may be from before a flag. */
-function hasFlags(home, given) {
-  const help = execFileSync(process.execPath, [join(home, 'bin/deathtest.cjs'), '--help'], {
-    encoding: 'utf8',
-  });
-  return given.every((flag) => help.includes(flag.replace(/^--(no-)?|=.*/g, '')));
-}
+const hasFlags = ({ help }, given) =>
+  given.every((flag) => help.includes(flag.replace(/^--(no-)?|=.*/g, '')));
 
 function contendersOf(workload, otherCommit) {
   const shape = { ...workload.shape, ...workload.ownShape };
@@ -64,7 +61,10 @@ function contendersOf(workload, otherCommit) {
     const name = ['deathtest', ...given].join(' ');
     const current = { ...prepare(newFolder(), name, deathtest(given), shape), target };
     return otherCommit && hasFlags(otherCommit, given)
-      ? [current, prepare(newFolder(), `${name} @${flags.against}`, deathtest(given, otherCommit), shape)]
+      ? [
+          current,
+          prepare(newFolder(), `${name} @${flags.against}`, deathtest(given, otherCommit.folder), shape),
+        ]
       : [current];
   });
   const wanted = (name) =>

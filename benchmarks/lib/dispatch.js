@@ -2,31 +2,25 @@
 import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { median, race, runOnce } from './measure.js';
-import { deathtest, prepare, repository } from './runners.js';
+import { costOfOneMore, median, runOnce } from './measure.js';
+import { deathtest, plainNodes, prepare, repository } from './runners.js';
 
-const BASE = 30;
 const MODES = [
-  { style: 'fast', isolation: 'test', tests: 200 },
-  { style: 'fast', isolation: 'file', tests: 10_000 },
-  { style: 'threadsafe', isolation: 'test', tests: 20, base: 2 },
-  { style: 'threadsafe', isolation: 'file', tests: 10_000 },
+  { style: 'fast', isolation: 'test', few: 30, many: 230 },
+  { style: 'fast', isolation: 'file', few: 30, many: 10_030 },
+  { style: 'threadsafe', isolation: 'test', few: 2, many: 22, startsNode: true },
+  { style: 'threadsafe', isolation: 'file', few: 30, many: 10_030 },
 ];
 
 const here = (name) => join(repository, 'benchmarks/lib', name);
 
-async function perTest(newFolder, { style, isolation, tests, base = BASE }, runs) {
+async function perTest(newFolder, { style, isolation, startsNode, ...counts }, runs) {
   const runner = deathtest([`--style=${style}`, `--isolation=${isolation}`]);
-  const sized = (name, count) => prepare(newFolder(), name, runner, { files: 1, tests: count });
-  const bare = {
-    name: 'bare',
-    cwd: newFolder(),
-    argv: [process.execPath, '-e', ''],
-    tests: 0,
-    passed: () => 0,
-  };
-  const figures = await race([sized('few', base), sized('many', base + tests), bare], runs, false);
-  return { style, isolation, ms: (figures.many.ms - figures.few.ms) / tests, bareNodeMs: figures.bare.ms };
+  const makers = { ms: (tests) => prepare(newFolder(), 'deathtest', runner, { files: 1, tests }) };
+  if (startsNode)
+    makers.bareNodeMs = (tests) =>
+      prepare(newFolder(), 'Node', plainNodes(tests, '--eval=;'), { files: 1, tests });
+  return { style, isolation, ...(await costOfOneMore(makers, counts, runs)) };
 }
 
 /** Medians for the stages of a forked test. The probes themselves add a little. */
@@ -75,10 +69,9 @@ export function printDispatch({ modes, stages, floor }) {
       .join(', ');
   console.log('\nThe dispatch loop, one job');
   for (const { style, isolation, ms, bareNodeMs } of modes) {
-    const starts =
-      style === 'threadsafe' && isolation === 'test'
-        ? `, ${(ms / bareNodeMs).toFixed(2)} bare Node starts (target: at most 1.5)`
-        : '';
+    const starts = bareNodeMs
+      ? `, ${(ms / bareNodeMs).toFixed(2)} bare Node starts (target: at most 1.5)`
+      : '';
     console.log(
       `  ${`${style}, --isolation=${isolation}`.padEnd(30)}${(1000 / ms).toFixed(0).padStart(7)} tests a second, ${ms.toFixed(2)} ms each${starts}`,
     );

@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { median, race } from './measure.js';
-import { deathtest, prepare } from './runners.js';
+import { deathtest, plainNodes, prepare } from './runners.js';
 
 const TESTS = 8;
 const SUPPORT = {
@@ -28,17 +28,8 @@ export async function measureFirstWorker(newFolder, runs) {
     body: 'await timeWorker();',
   };
   const own = (flags) => prepare(newFolder(), ['deathtest', ...flags].join(' '), deathtest(flags), shape);
-  const plain = {
-    argv: () => [
-      'sh',
-      '-c',
-      `for _ in $(seq ${TESTS}); do "$0" time.cjs && echo ran; done`,
-      process.execPath,
-    ],
-    passed: (output) => output.match(/^ran$/gm)?.length,
-  };
   const contenders = [
-    prepare(newFolder(), 'plain Node', plain, shape),
+    prepare(newFolder(), 'plain Node', plainNodes(TESTS, 'time.cjs'), shape),
     own([]),
     own(['--no-borrow']),
     own(['--style=threadsafe']),

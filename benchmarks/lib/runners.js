@@ -25,6 +25,12 @@ export const deathtest = (flags, home = repository) => ({
   passed: sumOf(/PASSED +(\d+) passed/g),
 });
 
+/** Starts Node so many times, one after another. Each start that exits with 0 counts as a test that passed. */
+export const plainNodes = (count, argument) => ({
+  argv: () => ['sh', '-c', `for _ in $(seq ${count}); do "$0" "$1" && echo ran; done`, node, argument],
+  passed: (output) => output.match(/^ran$/gm)?.length,
+});
+
 const mocha = [node, peer('mocha/bin/_mocha'), '--no-config', '--no-package', '--reporter=dot'];
 const mochaPassed = sumOf(/(\d+) passing/g);
 
