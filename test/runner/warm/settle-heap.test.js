@@ -95,3 +95,13 @@ test('a parent that collects leaves --expose-gc on if a preload module has set i
   }).run(['--style=fast', '--preload=./expose.cjs']);
   assertAllPassed(run, 16);
 });
+
+// V8 counts memory outside its heap towards the next collection. Plain Node starts with about 2 MB of it.
+test('a worker that compiles ahead adds little to the memory outside the heap', async () => {
+  // They are written out, since the worker guesses from the text whether compiling ahead will pay.
+  const tests = Array.from({ length: 16 }, (_, n) => `test('t${n}', check);`).join('\n');
+  const check =
+    "const check = () => { expect.lt(process.memoryUsage().external, 5e6); require('./late.mjs'); };";
+  const files = { 'late.mjs': 'export default 1;', 'T.test.cjs': testFile(`${check} ${tests}`) };
+  assertAllPassed(await recordedProject(files).run(['--style=fast']), 16);
+});

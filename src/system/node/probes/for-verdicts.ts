@@ -7,7 +7,7 @@ import { runAs, setHandler, wrapResolver } from '../commonjs.js';
 import { dryRunExit, isExitForced, isExiting, reallyExit } from '../exit.js';
 import { activeHandles, countActiveRequests, watchSignal } from '../handles.js';
 import { readPrivateFields } from '../hidden-values.js';
-import { builtinList, internalBinding, internalModule } from '../internals.js';
+import { builtinList, internalModule } from '../internals.js';
 import {
   clearImmediate,
   clearInterval,
@@ -190,11 +190,12 @@ export const PRIVATE_FIELDS: Part = {
   },
 };
 
-/** A binding aborts on arguments that it does not expect, so it is tried only where Node calls it as we do. */
-function nodeItselfCalls(module: string, call: string): boolean {
-  const { natives } = internalBinding<{ natives: Record<string, string> }>('builtins');
-  return natives[module]?.includes(call) === true;
-}
+/**
+ * A binding aborts on arguments that it does not expect, so it is tried only where Node calls it as we do. Node also has a
+ * table of all its source, but V8 counts each reading of that as 10 MB more to collect.
+ */
+const nodeItselfCalls = (module: string, caller: string, call: string): boolean =>
+  String(internalModule<Record<string, unknown>>(module)[caller]).includes(call);
 
 export const PRECOMPILING: Part = {
   name: 'the compiling of a CommonJS file without running it',
@@ -202,7 +203,7 @@ export const PRECOMPILING: Part = {
   probe() {
     const call =
       'compileFunctionForCJSLoader(content, filename, false /* is_sea_main */, shouldDetectModule)';
-    if (!nodeItselfCalls('internal/modules/cjs/loader', call)) return false;
+    if (!nodeItselfCalls('modules/cjs/loader', 'wrapSafe', call)) return false;
     const [source, file] = ["exports.facts = [require('node:path').sep, __filename].length;", __filename];
     const [module, code]: [Module, Precompiled] = [new Module(file), precompile(source, file)];
     runPrecompiled(module, code, source, file);
@@ -215,7 +216,7 @@ export const PRECOMPILING_MODULES: Part = {
   otherwise: 'each child compiles what it imports',
   probe() {
     const call = 'new ModuleWrap(url, undefined, source, 0, 0, hostDefinedOption';
-    if (!nodeItselfCalls('internal/modules/esm/utils', call)) return false;
+    if (!nodeItselfCalls('modules/esm/utils', 'compileSourceTextModule', call)) return false;
     return 'url' in precompileModule('export default 1;', __filename);
   },
 };
