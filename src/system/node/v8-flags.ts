@@ -34,10 +34,10 @@ const TUNING: Setting[] = [
   [`--heap-growing-percent=${(HEAP_GROWTH - 1) * 100}`, '--heap-growing-percent=0'],
 ];
 // A function that is nearly hot in a parent is optimised anew in each child. Node 20 then stops for milliseconds, so it
-// is made to wait four times as long before it does that, and as long for a small function as for any other.
+// is made to wait seven times as long before it does that, and as long for a small function as for any other.
 if (process.version.startsWith('v20.'))
   TUNING.push(
-    ['--interrupt-budget=250000', '--interrupt-budget=67584'],
+    ['--interrupt-budget=500000', '--interrupt-budget=67584'],
     ['--max-bytecode-size-for-early-opt=0', '--max-bytecode-size-for-early-opt=81'],
   );
 
