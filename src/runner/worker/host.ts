@@ -5,6 +5,7 @@ import { type Facts, nextStep, type Step } from '../../common/plan/next-step.js'
 import { type ForkObstacle, type Hazard, refusal } from '../../common/protocol/hazard.js';
 import { resumePath } from '../../common/protocol/job.js';
 import { append, existsSync, unlinkSync, withOriginals } from '../../system/node/originals.js';
+import { optimiseAsUsual } from '../../system/node/v8-flags.js';
 import { findHazard, isListening } from '../../system/process/hazards.js';
 import type { SelectedTest } from '../define/describe-tests.js';
 import { isWithin, type Suite } from '../define/tree.js';
@@ -19,6 +20,8 @@ import { runShared } from './shared-tests.js';
 
 const { wait } = Atomics;
 const HAND_BACK_POLL_MS = 5;
+/** With fewer tests in one process, optimising the runner's own code takes longer than it saves. */
+const SHARED_TESTS_WORTH_OPTIMISING_FOR = 10_000;
 
 export class Host {
   private readonly facts: Facts;
@@ -44,6 +47,8 @@ export class Host {
     this.tests = tests;
     this.next = 0;
     this.lastLook = undefined;
+    if (this.facts.sharedWith !== undefined && tests.length >= SHARED_TESTS_WORTH_OPTIMISING_FOR)
+      optimiseAsUsual();
     while (this.next < this.tests.length && this.mayStart()) {
       const step = nextStep(this.tests, this.facts, this.next);
       const { length } = step.tests;

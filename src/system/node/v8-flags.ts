@@ -21,6 +21,17 @@ export const HEAP_GROWTH = 4;
 
 type Setting = [tuned: string, plain: string];
 
+/**
+ * A function that is nearly hot in a parent is optimised anew in each child. Node 20 then stops for milliseconds, so it
+ * is made to wait seven times as long before it does that, and as long for a small function as for any other.
+ */
+const LATE_OPTIMISING: Setting[] = process.version.startsWith('v20.')
+  ? [
+      ['--interrupt-budget=500000', '--interrupt-budget=67584'],
+      ['--max-bytecode-size-for-early-opt=0', '--max-bytecode-size-for-early-opt=81'],
+    ]
+  : [];
+
 /** For a worker and all its forks. */
 const TUNING: Setting[] = [
   // The baseline compiler's pages cost a short-lived fork more than they save.
@@ -32,14 +43,8 @@ const TUNING: Setting[] = [
   ['--wasm-num-compilation-tasks=0', '--wasm-num-compilation-tasks=128'],
   // V8 would take a parent that waits for one that hardly allocates, and leave its children little room.
   [`--heap-growing-percent=${(HEAP_GROWTH - 1) * 100}`, '--heap-growing-percent=0'],
+  ...LATE_OPTIMISING,
 ];
-// A function that is nearly hot in a parent is optimised anew in each child. Node 20 then stops for milliseconds, so it
-// is made to wait seven times as long before it does that, and as long for a small function as for any other.
-if (process.version.startsWith('v20.'))
-  TUNING.push(
-    ['--interrupt-budget=500000', '--interrupt-budget=67584'],
-    ['--max-bytecode-size-for-early-opt=0', '--max-bytecode-size-for-early-opt=81'],
-  );
 
 /** What node:v8 is built on. That module takes milliseconds to load, and a test may replace its functions. */
 export interface Engine {
@@ -61,7 +66,8 @@ export const mayCompileAhead = !process.env.NODE_V8_COVERAGE;
 export let tunedEngine: Engine | undefined;
 /** The part of `TUNING` that the user's own flags had not set already. */
 let ownTuning: Setting[] = [];
-let isTuned = false;
+let ownLateOptimising: Setting[] = [];
+let isTuned: boolean | 'partly' = false;
 let isEager = false;
 
 /** For code that goes into a cache. It works in any process. */
@@ -86,6 +92,7 @@ export function tuneForForks(): void {
     engine.setFlagsFromString(tuned);
     return engine.cachedDataVersionTag() !== before;
   });
+  ownLateOptimising = ownTuning.filter((setting) => LATE_OPTIMISING.includes(setting));
   tunedEngine = engine;
   isTuned = true;
 }
@@ -99,11 +106,21 @@ export function compileEagerly(eager: boolean): boolean {
   return before;
 }
 
+function applySettings(settings: Setting[], tuned: boolean): void {
+  for (let index = 0; index < settings.length; index++)
+    tunedEngine?.setFlagsFromString((settings[index] as Setting)[tuned ? 0 : 1]);
+}
+
 /** A Worker loads Node's modules anew, which takes half as long again unless the flags are those of plain Node. */
 export function setTuning(wanted: boolean): void {
   if (!wanted) compileEagerly(false);
   if (wanted === isTuned) return;
   isTuned = wanted;
-  for (let index = 0; index < ownTuning.length; index++)
-    tunedEngine?.setFlagsFromString((ownTuning[index] as Setting)[wanted ? 0 : 1]);
+  applySettings(ownTuning, wanted);
+}
+
+/** For a process that will run long enough to gain from optimised code. It holds until the next `setTuning`. */
+export function optimiseAsUsual(): void {
+  isTuned = 'partly';
+  applySettings(ownLateOptimising, false);
 }

@@ -184,3 +184,23 @@ for (const nodeArgs of [[], ['--no-sparkplug'], ['--jitless']]) {
     }
   });
 }
+
+test('a process with 10,000 tests of its own optimises as plain Node does, until it forks', async () => {
+  const plain = spawnSync(process.execPath, ['-p', 'v8.cachedDataVersionTag()']).stdout;
+  const tagInWorker = inWorker("parentPort.postMessage(require('v8').cachedDataVersionTag())");
+  const fileWith = (lastTest) =>
+    testFile(`const { Worker } = require('worker_threads');
+      const tag = require('v8').cachedDataVersionTag;
+      for (let n = 1; n < 10000; n++) test('t' + n, () => {});
+      test('last', async () => { ${lastTest} });`);
+  const folder = recordedProject({
+    'Forks.test.cjs': fileWith(`const before = tag();
+      await expect.exit(() => process.exit(3), exitedWithCode(3));
+      log('flags changed: ' + (tag() !== before));`),
+    'Threads.test.cjs': fileWith(`expect.eq(await ${tagInWorker}, ${plain});`),
+  });
+  const { code, output } = await folder.run(['--isolation=file', '--brief']);
+  // Only Node 20 is made to optimise late.
+  const expected = `flags changed: ${process.version.startsWith('v20.')}`;
+  assert.deepEqual([code, folder.takeLog()], [0, [expected]], output);
+});
