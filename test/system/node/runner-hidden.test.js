@@ -165,15 +165,17 @@ test('an assertion that runs out of stack leaves errors as they were', async () 
 });
 
 // V8 takes Node's compiled modules only under the flags that this tag stands for. Without them a Worker starts slowly.
+const plainTag = (nodeArgs) =>
+  spawnSync(process.execPath, [...nodeArgs, '-p', 'v8.cachedDataVersionTag()']).stdout;
+const tagInWorker = inWorker("parentPort.postMessage(require('v8').cachedDataVersionTag())");
+
 for (const nodeArgs of [[], ['--no-sparkplug'], ['--jitless']]) {
   test(`a Worker has the V8 flags of plain \`node ${nodeArgs}\`, and its test can still fork`, async () => {
-    const plain = spawnSync(process.execPath, [...nodeArgs, '-p', 'v8.cachedDataVersionTag()']).stdout;
-    const tagInWorker = inWorker("parentPort.postMessage(require('v8').cachedDataVersionTag())");
     const folder = recordedProject({
       'T.test.cjs': testFile(`const { Worker } = require('worker_threads');
         for (const n of [1, 2]) test('t' + n, async () => {
           for (const round of [1, 2]) {
-            expect.eq(await ${tagInWorker}, ${plain});
+            expect.eq(await ${tagInWorker}, ${plainTag(nodeArgs)});
             await expect.exit(() => process.exit(3), exitedWithCode(3));
           }
         });`),
@@ -186,8 +188,6 @@ for (const nodeArgs of [[], ['--no-sparkplug'], ['--jitless']]) {
 }
 
 test('a process with 10,000 tests of its own optimises as plain Node does, until it forks', async () => {
-  const plain = spawnSync(process.execPath, ['-p', 'v8.cachedDataVersionTag()']).stdout;
-  const tagInWorker = inWorker("parentPort.postMessage(require('v8').cachedDataVersionTag())");
   const fileWith = (lastTest) =>
     testFile(`const { Worker } = require('worker_threads');
       const tag = require('v8').cachedDataVersionTag;
@@ -197,7 +197,7 @@ test('a process with 10,000 tests of its own optimises as plain Node does, until
     'Forks.test.cjs': fileWith(`const before = tag();
       await expect.exit(() => process.exit(3), exitedWithCode(3));
       log('flags changed: ' + (tag() !== before));`),
-    'Threads.test.cjs': fileWith(`expect.eq(await ${tagInWorker}, ${plain});`),
+    'Threads.test.cjs': fileWith(`expect.eq(await ${tagInWorker}, ${plainTag([])});`),
   });
   const { code, output } = await folder.run(['--isolation=file', '--brief']);
   // Only Node 20 is made to optimise late.
